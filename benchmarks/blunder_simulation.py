@@ -10,11 +10,11 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import synthetic
-from pima.compute import compute_job
 from pima.model.findings import Refusal
-from pima.read.folder import Folder
-from pima.read.job import read_job
-from pima.read.source import Source
+from pima.read.job.assemble import read_job
+from pima.read.job.folder import Folder
+from pima.read.toolkit.source import Source
+from pima.stages import compute_job
 
 SHAPES = {
     "single traverse": lambda seed: synthetic.traverse(7, seed),

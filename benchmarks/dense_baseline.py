@@ -9,14 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from pima.adjust.adjustment import PLAN, network_of
-from pima.adjust.clashes import prepare
-from pima.read.folder import gather
-from pima.read.job import read_job
+from pima.adjust.start.find import find_start
+from pima.read.job.assemble import read_job
+from pima.read.job.folder import gather
 from pima.reduce.projection import to_grid
+from pima.reduce.survey import reduce_job
 
 if __name__ == "__main__":
     job = read_job(gather([Path(sys.argv[1])]))
-    start = prepare(job)[0]
+    start = find_start(job, reduce_job(job)[0])[0]
     network = network_of(job, to_grid(job, start.survey, start.places, start.true_heights)[0], start.coordinates, PLAN)
     state, weights = network.initial_state(), network.weights
     for _ in range(3):

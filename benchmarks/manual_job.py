@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from pima.write.formats import DEFAULT_FORMATS
+from pima.output.formats import DEFAULT_FORMATS
 from timing import pima
 
 JOB = Path(__file__).resolve().parents[1] / "fixtures" / "manual-traverse"

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 
 from pima.read.formats import read_source
-from pima.read.source import Source
+from pima.read.toolkit.source import Source
 
 DIRECTIONS, DISTANCES = 6, 5
 

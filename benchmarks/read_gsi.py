@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pima.read.formats import read_source
-from pima.read.source import Source
+from pima.read.toolkit.source import Source
 
 SIGHTINGS_A_SETUP = 20
 

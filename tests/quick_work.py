@@ -4,7 +4,7 @@ import os
 import time
 
 from pima.office.work import work
-from pima.write import report
+from pima.output import report
 
 
 def without_pdf(task, progress):

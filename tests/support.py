@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 import pima
-from pima.compute import compute_job
 from pima.model.settings import FileSettings
-from pima.read.folder import Folder
 from pima.read.formats import read_source
-from pima.read.job import read_job
-from pima.read.source import Source
+from pima.read.job.assemble import read_job
+from pima.read.job.folder import Folder
+from pima.read.toolkit.source import Source
+from pima.stages import compute_job
 
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "fixtures"

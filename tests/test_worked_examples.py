@@ -6,7 +6,7 @@ import pytest
 
 import pima
 from pima.model.angles import ARCSEC, dms, signed
-from pima.read.values import typed_angle
+from pima.read.toolkit.values import typed_angle
 from support import FIXTURES, compute_texts, edited, fixture_texts, places, results_json
 
 EXAMPLES = sorted(path.parent.name for path in FIXTURES.glob("*/expected.json"))

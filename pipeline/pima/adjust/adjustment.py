@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pima.adjust.cholesky import Singular
 from pima.adjust.network import Network
 from pima.adjust.precision import Cofactors, Reliability
 from pima.adjust.solver import Solution, loose_points, solve
-from pima.adjust.start import Start, too_little_control, without_undetermined
+from pima.adjust.sparse.cholesky import Singular
+from pima.adjust.start.find import Start, too_little_control, without_undetermined
 from pima.model.findings import Finding, listing, refusal
 from pima.model.job import Job
 from pima.model.observations import EAST, HEIGHT, HEIGHT_KINDS, NORTH, PLAN_KINDS, Kind, Survey
@@ -64,7 +64,7 @@ def network_of(job: Job, survey: Survey, coordinates: Floats, axes: tuple[int, .
     return Network(survey, rows, coordinates, axes, survey.marks.held, job.settings.adjustment.scale_unknown)
 
 
-def reduce_and_adjust(job: Job, start: Start) -> tuple[Adjustment, list[Finding]]:
+def adjust_on_grid(job: Job, start: Start) -> tuple[Adjustment, list[Finding]]:
     """The reductions to the grid need coordinates, so they are done again if the adjustment moved them far."""
     survey, findings = to_grid(job, start.survey, start.places, start.true_heights)
     adjustment = adjust(job, survey, start, start.coordinates)

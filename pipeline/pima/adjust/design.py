@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from pima.adjust.equations import EQUATIONS, Lines, bearing
 from pima.model.angles import signed
-from pima.model.observations import COORDINATES, LENGTHS, Kind, Observations
+from pima.model.observations import AXES_OF_KIND, COORDINATES, LENGTHS, Kind, Observations
 from pima.model.table import Floats, Ints
 
 
@@ -49,7 +49,7 @@ class Design:
         ]
         columns = np.full((len(observations), 10), -1, np.int32)
         for kind, rows, own in self._kinds:
-            for axis in EQUATIONS[kind].axes:
+            for axis in np.flatnonzero(AXES_OF_KIND[kind]).tolist():
                 columns[rows, 3 + axis] = unknowns.coordinates[own.target, axis]
                 if kind not in COORDINATES:
                     columns[rows, axis] = unknowns.coordinates[own.station, axis]
@@ -77,7 +77,7 @@ class Design:
         for kind, rows, own in self._kinds:
             origin = 0.0 if kind in COORDINATES else state.coordinates[own.station]
             north, east, height = (state.coordinates[own.target] - origin).T
-            computed, partials = EQUATIONS[kind].evaluate(Lines(north, east, height, own))
+            computed, partials = EQUATIONS[kind](Lines(north, east, height, own))
             block = np.zeros((len(rows), 10))
             for axis, partial in enumerate(partials):
                 block[:, 3 + axis] = partial

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pima.model.observations import EAST, HEIGHT, NORTH, Kind, Observations
+from pima.model.observations import Kind, Observations
 from pima.model.table import Floats
 
 Partials = tuple[Floats | float, Floats | float, Floats | float]
@@ -74,28 +74,19 @@ def along_height(lines: Lines) -> tuple[Floats, Partials]:
     return lines.height, (0.0, 0.0, 1.0)
 
 
-@dataclass(frozen=True)
-class Equation:
-    evaluate: Callable[[Lines], tuple[Floats, Partials]]
-    axes: tuple[int, ...]
-
-
-_PLAN, _SPACE = (NORTH, EAST), (NORTH, EAST, HEIGHT)
-
 # A direction is its bearing less an orientation, and an angle its bearing less that of the backsight.
-EQUATIONS = {
-    Kind.DIRECTION: Equation(bearing, _PLAN),
-    Kind.ANGLE: Equation(bearing, _PLAN),
-    Kind.BEARING: Equation(bearing, _PLAN),
-    Kind.ZENITH: Equation(zenith, _SPACE),
-    Kind.DISTANCE: Equation(distance, _PLAN),
-    Kind.SLOPE_DISTANCE: Equation(slope_distance, _SPACE),
-    Kind.HEIGHT_DIFFERENCE: Equation(along_height, (HEIGHT,)),
-    Kind.DELTA_NORTH: Equation(along_north, (NORTH,)),
-    Kind.DELTA_EAST: Equation(along_east, (EAST,)),
-    Kind.DELTA_HEIGHT: Equation(along_height, (HEIGHT,)),
-    Kind.NORTH: Equation(along_north, (NORTH,)),
-    Kind.EAST: Equation(along_east, (EAST,)),
-    Kind.HEIGHT: Equation(along_height, (HEIGHT,)),
+EQUATIONS: dict[Kind, Callable[[Lines], tuple[Floats, Partials]]] = {
+    Kind.DIRECTION: bearing,
+    Kind.ANGLE: bearing,
+    Kind.BEARING: bearing,
+    Kind.ZENITH: zenith,
+    Kind.DISTANCE: distance,
+    Kind.SLOPE_DISTANCE: slope_distance,
+    Kind.HEIGHT_DIFFERENCE: along_height,
+    Kind.DELTA_NORTH: along_north,
+    Kind.DELTA_EAST: along_east,
+    Kind.DELTA_HEIGHT: along_height,
+    Kind.NORTH: along_north,
+    Kind.EAST: along_east,
+    Kind.HEIGHT: along_height,
 }
-AXES_OF_KIND = np.array([[axis in EQUATIONS[kind].axes for axis in _SPACE] for kind in Kind])

@@ -8,10 +8,9 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from pima.adjust.design import Design, State, Unknowns
-from pima.adjust.dissection import Front, dissect
-from pima.adjust.equations import AXES_OF_KIND
+from pima.adjust.sparse.dissection import Front, dissect
 from pima.model.findings import refusal
-from pima.model.observations import LENGTHS, Correlations, Kind, Observations, Survey, plan_of
+from pima.model.observations import AXES_OF_KIND, LENGTHS, Correlations, Kind, Observations, Survey, plan_of
 from pima.model.table import Bools, Floats, Ints, Places, rows_by_group
 
 # A held value is an observation this much sharper than its fellows: it yields a millionth of any misclosure.

@@ -6,14 +6,13 @@ import numpy as np
 
 from pima.adjust.adjustment import Adjustment
 from pima.adjust.design import Design, State
-from pima.adjust.equations import AXES_OF_KIND
 from pima.adjust.precision import ellipses
 from pima.adjust.side_shots import radiate
-from pima.adjust.start import without_undetermined
+from pima.adjust.start.find import without_undetermined
 from pima.adjust.statistics import describe, relative_lines, unit_variance
 from pima.model.field import Origin
 from pima.model.job import Job
-from pima.model.observations import AXES, EAST, HEIGHT, NORTH, Kind, Survey
+from pima.model.observations import AXES, AXES_OF_KIND, EAST, HEIGHT, NORTH, Kind, Survey
 from pima.model.results import Coordinates, RelativeLines, Residuals, Role, Statistics
 from pima.model.table import Bools, Floats, Texts
 

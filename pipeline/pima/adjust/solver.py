@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from pima.adjust.cholesky import Factor, Singular
 from pima.adjust.datum import Datum, find_datum
 from pima.adjust.design import State
 from pima.adjust.network import Network
+from pima.adjust.sparse.cholesky import Factor, Singular
 from pima.model.table import Bools, Floats
 
 _MOST_ITERATIONS = 40

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from pima.model.angles import ARCSEC
-from pima.model.cadastre import Parcel
 from pima.model.findings import by_severity, error
 from pima.model.observations import HORIZONTAL_ANGLES, PLAN_KINDS, RISES, Kind, Observations
 from pima.model.results import Check, Result, Role
@@ -221,7 +220,7 @@ class _Checker:
         }
         rounding = 0.7072 * 10.0**-result.job.decimals * unit
         yield _over_named("Parcel corners", "against the final coordinates, within their rounding", corners, rounding)
-        areas = {parcel.name: abs(area_by_triangles(parcel) - parcel.area) for parcel in parcels}
+        areas = {parcel.name: abs(parcel.area_by_triangles - parcel.area) for parcel in parcels}
         yield replace(
             _over_named("Areas", "by triangles from one corner, with sectors for arcs", areas, 0.005), measure="area"
         )
@@ -253,16 +252,3 @@ def _pulls(own: Observations, residuals: Floats, places: np.ndarray) -> tuple[np
     add(own.station, np.where(own.station == own.target, 0, back_way - way))
     add(own.backsight, -back_way)
     return pull, stiffness
-
-
-def area_by_triangles(parcel: Parcel) -> float:
-    """Half of side × side × sine from the first corner; each arc adds its sector less the triangle at its centre."""
-    total, pole = 0.0, parcel.sides[0].start
-    for side in parcel.sides:
-        near, far = side.start - pole, side.end - pole
-        total += abs(near) * abs(far) * np.sin(np.angle(far) - np.angle(near)) / 2
-        if side.radius:
-            apothem = np.sqrt(max(side.radius**2 - side.chord**2 / 4, 0)) * (-1 if side.major_arc else 1)
-            sector = side.radius**2 * np.arctan2(side.chord / 2, apothem)
-            total += np.sign(side.radius) * (sector - side.chord * apothem / 2)
-    return abs(float(total))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pima.cadastre.grid_fit import fit_sheet, is_outside, to_cassini, to_utm
+from pima.cadastre.grid_fit import fit_sheet, is_outside
 from pima.model.cadastre import Cadastre, Converted, GridFit
 from pima.model.field import GridPairs, Origin, Points
 from pima.model.findings import Finding, error, listing, refusal, warning
@@ -22,11 +22,11 @@ def is_on_cassini(job: Job) -> bool:
     return job.grid is not None and job.grid.is_cassini
 
 
-def convert_old_marks(job: Job) -> tuple[Job, Cadastre, list[Finding]]:
+def convert_old_marks(job: Job) -> tuple[tuple[Job, Cadastre], list[Finding]]:
     """The job with every point of its Cassini and UTM tables among its points, on its own grid."""
     pairs, settings = job.pairs, job.settings.transformation
     if not len(pairs):
-        return job, Cadastre(), []
+        return (job, Cadastre()), []
     cassini, utm = pairs.cassini_north + 1j * pairs.cassini_east, pairs.utm_north + 1j * pairs.utm_east
     common = pairs.take(np.isfinite(cassini + utm))
     if not len(common):
@@ -49,7 +49,7 @@ def convert_old_marks(job: Job) -> tuple[Job, Cadastre, list[Finding]]:
     findings = [finding for fit in fits for finding in _judge(fit, settings.tolerance_m)]
     findings += _outside_warning(converted, pairs.source(0))
     job = replace(job, points=Points.concat([job.points, _as_points(job, pairs, places)]))
-    return job, Cadastre(fits=fits, converted=tuple(converted)), findings
+    return (job, Cadastre(fits=fits, converted=tuple(converted))), findings
 
 
 def _ask_which_grid(job: Job, common: GridPairs) -> None:
@@ -83,8 +83,8 @@ def _convert(
         choices = [named[sheet]] if sheet in named else [fits[k] for k in np.argsort(np.abs(centres - place))[:4]]
         tried = []
         for fit in choices:
-            cassini = np.array([place]) if onto_utm else to_cassini(fit, np.array([place]))
-            utm = complex(to_utm(fit, cassini)[0])
+            cassini = np.array([place]) if onto_utm else fit.to_cassini(np.array([place]))
+            utm = complex(fit.to_utm(cassini)[0])
             tried.append(
                 Converted(name, complex(cassini[0]), utm, fit.sheet, onto_utm, bool(is_outside(fit, cassini)[0]))
             )

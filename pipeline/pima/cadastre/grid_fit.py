@@ -3,36 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.polynomial import polynomial
 
-from pima.model.cadastre import GridFit
+from pima.model.cadastre import GridFit, as_fitted
 from pima.model.field import GridPairs
 from pima.model.findings import refusal
-from pima.model.grid import CLARKE_1858_A, CLARKE_1858_RF
 from pima.model.table import Bools, Places
 
-_AB = CLARKE_1858_A**2 * (1 - 1 / CLARKE_1858_RF)
 _TERMS = {"similarity": 2, "conformal": 3}
 # A point this share of the fit's size beyond its edge still counts as inside.
 _MARGIN = 0.02
-
-
-def _prepared(cassini: Places, method: str) -> Places:
-    """The conformal variant first stretches the easting into that of a transverse Mercator."""
-    east = cassini.imag
-    return cassini + 1j * (east**3 / (6 * _AB) + east**5 / (24 * _AB**2)) * (method == "conformal")
-
-
-def to_utm(fit: GridFit, cassini: Places) -> Places:
-    return np.asarray(polynomial.polyval((_prepared(cassini, fit.method) - fit.centre) / fit.size, fit.coefficients))
-
-
-def to_cassini(fit: GridFit, utm: Places) -> Places:
-    """The exact inverse of `to_utm`, by iteration, so that there and back changes nothing."""
-    cassini = fit.centre + (utm - fit.coefficients[0]) / fit.gradient
-    for _ in range(8):
-        cassini = cassini + (utm - to_utm(fit, cassini)) / fit.gradient
-    return np.asarray(cassini)
 
 
 def is_outside(fit: GridFit, cassini: Places) -> Bools:
@@ -50,7 +29,7 @@ def fit_sheet(pairs: GridPairs, method: str, tolerance: float) -> GridFit:
             f"The {method} fit{f' of sheet {sheet}' * bool(sheet)} needs at least {terms} different common points."
         )
         raise refusal("too-few-common-points", message, pairs.source(0), "Add points that are known on both grids.")
-    prepared = _prepared(cassini, method)
+    prepared = as_fitted(cassini, method)
     centre = complex(prepared.mean())
     size = float(np.abs(prepared - centre).max())
     design = np.vander((prepared - centre) / size, terms, increasing=True)

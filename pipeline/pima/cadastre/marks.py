@@ -12,7 +12,6 @@ from pima.model.findings import Finding, Refusal, error, refusal, warning
 from pima.model.job import Job
 from pima.model.observations import COORDINATES, HEIGHT, LENGTHS, Kind, plan_of
 from pima.model.results import SURVEYED, Coordinates
-from pima.read.values import BadValue, typed_angle
 
 _MOST_MARKS = 60
 _MOST_OBSERVATIONS = 3000
@@ -100,16 +99,12 @@ def _free_of_control(job: Job, adjustment: Adjustment) -> dict[str, complex]:
 
 def _stated_joins(job: Job, final: dict[str, complex]) -> list[DatumCheck]:
     checks = []
-    for entry in job.settings.plan_join:
+    for entry in job.plan_joins:
         ends = [job.settings.aliases.get(name, name) for name in (entry.station, entry.target)]
         if missing := [name for name in ends if name not in final]:
             message = f'[[plan_join]] names "{missing[0]}", which has no coordinates in the job.'
             raise refusal("unknown-point", message, job.job_file, "Check its spelling.")
-        try:
-            bearing = 0.0 if entry.bearing is None else typed_angle(str(entry.bearing), job.settings.units.angle_unit)
-        except BadValue as fault:
-            raise refusal("bad-job-file", str(fault), job.job_file, 'Write it as bearing = "158 58 20".') from None
-        line = cmath.rect(entry.distance * job.coordinate_unit.metres, bearing)
+        line = cmath.rect(entry.length, entry.bearing or 0.0)
         observed = final[ends[1]] - final[ends[0]]
         basis = entry.plan or "as stated"
         checks.append(

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from pima.cadastre.crossings import first_crossing
 from pima.model.angles import ARCSEC
-from pima.model.cadastre import Parcel, Side, Subdivision, hectare_decimals
+from pima.model.cadastre import Parcel, Side, Subdivision, hectare_decimals, signed_area
 from pima.model.field import Corner, Outline
 from pima.model.findings import Finding, Refusal, error, listing, refusal, warning
 from pima.model.job import Job
@@ -22,12 +22,6 @@ def tabulated(job: Job, place: complex) -> complex:
     """A place as the coordinate list prints it."""
     metres = job.coordinate_unit.metres
     return complex(*(float(f"{part / metres:.{job.decimals}f}") * metres for part in (place.real, place.imag)))
-
-
-def signed_area(sides: tuple[Side, ...]) -> float:
-    """Positive clockwise. Taken about the first corner, because grid coordinates are large."""
-    origin = sides[0].start
-    return sum(((side.start - origin).conjugate() * (side.end - origin)).imag / 2 + side.segment for side in sides)
 
 
 def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], tuple[Subdivision, ...], list[Finding]]:

@@ -1,21 +1,24 @@
 """Every check on an adjusted survey, gathered into a result."""
 
 from pima.adjust.outcome import Outcome
-from pima.check.blunders import Blunders
-from pima.check.clues import traverse_clues
+from pima.check.blunders.clues import traverse_clues
+from pima.check.blunders.find import Blunders
 from pima.check.datum import datum_findings
 from pima.check.instrument import compare_with_instrument
 from pima.check.names import NameCheck
-from pima.check.reliability import with_reliability
+from pima.check.reliability import critical_w, with_reliability
 from pima.check.standards import judge_traverses
 from pima.check.variance import assumed_precisions, global_test
-from pima.model.findings import by_severity
+from pima.model.findings import Finding, by_severity
 from pima.model.job import Job
 from pima.model.results import Result
 from pima.model.traverse import Traverse
+from pima.reduce.pointings import taped_lines
 
 
-def judge(job: Job, blunders: Blunders, outcome: Outcome, traverses: tuple[Traverse, ...]) -> Result:
+def judge(
+    job: Job, blunders: Blunders, outcome: Outcome, traverses: tuple[Traverse, ...]
+) -> tuple[Result, tuple[Finding, ...]]:
     survey, adjusted = outcome.survey, outcome.coordinates
     name_findings = NameCheck(job, outcome, blunders.adjustment.start.two_way).findings()
     residuals, unchecked = with_reliability(outcome)
@@ -32,7 +35,7 @@ def judge(job: Job, blunders: Blunders, outcome: Outcome, traverses: tuple[Trave
         instrument_findings,
         assumed_precisions(job),
     )
-    return Result(
+    result = Result(
         job=job,
         survey=survey,
         coordinates=adjusted,
@@ -45,5 +48,7 @@ def judge(job: Job, blunders: Blunders, outcome: Outcome, traverses: tuple[Trave
         what_ifs=blunders.what_ifs,
         control_tests=blunders.control_tests,
         instrument_checks=instrument_checks,
-        findings=findings,
+        critical_w=critical_w(residuals.take(survey.observations.in_network)),
+        taped=taped_lines(job),
     )
+    return result, findings

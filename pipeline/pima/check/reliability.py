@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from pima.adjust.outcome import Outcome
-from pima.check.significance import OBSERVATION_RISK
+from pima.check.blunders.significance import OBSERVATION_RISK
 from pima.model.findings import Finding, counted, listing, note, warning
 from pima.model.observations import HEIGHT_KINDS, Kind
 from pima.model.results import Residuals, Role

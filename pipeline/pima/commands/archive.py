@@ -12,7 +12,7 @@ from pima.model.findings import counted, refusal
 from pima.office import archive
 from pima.office.index import MOST_FOUND, open_index
 from pima.office.layout import Office, read_json
-from pima.write.formats import choose_formats
+from pima.output.formats import choose_formats
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Search, compare, verify and recompute archived jobs."
@@ -123,7 +123,7 @@ def recompute(
 ) -> None:
     """Compute a revision again from its own files. Exits 3 if the result is not the archived one."""
     from pima.office import work
-    from pima.write.outputs import write_files
+    from pima.output.files import write_files
 
     office = Office.existing(folder)
     found = archive.find_revision(office, job, revision)

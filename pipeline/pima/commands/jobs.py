@@ -9,9 +9,9 @@ import typer
 from pima.commands.options import ALL_FORMATS, FAILED, AsJson, Formats, JobFile
 from pima.commands.terminal import progress, say, say_json, show_findings, show_result
 from pima.model.findings import Finding, counted, listing, refusal
-from pima.read.folder import JOB_FILE, OUTPUT_FOLDER, gather
+from pima.output.formats import choose_formats
+from pima.read.job.folder import JOB_FILE, OUTPUT_FOLDER, gather
 from pima.resources import resource
-from pima.write.formats import choose_formats
 
 
 def run(
@@ -23,9 +23,9 @@ def run(
     formats: Formats = ALL_FORMATS,
 ) -> None:
     """Compute a job and write its report."""
-    from pima.compute import compute_job
-    from pima.read.job import read_job
-    from pima.write.outputs import write_files
+    from pima.output.files import write_files
+    from pima.read.job.assemble import read_job
+    from pima.stages import compute_job
 
     chosen = choose_formats(formats)
     folder = out or (paths[0] if paths[0].is_dir() else paths[0].parent) / OUTPUT_FOLDER
@@ -38,7 +38,7 @@ def run(
 
 def inspect(file: Path, as_json: AsJson = False, job: JobFile = None) -> None:
     """Show what a file holds: its format, setups, sightings, points, and records not used."""
-    from pima.read.inspection import inspect_file
+    from pima.read.job.inspection import inspect_file
 
     held = inspect_file(file, job)
     if as_json:

@@ -16,7 +16,7 @@ from pima.commands.options import ALL_FORMATS, FAILED, REFUSED, Formats, OfficeF
 from pima.commands.terminal import say, say_table
 from pima.model.findings import counted, listing, refusal
 from pima.office.layout import Office
-from pima.write.formats import choose_formats
+from pima.output.formats import choose_formats
 
 if TYPE_CHECKING:
     from pima.office.batch import Summary
@@ -134,7 +134,7 @@ def batch(
 
 
 def _write_summary(path: Path, summaries: list["Summary"]) -> None:
-    from pima.write.csv_files import as_text
+    from pima.output.csv_files import as_text
 
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pima.write.formats import DEFAULT_FORMATS, FILE_NAMES
+from pima.output.formats import DEFAULT_FORMATS, FILE_NAMES
 
 REFUSED, FAILED, INTERRUPTED = 2, 3, 130
 ALL_FORMATS = ",".join(DEFAULT_FORMATS)

@@ -10,7 +10,7 @@ from pima.model.findings import Finding, Severity, counted
 
 if TYPE_CHECKING:
     from pima.model.results import Result
-    from pima.write.outputs import Written
+    from pima.output.files import Written
 
 _LABELS = {Severity.WARNING: "Warning", Severity.NOTE: "Note   "}
 _MOST_OF_A_KIND = 4
@@ -63,7 +63,7 @@ def show_findings(findings: Iterable[Finding], failure: str = "FAILED ") -> None
 
 
 def show_result(result: "Result", written: "Written") -> None:
-    from pima.write.sheets.opening import key_figures, thinned, verdict_words
+    from pima.output.sheets.opening import key_figures, thinned, verdict_words
 
     say(f"{result.status.upper()}: {result.job.title}")
     say(verdict_words(result))

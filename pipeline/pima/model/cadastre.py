@@ -5,10 +5,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import polynomial
 
+from pima.model.grid import CLARKE_1858_A, CLARKE_1858_RF
 from pima.model.table import Places
 
 ACRE = 4046.8564224  # m², international
+_AB = CLARKE_1858_A**2 * (1 - 1 / CLARKE_1858_RF)
 
 
 def hectare_decimals(area: float) -> int:
@@ -63,6 +66,12 @@ class Side:
         return np.asarray(self.centre + (self.start - self.centre) * np.exp(1j * turns))
 
 
+def signed_area(sides: tuple[Side, ...]) -> float:
+    """Positive clockwise. Taken about the first corner, because grid coordinates are large."""
+    origin = sides[0].start
+    return sum(((side.start - origin).conjugate() * (side.end - origin)).imag / 2 + side.segment for side in sides)
+
+
 @dataclass(frozen=True)
 class Parcel:
     name: str
@@ -82,6 +91,19 @@ class Parcel:
     @property
     def outline(self) -> Places:
         return np.concatenate([side.points() for side in self.sides])
+
+    @property
+    def area_by_triangles(self) -> float:
+        """Half of side × side × sine from the first corner; an arc adds its sector less its centre's triangle."""
+        total, pole = 0.0, self.sides[0].start
+        for side in self.sides:
+            near, far = side.start - pole, side.end - pole
+            total += abs(near) * abs(far) * np.sin(np.angle(far) - np.angle(near)) / 2
+            if side.radius:
+                apothem = np.sqrt(max(side.radius**2 - side.chord**2 / 4, 0)) * (-1 if side.major_arc else 1)
+                sector = side.radius**2 * np.arctan2(side.chord / 2, apothem)
+                total += np.sign(side.radius) * (sector - side.chord * apothem / 2)
+        return abs(float(total))
 
     @property
     def inconsistency(self) -> float:
@@ -135,6 +157,12 @@ class Placing:
         return abs(self.found - self.theoretical)
 
 
+def as_fitted(cassini: Places, method: str) -> Places:
+    """The conformal variant first stretches the easting into that of a transverse Mercator."""
+    east = cassini.imag
+    return cassini + 1j * (east**3 / (6 * _AB) + east**5 / (24 * _AB**2)) * (method == "conformal")
+
+
 @dataclass(frozen=True, eq=False)
 class GridFit:
     """UTM as a complex polynomial in Cassini, fitted on one sheet's common points."""
@@ -163,6 +191,18 @@ class GridFit:
     def gradient(self) -> complex:
         """Scale and rotation at the centre."""
         return complex(self.coefficients[1] / self.size)
+
+    def to_utm(self, cassini: Places) -> Places:
+        return np.asarray(
+            polynomial.polyval((as_fitted(cassini, self.method) - self.centre) / self.size, self.coefficients)
+        )
+
+    def to_cassini(self, utm: Places) -> Places:
+        """The exact inverse of `to_utm`, by iteration, so that there and back changes nothing."""
+        cassini = self.centre + (utm - self.coefficients[0]) / self.gradient
+        for _ in range(8):
+            cassini = cassini + (utm - self.to_utm(cassini)) / self.gradient
+        return np.asarray(cassini)
 
 
 @dataclass(frozen=True)

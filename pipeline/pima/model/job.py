@@ -11,6 +11,17 @@ from pima.model.table import Ints
 from pima.model.units import METRE, LengthUnit
 
 
+@dataclass(frozen=True)
+class StatedLine:
+    """A line as the job file gives it."""
+
+    station: str
+    target: str
+    bearing: float | None
+    length: float = 0.0
+    plan: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     title: str
@@ -23,7 +34,10 @@ class Job:
     files: tuple[FieldFile, ...] = ()
     parcels: tuple[Outline, ...] = ()
     pairs: GridPairs = field(default_factory=GridPairs.of)
-    templates: Mapping[str, bytes] = field(default_factory=dict)  # a firm's own, by name
+    fixed_bearings: tuple[StatedLine, ...] = ()
+    plan_joins: tuple[StatedLine, ...] = ()
+    templates: Mapping[str, str] = field(default_factory=dict)  # a firm's own, by name
+    letterhead: tuple[str, bytes] | None = None  # its picture's media type, and the picture
     grid: Grid | None = None
     coordinate_unit: LengthUnit = METRE
     job_file: str = "job.toml"  # as messages cite it

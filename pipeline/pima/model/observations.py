@@ -55,6 +55,20 @@ RISES = (Kind.HEIGHT_DIFFERENCE, Kind.DELTA_HEIGHT)
 PLAN_KINDS = (*HORIZONTAL_ANGLES, Kind.DISTANCE, Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.NORTH, Kind.EAST)
 HEIGHT_KINDS = (*RISES, Kind.ZENITH, Kind.HEIGHT)
 SPATIAL_KINDS = (Kind.SLOPE_DISTANCE, Kind.ZENITH)
+_AXES_OF_KINDS = {
+    (NORTH, EAST): (*HORIZONTAL_ANGLES, Kind.DISTANCE),
+    (NORTH, EAST, HEIGHT): SPATIAL_KINDS,
+    (NORTH,): (Kind.DELTA_NORTH, Kind.NORTH),
+    (EAST,): (Kind.DELTA_EAST, Kind.EAST),
+    (HEIGHT,): (*RISES, Kind.HEIGHT),
+}
+# A row a kind and a column an axis: the coordinates that it bears on.
+AXES_OF_KIND = np.array(
+    [
+        [any(kind in kinds and axis in axes for axes, kinds in _AXES_OF_KINDS.items()) for axis in range(3)]
+        for kind in Kind
+    ]
+)
 
 
 def plan_of(coordinates: Floats) -> Places:
@@ -140,6 +154,20 @@ class Observations(Sourced):
     @property
     def held(self) -> Bools:
         return np.equal(self.sd, HELD)
+
+
+@dataclass(frozen=True, eq=False)
+class TapedLines(Table):
+    """Each taped sighting's length, its corrections, and the horizontal length that they give."""
+
+    sighting: Ints = ints()
+    length: Floats = floats()
+    standardisation: Floats = floats()
+    temperature: Floats = floats()
+    tension: Floats = floats()
+    sag: Floats = floats()
+    slope: Floats = floats()
+    horizontal: Floats = floats()
 
 
 @dataclass(frozen=True, eq=False)

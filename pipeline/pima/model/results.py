@@ -8,7 +8,7 @@ import numpy as np
 from pima.model.cadastre import Cadastre
 from pima.model.findings import Finding, Severity
 from pima.model.job import Job
-from pima.model.observations import Kind, Survey
+from pima.model.observations import Kind, Survey, TapedLines
 from pima.model.table import Floats, Ints, Places, Table, Texts, floats, ints, texts
 from pima.model.traverse import TraverseVerdict
 
@@ -222,6 +222,8 @@ class Result:
     what_ifs: tuple[WhatIf, ...] = ()
     control_tests: tuple[ControlTest, ...] = ()
     instrument_checks: tuple[InstrumentCheck, ...] = ()
+    critical_w: float = np.inf  # a standardised residual beyond this is suspect
+    taped: TapedLines = field(default_factory=TapedLines.of)
     cadastre: Cadastre = field(default_factory=Cadastre)
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()

@@ -12,7 +12,7 @@ from pathlib import Path
 from pima.model.findings import Refusal, Severity, refusal
 from pima.office.inbox import Dropped, contents, scan
 from pima.office.layout import safe_name
-from pima.read.folder import OUTPUT_FOLDER, TEMPLATES_FOLDER, from_contents, gather, is_job_file, is_litter
+from pima.read.job.folder import OUTPUT_FOLDER, TEMPLATES_FOLDER, from_contents, gather, is_job_file, is_litter
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,9 @@ def _holds_field_file(loose: Dropped) -> bool:
 
 def run_item(item: Item) -> Summary:
     """Never raises: one bad job must not stop the rest."""
-    from pima.compute import compute_job
-    from pima.read.job import read_job
-    from pima.write.outputs import write_files
+    from pima.output.files import write_files
+    from pima.read.job.assemble import read_job
+    from pima.stages import compute_job
 
     start = time.perf_counter()
     try:

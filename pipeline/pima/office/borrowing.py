@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pima.model.crs import find_grid
 from pima.model.field import Origin, Points
 from pima.model.findings import Finding, Refusal, Severity, listing, note, refusal, warning
 from pima.model.grid import Grid
@@ -12,9 +13,9 @@ from pima.model.job import Job
 from pima.model.settings import ArchivedControl, Settings
 from pima.office.archive import find_revision
 from pima.office.layout import Office
-from pima.read.crs import find_grid
-from pima.read.folder import load
 from pima.read.formats import read_source, unknown_format
+from pima.read.job.assemble import feet_or_metres
+from pima.read.job.folder import load
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +83,8 @@ def _from_office_list(
         message = f"The office's control list has {names}, but it is not on this job's grid, so it is not used."
         findings.append(warning("office-control-other-grid", message, source.name, "State crs in office.toml."))
         return Points.of()
-    assumed = file.assumed_coordinate_unit
-    if job.grid and (job.grid.unit.is_foot or job.grid.is_cassini) and assumed and not defaults.units.coordinates:
-        message = f"Coordinates on {job.grid.name} may be in feet or in metres, and nothing says which these are."
-        lines = '[units]\ncoordinates = "foot"  # or "metre"'
-        raise refusal("office-unit-needed", message, source.name, "State their unit in office.toml:", lines)
+    if question := feet_or_metres(job.grid, defaults, [file]):
+        raise refusal("office-unit-needed", question[0], source.name, "State their unit in office.toml:", question[1])
     findings.append(note("office-control", f"Taken from the office's control list: {names}.", source.name))
     findings += [finding for finding in file.findings if finding.severity is Severity.WARNING]
     return points

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from pima.model.findings import Refusal, refusal
 from pima.office.layout import folded
-from pima.read.folder import JOB_FILE, MAX_FILES, TEMPLATES_FOLDER, is_job_file, is_litter
+from pima.read.job.folder import JOB_FILE, MAX_FILES, TEMPLATES_FOLDER, is_job_file, is_litter
 
 MAX_JOB_BYTES = 500 * 2**20
 _COMPANION = re.compile(r"[._ -](control|job|theoretical|cassini)$", re.IGNORECASE)

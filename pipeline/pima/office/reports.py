@@ -16,8 +16,8 @@ from pima.office.conditions import Conditions
 from pima.office.inbox import Dropped, identity_key
 from pima.office.index import INDEX_FILE
 from pima.office.layout import Office, as_json, read_json, safe_name, short_hash, write_whole
+from pima.output.swap import swap_in
 from pima.resources import resource
-from pima.write.swap import swap_in
 
 STATUS, REFUSAL_PAGE, INDEX_PAGE = "status.json", "refused.html", "index.html"
 _PUBLISHED = ("report.html", "report.pdf", "adjusted.xml", "results.json", "coordinates.csv", "plan.dxf")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,10 @@ from pima.office.borrowing import Borrowed, borrow
 from pima.office.conditions import Conditions, is_settled
 from pima.office.inbox import Dropped, content_hash, contents
 from pima.office.layout import Office, as_json, read_json, safe_name, short_hash
-from pima.read.folder import TEMPLATES_FOLDER, from_contents, load, load_templates
-from pima.read.job import read_job
-from pima.read.job_file import parse_job_file, validate
-from pima.read.source import Source
+from pima.read.job.assemble import read_job
+from pima.read.job.folder import TEMPLATES_FOLDER, from_contents, load, load_templates
+from pima.read.job.job_file import parse_job_file, validate
+from pima.read.toolkit.source import Source
 
 Progress = Callable[[str], object]
 
@@ -41,10 +42,11 @@ class Done:
 
 def warm_up() -> None:
     """Load the slow libraries while there is nothing to do."""
-    from pima import compute  # noqa: F401
-    from pima.write import dxf, report  # noqa: F401
+    from pima.output.report import pdf_obstacle
 
-    report.pdf_obstacle()
+    for module in ("pima.stages", "pima.output.dxf"):
+        import_module(module)
+    pdf_obstacle()
 
 
 def work(task: Task, progress: Progress) -> Done:
@@ -97,10 +99,10 @@ def read_in_office(office: Office, name: str, files: Mapping[str, bytes]) -> tup
 
 
 def _stage(task: Task, files: dict[str, bytes], progress: Progress) -> dict[str, Any]:
-    from pima.compute import compute_job
-    from pima.write.csv_files import write_control
-    from pima.write.formats import DEFAULT_FORMATS
-    from pima.write.outputs import write_files
+    from pima.output.csv_files import write_control
+    from pima.output.files import write_files
+    from pima.output.formats import DEFAULT_FORMATS
+    from pima.stages import compute_job
 
     job, defaults, borrowed = read_in_office(task.office, task.dropped.name, files)
     result = compute_job(job, progress)
@@ -145,9 +147,9 @@ def _page_files(result: Result, written: tuple[Finding, ...]) -> dict[str, bytes
     """What the office's pages show, so that they never need to open a large results.json."""
     import orjson
 
-    from pima.write.json_file import summary
-    from pima.write.report import plan_svg
-    from pima.write.sheets.opening import key_figures, verdict_words
+    from pima.output.json_file import summary
+    from pima.output.report import plan_svg
+    from pima.output.sheets.opening import key_figures, verdict_words
 
     digest = {
         key: value for key, value in summary(result).items() if key in ("title", "status", "findings", "suspects")
@@ -166,7 +168,7 @@ def archived_sources(revision: Revision) -> dict[str, bytes]:
 
 def recompute(revision: Revision) -> Result:
     """From the revision's own files alone, whatever has changed in the office since."""
-    from pima.compute import compute_job
+    from pima.stages import compute_job
 
     revision.refuse_if_altered()
     defaults = parse_job_file(load(revision.folder / "effective/office.toml"))

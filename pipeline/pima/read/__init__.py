@@ -1,1 +1,1 @@
-"""Field files to tables: format detection, text decoding, and one module a format."""
+"""The read stage: `formats` turns each file into tables, with the `toolkit`, and `job` makes them into one job."""

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pima.model.angles import TURN, wrap
+from pima.model.atmosphere import atmospheric_ppm
 from pima.model.field import Sightings
 from pima.model.grid import MEAN_RADIUS
+from pima.model.job import Job
+from pima.model.observations import TapedLines
 from pima.model.settings import Reductions, Settings
 from pima.model.table import Bools, Floats, Table, flags, floats, group_mean, group_numbers, number_texts
 from pima.reduce.tape import steepness, tape_corrections
@@ -33,16 +36,6 @@ class Pointings(Table):
     @property
     def horizontal(self) -> Floats:
         return self.length + self.prism + self.atmosphere + self.taping + self.slope + self.offset
-
-
-def atmospheric_ppm(temperature: Floats, pressure: Floats) -> Floats:
-    """First velocity correction for a red laser that reads true at 12 °C and 1013.25 hPa, at 60 % humidity.
-
-    The Barrell and Sears form, with the constants that Leica Geosystems publishes in its instrument manuals.
-    """
-    expansion = 1 + temperature / 273.15
-    vapour = 10 ** (7.5 * temperature / (237.3 + temperature) + 0.7857)
-    return 286.338 - (0.29535 * pressure - 4.126e-4 * 60 * vapour) / expansion
 
 
 def bending(reductions: Reductions) -> float:
@@ -92,6 +85,17 @@ def reduce_pointings(sightings: Sightings, settings: Settings, zenith_excluded: 
         rise=rise,
         height_difference=rise + heights + np.nan_to_num(sightings.offset_up),
     )
+
+
+def taped_lines(job: Job) -> TapedLines:
+    rows = np.flatnonzero(job.sightings.taped)
+    if not len(rows):
+        return TapedLines.of()
+    own = job.sightings.take(rows)
+    pointings = reduce_pointings(own, job.settings, np.zeros(len(own), bool))
+    parts = tape_corrections(own, pointings.length, steepness(own, pointings.zenith), job.settings.tape)
+    reduced = {"length": pointings.length, "slope": pointings.slope, "horizontal": pointings.horizontal}
+    return TapedLines.of(len(rows), sighting=rows, **reduced, **vars(parts))
 
 
 def _borrow_zeniths(sightings: Sightings, zenith: Floats, sloped: Bools, excluded: Bools) -> Floats:

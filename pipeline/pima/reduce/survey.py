@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pima.model.angles import wrap
 from pima.model.field import FREE, HELD, Sightings
 from pima.model.findings import Finding, counted, note, refusal
 from pima.model.job import Job
 from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, Correlations, Kind, Marks, Observations, Survey
 from pima.model.table import Bools, Ints, group_numbers, number_texts
-from pima.read.values import BadValue, typed_angle
 from pima.reduce.backsights import settle_backsights
 from pima.reduce.control import Control, choose_control, control_origin, point_number, without_datum_bearings
 from pima.reduce.exclusions import exclusion_reasons
@@ -131,17 +129,11 @@ def _with_reference_objects(observations: Observations, marks: Marks) -> Observa
 
 def _fixed_bearings(job: Job, marks: Marks) -> Observations:
     rows = []
-    for entry in job.settings.fixed_bearing:
+    for entry in job.fixed_bearings:
         station, target = (
             point_number(name, job, marks, "[[fixed_bearing]]") for name in (entry.station, entry.target)
         )
-        try:
-            if station == target:
-                raise BadValue("A bearing needs two different points.")
-            bearing = wrap(typed_angle(str(entry.bearing), job.settings.units.angle_unit))
-        except BadValue as fault:
-            raise refusal("bad-job-file", str(fault), job.job_file, 'Write it as bearing = "158 58 20".') from None
-        rows.append({"station": station, "target": target, "measured": bearing, "value": bearing})
+        rows.append({"station": station, "target": target, "measured": entry.bearing, "value": entry.bearing})
     return Observations.from_rows(rows, kind=Kind.BEARING, sd=HELD, file=job.job_file, on_grid=True)
 
 

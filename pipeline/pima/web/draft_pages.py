@@ -13,8 +13,8 @@ from pima.model.findings import Finding, Refusal, Severity, error, refusal
 from pima.office.inbox import unzip
 from pima.office.layout import Office, read_json, safe_name
 from pima.office.reports import STATUS
-from pima.read.folder import JOB_FILE, is_job_file, is_litter
-from pima.read.source import Source
+from pima.read.job.folder import JOB_FILE, is_job_file, is_litter
+from pima.read.toolkit.source import Source
 from pima.resources import resource
 from pima.web import form
 from pima.web.drafts import Draft, job_file_name

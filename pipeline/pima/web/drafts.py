@@ -14,7 +14,7 @@ from pima.office.archive import find_revision
 from pima.office.inbox import Dropped, contents, find_dropped
 from pima.office.layout import Office, as_json, read_json, safe_name, write_whole
 from pima.office.work import archived_sources
-from pima.read.folder import JOB_FILE, is_job_file
+from pima.read.job.folder import JOB_FILE, is_job_file
 
 _KEPT_FOR = 14 * 24 * 3600
 

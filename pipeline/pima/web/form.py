@@ -12,6 +12,7 @@ from typing import Any
 
 from werkzeug.datastructures import MultiDict
 
+from pima.model.crs import KENYAN_GRIDS
 from pima.model.findings import Finding, Refusal, Severity
 from pima.model.settings import Settings
 from pima.model.standards import STANDARDS
@@ -19,12 +20,11 @@ from pima.model.units import LENGTH_UNITS
 from pima.office.index import open_index
 from pima.office.layout import Office
 from pima.office.work import office_defaults, read_in_office
-from pima.read.amendments import unnamed_setups
-from pima.read.crs import KENYAN_GRIDS
-from pima.read.folder import from_contents
 from pima.read.formats import read_source
-from pima.read.job_file import laid_over, parse_job_file
-from pima.read.source import Source
+from pima.read.job.amendments import unnamed_setups
+from pima.read.job.folder import from_contents
+from pima.read.job.job_file import laid_over, parse_job_file
+from pima.read.toolkit.source import Source
 from pima.reduce.exclusions import exclusion_reasons
 from pima.web.job_text import JobText
 

@@ -19,9 +19,9 @@ from pima.office.index import open_index
 from pima.office.layout import Office, read_json
 from pima.office.reports import PUBLISHED_IF_LARGE, STATUS, Status, read_statuses
 from pima.office.work import archived_sources
-from pima.read.source import Source
-from pima.read.typed.header import first_header
-from pima.read.typed.sheets import read_sheets
+from pima.read.formats.workbook.sheets import read_sheets
+from pima.read.toolkit.source import Source
+from pima.read.toolkit.typed.header import first_header
 from pima.web import form
 from pima.web.drafts import Draft, current_files, deliver, job_file_name
 from pima.web.guards import REPORT_POLICY, within

@@ -7,9 +7,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from pima.model.findings import refusal
-from pima.read.folder import JOB_FILE
-from pima.read.job_file import parse_job_file
-from pima.read.source import Source
+from pima.read.job.folder import JOB_FILE
+from pima.read.job.job_file import parse_job_file
+from pima.read.toolkit.source import Source
 
 
 class JobText:

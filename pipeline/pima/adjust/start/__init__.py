@@ -1,0 +1,1 @@
+"""Provisional coordinates, and a datum where the control gives none."""

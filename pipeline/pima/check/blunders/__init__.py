@@ -1,0 +1,1 @@
+"""The blunder search, and the explanation of what it finds."""

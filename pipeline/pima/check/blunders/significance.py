@@ -1,0 +1,147 @@
+"""How much each possible cause would lower the square sum, and whether that is more than chance."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtri, fdtri
+
+from pima.adjust.design import Design
+from pima.adjust.solver import Solution
+from pima.check.blunders.trials import (
+    CONSTANT,
+    PROPORTION,
+    Case,
+    Cause,
+    Trial,
+    extra_parameters,
+    of_control,
+    of_rows,
+    systematic_columns,
+)
+from pima.model.results import ControlTest
+from pima.model.table import Floats
+
+# The 5 % risk of a false alarm is for the whole job, and is shared among all its tests.
+OBSERVATION_RISK, OTHER_RISK = 0.04, 0.01
+# A cause with a second free parameter must lower the square sum this much more to be preferred.
+PARAMETER_COST = 4.0
+# Where the rest fits this improbably badly, the stated precisions are no yardstick.
+_PRECISIONS_WRONG = 1e-4
+_MOST_CONTROL_ENTRIES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Score:
+    cause: Cause
+    drop: float  # in the weighted square sum; for one observation, Baarda's w squared
+    freedom: int
+    risk: float
+
+    @property
+    def merit(self) -> float:
+        return self.drop - PARAMETER_COST * (self.freedom - 1)
+
+    def is_significant(self, rest: Trial | None = None) -> bool:
+        """Against the stated precisions (Baarda); and, given the fit of the rest, against its own scatter (Pope)."""
+        limit = float(chdtri(self.freedom, self.risk))
+        if rest is None or rest.redundancy <= 0:
+            return self.drop > limit
+        if not passes_global_test(rest, _PRECISIONS_WRONG) or (len(rest.causes) > 1 and rest.redundancy < 3):
+            limit = self.freedom * float(fdtri(self.freedom, rest.redundancy, 1 - self.risk))
+        return self.drop / max(rest.variance_factor, 1.0) > limit
+
+
+def passes_global_test(trial: Trial, risk: float = 0.025) -> bool:
+    return trial.redundancy <= 0 or trial.square_sum <= float(chdtri(trial.redundancy, risk))
+
+
+def drop_for(normal: Floats, right: Floats, scale: Floats) -> tuple[float, int]:
+    """Directions that the network cannot see at all have no say. `scale` is each column's weight before that."""
+    root = np.sqrt(np.maximum(scale, 1e-300))
+    values, vectors = np.linalg.eigh(normal / np.outer(root, root))
+    seen = values > 1e-9
+    return float(((vectors.T @ (right / root))[seen] ** 2 / values[seen]).sum()), int(seen.sum())
+
+
+class Tester:
+    """`tests` is the number of observations tested in the whole job, and `share` this network's part of the risk."""
+
+    def __init__(self, case: Case, tests: int, share: float) -> None:
+        self._case = case
+        self.observation_risk = OBSERVATION_RISK / max(tests, 1)
+        self.other_risk = OTHER_RISK * share / (len(case.control) + 2)
+
+    def significant(self, trial: Trial, most: int = 200) -> list[Score]:
+        """The likeliest cause first."""
+        drops = np.nan_to_num(trial.fit.reliability.standardised) ** 2
+        worst = np.argsort(-drops)[:most]
+        rows = trial.solution.network.rows
+        scores = [Score(of_rows(rows[k]), float(drops[k]), 1, self.observation_risk) for k in worst.tolist()]
+        scores += self._control_scores(trial) + self._systematic_scores(trial)
+        return sorted((score for score in scores if score.freedom and score.is_significant()), key=lambda s: -s.merit)
+
+    def control_test(self) -> ControlTest | None:
+        """The F-test of the fully constrained adjustment against a minimally constrained one."""
+        solution = self._case.plain.solution
+        points, owner, normal, right, scale = _control_equations(solution, self._case.control)
+        if not len(owner) or len(points) < len(_held_among(solution, self._case.control)):
+            return None
+        drop, freedom = drop_for(normal, right, scale)
+        rest = solution.redundancy - freedom
+        if not freedom or rest <= 0:
+            return None
+        free_factor = max(solution.square_sum - drop, 1e-12) / rest
+        return ControlTest(drop / freedom / free_factor, float(fdtri(freedom, rest, 0.95)), freedom, rest, free_factor)
+
+    def _control_scores(self, trial: Trial) -> list[Score]:
+        points, owner, normal, right, scale = _control_equations(trial.solution, self._case.control)
+        return [
+            Score(of_control(point), *drop_for(normal[np.ix_(own, own)], right[own], scale[own]), self.other_risk)
+            for point in points
+            for own in [np.flatnonzero(owner == point)]
+        ]
+
+    def _systematic_scores(self, trial: Trial) -> list[Score]:
+        causes = [cause for cause in (CONSTANT, PROPORTION) if cause not in trial.causes and self._case.has_lengths]
+        if not causes:
+            return []
+        columns = systematic_columns(trial.solution.network.observations, causes)
+        normal, right = extra_parameters(trial.solution, columns)
+        scale = trial.solution.normals.weights.diagonal() @ columns**2
+        return [
+            Score(cause, *drop_for(normal[k : k + 1, k : k + 1], right[k : k + 1], scale[k : k + 1]), self.other_risk)
+            for k, cause in enumerate(causes)
+        ]
+
+
+def _held_among(solution: Solution, control: list[int]) -> list[int]:
+    held = (solution.network.held & solution.network.observed).any(axis=1)
+    return [point for point in control if np.asarray(held)[point]]
+
+
+def _control_equations(solution: Solution, control: list[int]) -> tuple[list[int], Floats, Floats, Floats, Floats]:
+    """Equations for freeing held coordinates: the points, each column's point, and what `drop_for` takes."""
+    network, normals = solution.network, solution.normals
+    points = _held_among(solution, control)
+    chosen = np.zeros(network.held.shape, bool)
+    chosen[points] = (network.held & network.observed)[points]
+    columns = np.full(chosen.shape, -1)
+    columns[chosen] = np.arange(chosen.sum())
+    owner = np.nonzero(chosen)[0]
+    if not points:
+        return [], np.zeros(0), np.zeros((0, 0)), np.zeros(0), np.zeros(0)
+    no_circles = np.full(len(network.unknowns.orientations), -1)
+    unknowns = replace(network.unknowns, coordinates=columns, orientations=no_circles, scale=-1, count=len(owner))
+    touching = np.flatnonzero(network.observations.touching(np.asarray(chosen.any(axis=1))))
+    partials = Design(network.observations.take(touching), unknowns).linearise(solution.state)[0]
+    weighted = normals.weights[:, touching] @ partials
+    own_normal, right = (partials.T @ weighted[touching]), weighted.T @ solution.residuals
+    scale = own_normal.diagonal()
+    # With very much control, only the points that the residuals pull on hardest are tested.
+    room = max(_MOST_CONTROL_ENTRIES // max(network.unknowns.count, len(owner)) // 3, 4)
+    pull = np.bincount(owner, right**2 / np.maximum(scale, 1e-300))
+    points = sorted(points, key=lambda point: -pull[point])[:room]
+    kept = np.flatnonzero(np.isin(owner, points))
+    coupling = (normals.design.T @ weighted[:, kept]).toarray()
+    normal = own_normal[kept][:, kept].toarray() - coupling.T @ normals.factor.solve(coupling)
+    return points, owner[kept].astype(float), normal, right[kept], scale[kept]

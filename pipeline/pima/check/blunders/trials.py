@@ -1,0 +1,191 @@
+"""What the adjustment would be if some causes of misfit were taken out. Nothing here touches the real result."""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+
+from pima.adjust.adjustment import Fitted, network_of
+from pima.adjust.design import Design
+from pima.adjust.network import Network
+from pima.adjust.solver import Solution, solve
+from pima.adjust.sparse.cholesky import Singular
+from pima.adjust.start.find import Start
+from pima.adjust.start.provisional import locate
+from pima.model.job import Job
+from pima.model.observations import COORDINATES, HEIGHT, LENGTHS, NORTH, Kind, Observations, Survey, plan_of
+from pima.model.table import Floats, Ints, Places
+from pima.reduce.projection import to_grid
+
+_TRIAL_ITERATIONS = 12
+
+
+class Blame(Enum):
+    OBSERVATIONS = auto()
+    CONTROL = auto()
+    CONSTANT = auto()  # the same error in every distance
+    PROPORTION = auto()
+
+
+@dataclass(frozen=True)
+class Cause:
+    blame: Blame
+    rows: tuple[int, ...] = ()  # of the survey's observations: one, or those of one sighting
+    point: int = -1
+
+    @property
+    def is_systematic(self) -> bool:
+        return self.blame in (Blame.CONSTANT, Blame.PROPORTION)
+
+
+def of_rows(*rows: int) -> Cause:
+    return Cause(Blame.OBSERVATIONS, tuple(map(int, rows)))
+
+
+def of_control(point: int) -> Cause:
+    return Cause(Blame.CONTROL, point=int(point))
+
+
+CONSTANT, PROPORTION = Cause(Blame.CONSTANT), Cause(Blame.PROPORTION)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    causes: tuple[Cause, ...]
+    whole: Survey  # on the grid, with nothing taken out
+    fit: Fitted
+    constant: float = 0.0  # taken off every distance
+    ratio: float = 0.0
+
+    @property
+    def solution(self) -> Solution:
+        return self.fit.solution
+
+    @property
+    def square_sum(self) -> float:
+        return self.solution.square_sum
+
+    @property
+    def redundancy(self) -> int:
+        return self.solution.redundancy - sum(cause.is_systematic for cause in self.causes)
+
+    @property
+    def variance_factor(self) -> float:
+        return self.square_sum / self.redundancy if self.redundancy > 0 else 1.0
+
+    def predict(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
+        """For observations left out: each one's error, that error's sd, and the unknowns' response to each."""
+        solution = self.solution
+        own = solution.network.survey.observations.take(rows)
+        design, residuals = Design(own, solution.network.unknowns).linearise(solution.state)
+        response = solution.normals.factor.solve(design.T.toarray())
+        variances = own.sd**2 + np.asarray(design.multiply(response.T).sum(axis=1)).ravel()
+        return -residuals, np.sqrt(np.maximum(variances, 1e-30)), response
+
+
+def systematic_columns(observations: Observations, causes: list[Cause]) -> Floats:
+    lengths = observations.of_kind(*LENGTHS)
+    return np.column_stack([lengths * (1.0 if cause == CONSTANT else observations.value) for cause in causes])
+
+
+def extra_parameters(solution: Solution, columns: Floats) -> tuple[Floats, Floats]:
+    """Normal matrix and right side for errors along `columns`, after the network's own unknowns have taken theirs."""
+    normals = solution.normals
+    weighted = normals.weights @ columns
+    coupling = normals.design.T @ weighted
+    return columns.T @ weighted - coupling.T @ normals.factor.solve(coupling), -weighted.T @ solution.residuals
+
+
+class Case:
+    """One network under investigation."""
+
+    def __init__(self, job: Job, start: Start, survey: Survey, fit: Fitted) -> None:
+        self.job, self.start = job, start
+        self.network = fit.solution.network
+        self.plain = Trial((), survey, fit)
+        self._ungridded = replace(
+            start.survey, observations=start.survey.observations.with_columns(idle=survey.observations.idle)
+        )
+        axes = list(self.network.axes)
+        known = (survey.marks.known & ~survey.marks.assumed & self.network.observed)[:, axes]
+        self.control: list[int] = np.flatnonzero(known.any(axis=1)).tolist()
+        self.has_lengths = int(self.network.observations.of_kind(*LENGTHS).sum()) > 1
+
+    def refit(self, near: Trial, causes: tuple[Cause, ...]) -> Trial | None:
+        """Adjust again from a nearby solution. None where too little is left, or it does not converge."""
+        ratio = near.ratio * (PROPORTION in causes)
+        return self._solve(causes, near.whole, near.solution.state.coordinates, ratio)
+
+    def afresh(self, causes: tuple[Cause, ...], ratio: float = 0.0) -> Trial | None:
+        """Adjust from new provisional coordinates and new reductions: a gross error spoils both."""
+        coordinates = self.provisional(causes, ratio)
+        return self.from_coordinates(causes, coordinates, ratio)
+
+    def provisional(self, causes: tuple[Cause, ...], ratio: float = 0.0) -> Floats:
+        survey = self.without(self._ungridded, causes, 0.0, ratio)
+        own = survey.observations
+        floating = self.start.floating or not survey.marks.known_in_plan.any()
+        places = locate(survey.marks, own.take(own.in_network), floating=floating).places
+        return self.with_plan(places)
+
+    def with_plan(self, places: Places) -> Floats:
+        coordinates = np.array(self.network.start)
+        placed = np.isfinite(places) & np.isfinite(coordinates[:, NORTH])
+        coordinates[placed, :HEIGHT] = np.column_stack([places.real, places.imag])[placed]
+        return coordinates
+
+    def from_coordinates(self, causes: tuple[Cause, ...], coordinates: Floats, ratio: float = 0.0) -> Trial | None:
+        whole = to_grid(self.job, self._ungridded, plan_of(coordinates), self.start.true_heights)[0]
+        return self._solve(causes, whole, coordinates, ratio)
+
+    def without(self, survey: Survey, causes: tuple[Cause, ...], constant: float = 0.0, ratio: float = 0.0) -> Survey:
+        own, marks = survey.observations, survey.marks
+        idle, held, weighted = np.array(own.idle), np.array(marks.held), np.array(marks.weighted)
+        axes = list(self.network.axes)
+        for cause in causes:
+            idle[list(cause.rows)] = True
+            if cause.blame is Blame.CONTROL:
+                held[cause.point, axes] = False
+                idle |= own.of_kind(*(COORDINATES[axis] for axis in axes)) & (own.target == cause.point)
+        released = np.flatnonzero(idle & own.of_kind(*COORDINATES))
+        weighted[own.target[released], own.kind[released] - Kind.NORTH] = False
+        own = own.with_columns(idle=idle)
+        if constant or ratio:
+            lengths = own.of_kind(*LENGTHS)
+            value, reach = (np.where(lengths, (v - constant) / (1 + ratio), v) for v in (own.value, own.reach))
+            own = own.with_columns(value=value, reach=reach)
+        return replace(survey, observations=own, marks=replace(marks, held=held, weighted=weighted))
+
+    def _solve(self, causes: tuple[Cause, ...], whole: Survey, coordinates: Floats, ratio: float) -> Trial | None:
+        systematic = [cause for cause in causes if cause.is_systematic]
+        constant = 0.0
+        for remaining in reversed(range(3 if systematic else 1)):
+            survey = self.without(whole, causes, constant, ratio)
+            coordinates = np.where(survey.marks.held, survey.marks.given, coordinates)
+            network = network_of(self.job, survey, coordinates, self.network.axes)
+            if not self._keeps_everything(network):
+                return None
+            try:
+                solution = solve(network, most_iterations=_TRIAL_ITERATIONS)
+            except Singular:
+                return None
+            weakened = (
+                solution.normals.factor.smallest_pivot < 1e-11
+                or solution.datum.defect > self.plain.solution.datum.defect
+            )
+            if weakened or not solution.converged:
+                return None
+            if remaining:
+                normal, right = extra_parameters(solution, systematic_columns(network.observations, systematic))
+                steps = dict(zip(systematic, np.linalg.lstsq(normal, right, rcond=None)[0].tolist(), strict=True))
+                constant, ratio = (
+                    constant + steps.get(CONSTANT, 0.0),
+                    (1 + ratio) / (1 - steps.get(PROPORTION, 0.0)) - 1,
+                )
+                coordinates = solution.state.coordinates
+        return Trial(causes, whole, Fitted(solution), constant, ratio)
+
+    def _keeps_everything(self, network: Network) -> bool:
+        """Every point and every circle must still be in the adjustment, or what was left out cannot be judged."""
+        circles = [len(np.unique(own.observations.circle)) for own in (network, self.network)]
+        return circles[0] == circles[1] and bool((network.observed | network.held)[self.network.observed].all())

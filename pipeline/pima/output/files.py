@@ -1,0 +1,114 @@
+"""Writing a result's files, all of them or none."""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from pima.model.findings import Finding, listing, note, refusal, warning
+from pima.model.results import Result
+from pima.output.formats import FILE_NAMES
+from pima.output.swap import swap_in
+
+Writer = Callable[[Result, BinaryIO], None]
+
+
+@dataclass(frozen=True)
+class Written:
+    files: tuple[Path, ...]
+    findings: tuple[Finding, ...] = ()
+
+
+def write_files(
+    result: Result, folder: Path, formats: tuple[str, ...], progress: Callable[[str], object] = lambda stage: None
+) -> Written:
+    findings: list[Finding] = []
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".pima-", dir=folder))
+        try:
+            names = []
+            for name, writer in _writers(result, formats, findings):
+                progress(f"Writing {name}")
+                _refuse_overwriting_input(result, folder / name)
+                with (staging / name).open("wb") as file:
+                    writer(result, file)
+                names.append(name)
+            # A PDF that was asked for and could not be made must not leave an old one beside the new results.
+            swap_in(staging, folder, names, [FILE_NAMES[own] for own in formats])
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+    except OSError as fault:
+        remedy = "Close any program that has its files open, free some space, or choose another folder with --out."
+        raise refusal(
+            "cannot-write", f"The output cannot be written ({fault.strerror}).", str(folder), remedy
+        ) from None
+    if older := [name for name in FILE_NAMES.values() if name not in names and (folder / name).exists()]:
+        findings.append(note("older-output", f"Left from an earlier run: {listing(older)}.", str(folder)))
+    return Written(tuple(folder / name for name in names), tuple(findings))
+
+
+def _writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) -> Iterator[tuple[str, Writer]]:
+    """Each writer is imported only when it is wanted: some take longer to load than a small job takes to compute."""
+    reported = "html" in formats or "pdf" in formats
+    if reported:
+        from pima.output import report
+
+        pages = report.Report(result)
+        no_pdf = "pdf" in formats and report.pdf_obstacle()
+        if no_pdf:
+            findings.append(warning("no-pdf", f"The PDF was not written: {no_pdf}", "", report.PDF_REMEDY))
+        if "html" in formats or no_pdf:
+            yield FILE_NAMES["html"], lambda _, file: pages.write_html(file)
+        if "pdf" in formats and not no_pdf:
+            yield FILE_NAMES["pdf"], lambda _, file: pages.write_pdf(file)
+    if "landxml" in formats:
+        from pima.output.landxml import write_landxml
+
+        yield FILE_NAMES["landxml"], write_landxml
+    if "json" in formats:
+        from pima.output.json_file import write_json
+
+        yield FILE_NAMES["json"], write_json
+    if "dxf" in formats:
+        from pima.output.dxf import write_dxf
+
+        yield FILE_NAMES["dxf"], write_dxf
+    if "geojson" in formats or "kml" in formats:
+        yield from _imagery_writers(result, formats, findings)
+    if "gama" in formats:
+        from pima.output.gama import write_gama
+
+        yield FILE_NAMES["gama"], write_gama
+    if "csv" in formats or (reported and result.is_large):
+        from pima.output import csv_files
+
+        yield FILE_NAMES["csv"], csv_files.write_coordinates
+        if result.is_large:
+            yield "observations.csv", csv_files.write_observations
+            yield "lines.csv", csv_files.write_lines
+
+
+def _imagery_writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) -> Iterator[tuple[str, Writer]]:
+    from pima.output.imagery import Globe, NoDatumShift
+
+    try:
+        globe = Globe(result)
+    except NoDatumShift as reason:
+        findings.append(warning("no-imagery", "Nothing was written for viewing on imagery.", "", str(reason)))
+        return
+    findings.append(note("datum-shift", globe.caution))
+    if "geojson" in formats:
+        yield FILE_NAMES["geojson"], lambda _, file: globe.write_geojson(file)
+    if "kml" in formats:
+        yield FILE_NAMES["kml"], lambda _, file: globe.write_kml(file)
+
+
+def _refuse_overwriting_input(result: Result, path: Path) -> None:
+    inputs = {file.sha256 for file in result.job.files if file.name.casefold().endswith(path.name)}
+    if inputs and path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() in inputs:
+        message = "The output would replace this file, which the job was computed from."
+        raise refusal("cannot-write", message, str(path), "Choose another folder with --out.")

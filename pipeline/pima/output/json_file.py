@@ -1,0 +1,157 @@
+"""results.json. `schemas/results.schema.json` describes it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from itertools import repeat
+from typing import Any, BinaryIO
+
+import numpy as np
+import orjson
+
+from pima.model.angles import ARCSEC, DEGREE
+from pima.model.results import Check, Result, Role, Statistics, Suspect, WhatIf
+from pima.model.traverse import TraverseVerdict
+from pima.output.json_cadastre import cadastre_records
+from pima.output.records import Columns, determined, line_columns, observation_columns, rows_of
+from pima.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def write_json(result: Result, file: BinaryIO) -> None:
+    """The long lists are streamed, a record to a line. A number that is not known is null."""
+    head = orjson.dumps(summary(result), option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY)
+    file.write(head.removesuffix(b"\n}"))
+    lists = {
+        "points": _records(_point_columns(result), nest_ellipse=True),
+        "observations": _records(observation_columns(result)),
+        "lines": _records(line_columns(result), nest_ellipse=True),
+    }
+    for key, chunks in lists.items():
+        file.write(f',\n  "{key}": [\n    '.encode())
+        for number, chunk in enumerate(chunks):
+            file.write(b",\n    " * bool(number) + _a_record_a_line(list(chunk)))
+        file.write(b"\n  ]")
+    file.write(b"\n}\n")
+
+
+def _a_record_a_line(records: list[Mapping[str, Any]]) -> bytes:
+    # A quote inside a name is always escaped, so this sequence occurs only between records.
+    opening = b'{"' + next(iter(records[0])).encode() + b'":'
+    return orjson.dumps(records)[1:-1].replace(b"}," + opening, b"},\n    " + opening)
+
+
+def summary(result: Result) -> dict[str, Any]:
+    job = result.job
+    return {
+        "format_version": FORMAT_VERSION,
+        "program": f"Pima {__version__}",
+        "title": job.title,
+        "crs": job.settings.crs if job.grid else None,
+        "status": result.status,
+        "statistics": statistics_record(result.statistics[0]),
+        "height_statistics": next(map(statistics_record, result.statistics[1:]), None),
+        "findings": [asdict(finding) for finding in result.findings],
+        "suspects": [_suspect(suspect) for suspect in result.suspects],
+        "without_suspects": [_what_if(own, result.survey.marks.names) for own in result.what_ifs],
+        "control_tests": [asdict(test) for test in result.control_tests],
+        "traverses": [traverse_record(verdict, result.survey.marks.names) for verdict in result.traverses],
+        "method": job.settings.adjustment.method,
+        **cadastre_records(result.cadastre),
+        "checks": [_check(check) for check in result.checks],
+        "undetermined": result.coordinates.name[result.coordinates.role == Role.UNDETERMINED].tolist(),
+        "instrument_comparison": [asdict(check) for check in result.instrument_checks],
+        "files": [{"name": file.name, "format": file.format, "sha256": file.sha256} for file in job.files],
+    }
+
+
+def statistics_record(statistics: Statistics) -> dict[str, Any]:
+    return {
+        "observations": statistics.observations,
+        "unknowns": statistics.unknowns,
+        "defect": statistics.defect,
+        "redundancy": statistics.redundancy,
+        "square_sum": statistics.square_sum,
+        "variance_factor": statistics.variance_factor,
+        "ellipse_multiplier": statistics.ellipse_multiplier,
+        "covariance_trace": statistics.covariance_trace,
+        "iterations": statistics.iterations,
+        "scale_ppm": statistics.scale and statistics.scale[0] * 1e6,
+        "scale_sd_ppm": statistics.scale and statistics.scale[1] * 1e6,
+        "variance_components": [
+            {
+                "kind": own.kind.key,
+                "observations": own.count,
+                "redundancy": own.redundancy,
+                "variance_factor": own.variance_factor,
+                "suggested_sd": own.suggested_sd / (DEGREE if own.kind.is_angular else 1),
+            }
+            for own in statistics.components
+        ],
+    }
+
+
+def _point_columns(result: Result) -> Columns:
+    points = result.coordinates.take(determined(result))
+    plain = ("name", "role", "north", "east", "height", "sd_north", "sd_east", "sd_height", "description")
+    columns = {name: getattr(points, name) for name in (*plain, "major", "minor")}
+    return columns | {"bearing": points.bearing / DEGREE}
+
+
+def _records(columns: Columns, nest_ellipse: bool = False) -> Iterator[Iterable[Mapping[str, Any]]]:
+    if nest_ellipse:
+        parts = zip(*(columns.pop(key).tolist() for key in ("major", "minor", "bearing")), strict=True)
+        columns["ellipse"] = np.array([{"major": a, "minor": b, "bearing": t} if a >= 0 else None for a, b, t in parts])
+    for rows in rows_of(columns):
+        yield map(dict, map(zip, repeat(list(columns)), rows))
+
+
+def _suspect(suspect: Suspect) -> dict[str, Any]:
+    record = asdict(suspect)
+    record["estimated_error"] /= DEGREE if record.pop("angular") else 1
+    record["explanation"] += f" {record.pop('advice')}"
+    return record
+
+
+def _check(check: Check) -> dict[str, Any]:
+    unit = DEGREE if check.measure == "angle" else 1.0
+    return asdict(check) | {"worst": check.worst / unit, "limit": check.limit / unit, "passes": check.passes}
+
+
+def _what_if(own: WhatIf, names: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        "title": own.title,
+        "variance_factor": own.variance_factor,
+        "redundancy": own.redundancy,
+        "passes": bool(own.passes),
+        "points": dict(zip((names[point] for point in own.points), own.coordinates.tolist(), strict=True)),
+    }
+
+
+def traverse_record(verdict: TraverseVerdict, names: tuple[str, ...]) -> dict[str, Any]:
+    traverse = verdict.traverse
+    route, misclosure = [names[point] for point in traverse.route], traverse.misclosure
+
+    def in_arcsec(angle: float | None) -> float | None:
+        return None if angle is None else angle / ARCSEC
+
+    return {
+        "route": route,
+        "shape": traverse.shape,
+        "length": traverse.length,
+        "angular_misclosure_arcsec": in_arcsec(traverse.sheet.misclosure),
+        "angular_allowance_arcsec": in_arcsec(verdict.allowance),
+        "misclosure_north": None if misclosure is None else misclosure.real,
+        "misclosure_east": None if misclosure is None else misclosure.imag,
+        "ratio": traverse.ratio,
+        "meets_standard": verdict.meets_linear,
+        "swing": None if traverse.swing is None else traverse.swing / DEGREE,
+        "scale": traverse.scale,
+        "bearings": np.degrees(traverse.sheet.bearings).tolist(),
+        "lengths": traverse.lengths.tolist(),
+        "methods": {
+            rule: {name: [z.real, z.imag] for name, z in zip(route[1:-1], places[1:-1].tolist(), strict=True)}
+            for rule, places in traverse.methods.items()
+        },
+        "rms_shift_from_least_squares": {own.rule: own.rms_shift for own in verdict.comparisons[:-1]},
+    }

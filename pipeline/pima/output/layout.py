@@ -1,0 +1,98 @@
+"""The pieces that sheets are built from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pima.model.field import Sourced
+from pima.model.results import Result
+from pima.output.figures import Lengths
+
+# A table costs the PDF about a millisecond a cell, so a longer one is set as lines of fixed-width text.
+_MOST_ROWS = 250
+_LINES_A_PAGE = 72
+_CHARACTERS_A_LINE = 114
+_WIDEST_TEXT = 28
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    style: str = ""  # classes in the stylesheet
+    link: str = ""  # the anchor of a computation page to cite after the text
+    anchor: str = ""
+    span: int = 1
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[str | Cell]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. A heading that starts with '<' is of a column of words; the rest hold figures."""
+
+    heads: Sequence[str]
+    rows: Sequence[Row]
+    foot: Sequence[Row] = ()
+    style: str = ""
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > _MOST_ROWS
+
+    def cells(self, row: Row) -> Iterator[Cell]:
+        column = 0
+        for cell in row.cells:
+            own = cell if isinstance(cell, Cell) else Cell(cell)
+            words = self.heads[column].startswith("<") or own.span > 1
+            yield Cell(own.text, f"{own.style} words".strip(), own.link, own.anchor, own.span) if words else own
+            column += own.span
+        yield from [Cell()] * (len(self.heads) - column)
+
+    def without_empty_columns(self) -> "Grid":
+        """For a table with no spanning cells."""
+        rows = [[*row.cells, *[""] * (len(self.heads) - len(row.cells))] for row in (*self.rows, *self.foot)]
+        kept = [k for k in range(len(self.heads)) if any(row[k] not in ("", Cell()) for row in rows[: len(self.rows)])]
+        thinned = [
+            Row([cells[k] for k in kept], row.style) for cells, row in zip(rows, (*self.rows, *self.foot), strict=True)
+        ]
+        return Grid([self.heads[k] for k in kept], thinned[: len(self.rows)], thinned[len(self.rows) :], self.style)
+
+    def text_pages(self) -> Iterator[dict[str, Any]]:
+        """A long table as pages of fixed-width lines. Its cells keep their anchors but cannot cite pages."""
+        rows = [list(self.cells(row)) for row in (*self.rows, *self.foot)]
+        texts = [[head.lstrip("<") for head in self.heads]]
+        texts += [[text for cell in cells for text in (cell.text, *[""] * (cell.span - 1))] for cells in rows]
+        padded = []
+        for head, column in zip(self.heads, zip(*texts, strict=True), strict=True):
+            width = min(max(map(len, column)), _WIDEST_TEXT)
+            if any(column[1:]):
+                padded.append([text.ljust(width) if head.startswith("<") else text.rjust(width) for text in column])
+        head_line, *lines = ("  ".join(line).rstrip() for line in zip(*padded, strict=True))
+        style = "wide" if max(map(len, lines)) > _CHARACTERS_A_LINE else ""
+        for start in range(0, len(lines), _LINES_A_PAGE):
+            page = slice(start, start + _LINES_A_PAGE)
+            anchors = [cell.anchor for cells in rows[page] for cell in cells if cell.anchor]
+            yield {"head": head_line, "lines": "\n".join(lines[page]), "anchors": anchors, "style": style}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str  # of its template, and its anchor
+    title: str
+    values: dict[str, Any] = field(default_factory=dict)
+
+
+def lengths_of(result: Result) -> Lengths:
+    return Lengths(result.job.coordinate_unit)
+
+
+def field_note(result: Result, table: Sourced, row: int, page: str = "") -> str:
+    """Where a value was booked: its page, if it has one, and its line; the file too where there are several."""
+    file, line = table.file[row], table.line[row]
+    with_sightings = [own.name for own in result.job.files if len(own.sightings)]
+    place = f"line {line}" if with_sightings == [file] else table.source(row)
+    return f"p. {page}, {place}" if page else place

@@ -1,0 +1,142 @@
+"""The computation file: one self-contained HTML page, and the same as an A4 PDF."""
+
+import base64
+import datetime
+import io
+from contextlib import redirect_stderr, redirect_stdout
+from functools import cached_property
+from typing import BinaryIO
+
+from jinja2 import ChoiceLoader, DictLoader, FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.sandbox import SandboxedEnvironment
+
+from pima.model.findings import listing, refusal
+from pima.model.results import Result
+from pima.output.layout import Sheet
+from pima.output.plan_view import plan_view
+from pima.output.sheets import (
+    adjustment,
+    bearings,
+    checking,
+    coordinates,
+    diagram,
+    front,
+    heights,
+    instrument,
+    opening,
+    parcels,
+    reductions,
+    suspects,
+    transformation,
+    traverses,
+)
+from pima.resources import resource
+from pima.version import __version__
+
+PDF_REMEDY = (
+    "Open report.html in Edge or Chrome and print it to PDF (it then cites sheets, not pages). For page references, "
+    "install Pango. Windows: install MSYS2, then run `pacman -S mingw-w64-x86_64-pango` in its shell. "
+    "macOS: `brew install pango`. Debian or Ubuntu: `apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0`."
+)
+
+
+# In the order of the file. A builder gives None where its sheet has nothing to show.
+_SHEETS = (
+    front.surveyors_report,
+    front.index,
+    coordinates.coordinate_list,
+    opening.findings,
+    suspects.suspects,
+    opening.field_files,
+    bearings.datum_joins,
+    transformation.transformation,
+    diagram.working_diagram,
+    reductions.rounds,
+    reductions.distances,
+    bearings.bearing_sheets,
+    traverses.traverse_sheets,
+    traverses.comparisons,
+    adjustment.least_squares,
+    heights.heights,
+    heights.side_shots,
+    instrument.instrument_comparison,
+    parcels.boundaries,
+    parcels.consistency,
+    parcels.areas,
+    checking.checking_sheet,
+)
+
+
+def pdf_obstacle() -> str:
+    """Why no PDF can be made here; empty where one can."""
+    try:
+        # WeasyPrint prints its own advice when Pango is missing; ours replaces it.
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            import weasyprint  # noqa: F401
+    except (ImportError, OSError):
+        return "it needs the Pango library, which this computer does not have."
+    return ""
+
+
+def plan_svg(result: Result) -> str:
+    """The working diagram on its own; empty where there is nothing to draw."""
+    view = plan_view(result)
+    environment = SandboxedEnvironment(
+        loader=FileSystemLoader(resource("templates")), autoescape=True, trim_blocks=True
+    )
+    return environment.get_template("plan.svg").render(view=view) if view else ""
+
+
+class Report:
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self._environment = SandboxedEnvironment(
+            loader=ChoiceLoader([DictLoader(result.job.templates), FileSystemLoader(resource("templates"))]),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+
+    @cached_property
+    def _html(self) -> str:
+        result, job = self._result, self._result.job
+        image = (
+            f"data:{job.letterhead[0]};base64,{base64.b64encode(job.letterhead[1]).decode()}" if job.letterhead else ""
+        )
+        sheets: list[Sheet] = [sheet for build in _SHEETS if (sheet := build(result))]
+        self._environment.globals |= {
+            "title": result.job.title,
+            "status": result.status.value,
+            "unit": result.job.coordinate_unit,
+            "program": f"Pima {__version__}",
+            "today": f"{datetime.date.today():%d %B %Y}",
+            "sheet_number": {sheet.name: number for number, sheet in enumerate(sheets, 1)},
+            "surveyor": job.settings.surveyor,
+            "letterhead_image": image,
+        }
+        values: dict[str, object] = {
+            "cover": opening.verdict(result),
+            "particulars": front.particulars(result),
+            "sheets": sheets,
+        }
+        values["field_files"] = listing(file.name for file in job.files if len(file.sightings))
+        try:
+            return self._environment.get_template("report.html").render(values)
+        except (TemplateError, RecursionError, TypeError) as fault:
+            if not job.templates:
+                raise
+            place = f"templates/{fault.name}:{fault.lineno}" if isinstance(fault, TemplateSyntaxError) else "templates"
+            remedy = "Correct the firm's template, or take it out of the templates folder."
+            raise refusal("bad-template", f"A template cannot be used ({fault}).", place, remedy) from None
+
+    def write_html(self, file: BinaryIO) -> None:
+        file.write(self._html.encode(errors="replace"))
+
+    def write_pdf(self, file: BinaryIO) -> None:
+        from weasyprint import HTML
+        from weasyprint.urls import URLFetcher
+
+        # The class turns references to sheets into true page numbers, which browsers cannot print.
+        paged = self._html.replace('<html lang="en"', '<html class="paged" lang="en"', 1)
+        HTML(string=paged, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf(file)

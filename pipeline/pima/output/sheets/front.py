@@ -1,0 +1,177 @@
+"""The cover's particulars, the surveyor's report and the index. Nothing in them is invented."""
+
+import numpy as np
+
+from pima.model.findings import Severity, counted, listing
+from pima.model.results import SURVEYED, Result, Role
+from pima.output.figures import factor, hectares, method_words
+from pima.output.layout import Sheet
+from pima.output.sheets.opening import closure_words
+
+# Form SR3, in its order: the label, and where the job file gives it.
+_PARTICULARS = (
+    ("Surveyor", "surveyor", "name"),
+    ("Licence number", "surveyor", "licence"),
+    ("Assistant", "surveyor", "assistant"),
+    ("Type of survey", "survey", "type"),
+    ("Date of survey", "survey", "date"),
+    ("Locality", "survey", "locality"),
+    ("Parcel number", "survey", "parcel"),
+    ("Datum plans", "survey", "datum_plans"),
+    ("Instrument, maker and model", "survey", "instrument"),
+    ("Serial number", "survey", "instrument_serial"),
+    ("Date of calibration", "survey", "calibration_date"),
+    ("Field notes", "survey", "field_notes"),
+    ("Plans", "survey", "plans"),
+    ("Approvals", "survey", "approvals"),
+)
+_HEADINGS = {
+    "authority": "Authority",
+    "approval": "Approval",
+    "datum": "Datum",
+    "method": "Method",
+    "old_beacons": "Old beacons found",
+    "re_establishment": "Re-establishment",
+    "placing": "Placing and checking",
+    "areas": "Areas",
+    "remarks": "Remarks",
+}
+_MOST_LISTED = 12
+
+
+def particulars(result: Result) -> list[tuple[str, str]]:
+    settings = result.job.settings
+    return [(label, getattr(getattr(settings, section), key)) for label, section, key in _PARTICULARS]
+
+
+def surveyors_report(result: Result) -> Sheet:
+    settings = result.job.settings
+    facts = {"datum": _datum, "method": _method, "old_beacons": _old_beacons, "placing": _placing, "areas": _areas}
+    facts["remarks"] = _remarks
+    sections = [
+        {
+            "heading": heading,
+            "prose": [paragraph for paragraph in getattr(settings.report, key).split("\n\n") if paragraph.strip()],
+            "facts": facts[key](result) if key in facts else [],
+        }
+        for key, heading in _HEADINGS.items()
+    ]
+    missing: dict[str, list[str]] = {}
+    for _, section, key in _PARTICULARS:
+        missing.setdefault(section, []).extend([key] * (not getattr(getattr(settings, section), key)))
+    missing["report"] = [
+        key for key, own in zip(_HEADINGS, sections, strict=True) if not own["prose"] and not own["facts"]
+    ]
+    values = {
+        "sections": [own for own in sections if own["prose"] or own["facts"]],
+        "missing": [(section, ", ".join(keys)) for section, keys in missing.items() if keys],
+        "surveyor": settings.surveyor,
+    }
+    return Sheet("report", "Surveyor's report", values)
+
+
+def index(result: Result) -> Sheet:
+    return Sheet("index", "Index")
+
+
+Facts = list[tuple[str, str]]  # each a sentence, and the anchor of its sheet
+
+
+def _with_plans(result: Result, rows: np.ndarray) -> str:
+    points = result.coordinates
+    return listing(
+        (points.name[n] + f" ({points.plan[n]})" * bool(points.plan[n]) for n in np.flatnonzero(rows)), _MOST_LISTED
+    )
+
+
+def _datum(result: Result) -> Facts:
+    job, points = result.job, result.coordinates
+    own = result.survey.observations
+    held = (points.role == Role.CONTROL) & own.points_used(len(points))
+    grid = job.grid.name if job.grid else "a plane grid, with no projection corrections"
+    facts = [(f"The survey is computed on {grid}. The unit is the {job.coordinate_unit.title}.", "")]
+    if held.any():
+        facts.append((f"It rests on {_with_plans(result, held)}.", "coordinates"))
+    facts += [
+        (finding.message, "") for finding in result.findings if finding.code in ("free-network", "orientation-assumed")
+    ][:4]
+    for fit in result.cadastre.fits[:3]:
+        words = f"a {fit.method} fit on {len(fit.names)} common points, whose worst residual is {fit.worst:.3f} m"
+        facts.append((f"Cassini and UTM are related by {words}.", "transformation"))
+    return facts
+
+
+def _method(result: Result) -> Facts:
+    names = result.survey.marks.names
+    facts = []
+    for number, verdict in enumerate(result.traverses[:_MOST_LISTED]):
+        route = verdict.traverse.route
+        legs = f"{counted(len(route) - 1, 'leg')}, {verdict.traverse.length:,.0f} m"
+        facts.append(
+            (
+                f"Traverse {number + 1}, {names[route[0]]} to {names[route[-1]]} ({legs}): {closure_words(verdict)}.",
+                f"traverses.{number}",
+            )
+        )
+    for own in (own for own in result.statistics if own.variance_factor is not None):
+        words = f"a redundancy of {own.redundancy:,} and a variance factor of {factor(own.variance_factor or 0)}"
+        facts.append(
+            (
+                f"The least-squares adjustment of the {own.title} has {words}.",
+                "heights" if own.title == "heights" else "adjustment",
+            )
+        )
+    if len(result.job.sightings):
+        facts.append((f"The final coordinates are those of {method_words(result.job)}.", "coordinates"))
+    return facts
+
+
+def _old_beacons(result: Result) -> Facts:
+    points, checks = result.coordinates, result.cadastre.datum_checks
+    found = np.isin(points.role, SURVEYED) & (points.plan != "")
+    facts = [(f"Old marks fixed by this survey: {_with_plans(result, found)}.", "coordinates")] * bool(found.any())
+    if checks:
+        worst = max(checks, key=lambda own: own.gap)
+        words = f"the largest difference is {worst.gap:.3f} m, on {worst.start}–{worst.end}"
+        facts.append(
+            (
+                f"Of {counted(len(checks), 'join')} between old marks compared with their given values, {words}.",
+                "consistency.datum",
+            )
+        )
+    return facts
+
+
+def _placing(result: Result) -> Facts:
+    if not (placings := result.cadastre.placings):
+        return []
+    worst = max(placings, key=lambda own: own.gap)
+    words = f"the farthest from its theoretical position is {worst.name}, at {worst.gap:.3f} m"
+    return [(f"Of {counted(len(placings), 'placed beacon')} checked, {words}.", "consistency.placing")]
+
+
+def _areas(result: Result) -> Facts:
+    cadastre = result.cadastre
+    areas = listing((f"{parcel.name} ({hectares(parcel.area)} ha)" for parcel in cadastre.parcels), _MOST_LISTED)
+    facts = [(f"The approximate areas are: {areas}.", "areas")] * bool(cadastre.parcels)
+    for own in cadastre.subdivisions[:_MOST_LISTED]:
+        facts.append(
+            (
+                f"The parts of {own.parent} sum to {hectares(own.total)} ha; it is {hectares(own.parent_area)} ha.",
+                "areas.summary",
+            )
+        )
+    return facts
+
+
+def _remarks(result: Result) -> Facts:
+    excluded = int((result.survey.observations.excluded != "").sum())
+    counts = {
+        words: sum(own.severity is severity for own in result.findings)
+        for severity, words in ((Severity.ERROR, "failed check"), (Severity.WARNING, "warning"))
+    }
+    tally = listing(counted(count, words) for words, count in counts.items() if count)
+    facts = [(f"The computation has {tally}.", "findings")] * bool(tally)
+    return facts + [
+        (f"The job file excludes {counted(excluded, 'observation')}; the reasons are given with the residuals.", "")
+    ] * bool(excluded)

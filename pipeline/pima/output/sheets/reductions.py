@@ -1,0 +1,189 @@
+"""The abstract of rounds, and the conversion of measured distances (Survey Manual VI.7)."""
+
+import numpy as np
+
+from pima.model.observations import HORIZONTAL_ANGLES, LENGTHS, Kind, Observations
+from pima.model.results import Result
+from pima.model.table import Floats, Ints
+from pima.output.figures import fixed, millimetres, small
+from pima.output.layout import Grid, Row, Sheet, field_note, lengths_of
+
+_CORRECTIONS = {
+    "prism": "Prism",
+    "atmosphere": "Atmos.",
+    "taping": "Tape",
+    "slope": "Slope",
+    "offset": "Offset",
+    "sea_level": "Sea level",
+    "scale": "Scale",
+}
+
+
+def line_name(result: Result, row: int) -> str:
+    own, names = result.survey.observations, result.survey.marks.names
+    ends = [own.backsight[row]] * bool(own.backsight[row] >= 0) + [own.station[row], own.target[row]]
+    return " – ".join(dict.fromkeys(names[point] for point in ends))
+
+
+def booked_at(result: Result, row: int) -> str:
+    own = result.survey.observations
+    note = field_note(result, own, row, own.page[row])
+    return f"{note}–{own.last_line[row]}" if own.last_line[row] > own.line[row] else note
+
+
+def rounds(result: Result) -> Sheet | None:
+    """A row for each ray that was pointed at more than once."""
+    own, length = result.survey.observations, lengths_of(result)
+    columns = (
+        dict.fromkeys(HORIZONTAL_ANGLES, 0) | dict.fromkeys(LENGTHS, 1) | {Kind.HEIGHT_DIFFERENCE: 2, Kind.ZENITH: 2}
+    )
+    rays: dict[tuple[str, int, int], dict[int, int]] = {}
+    for row in np.flatnonzero((own.pointings > 1) & (not result.is_large)).tolist():
+        # The first pointing to a target may lack a distance, so the ray is known by its last.
+        rays.setdefault((own.file[row], own.last_line[row], own.target[row]), {})[columns[Kind(own.kind[row])]] = row
+    rows = []
+    for ray in rays.values():
+        first, cells = next(iter(ray.values())), []
+        for column in range(3):
+            row = ray.get(column, first)
+            kind = Kind(own.kind[row])
+            cells += (
+                [length.observed(own.measured[row], kind), small(own.spread[row], kind)] if column in ray else ["", ""]
+            )
+        rows.append(Row([line_name(result, first), str(own.pointings[first]), *cells, booked_at(result, first)]))
+    heads = ["<Line", "Pointings", "Reading", "Spread", "Distance", "Spread", "Rise or zenith", "Spread", "<Field book"]
+    table = Grid(heads, rows, style="tight").without_empty_columns()
+    return Sheet("rounds", "Abstract of rounds", {"table": table}) if rows else None
+
+
+def distances(result: Result) -> Sheet | None:
+    observations = result.survey.observations
+    rows = np.flatnonzero(observations.of_kind(*LENGTHS) & ~observations.side_shot)
+    if not len(rows) or result.is_large:
+        return None
+    own = observations.take(rows)
+    units = [result.job.length_unit_of(file) for file in own.file]
+    booked = own.measured / np.array([unit.metres for unit in units])
+    in_feet, one_unit = any(unit.metres != 1 for unit in units), len(set(units)) == 1
+    corrections = {head: values for name, head in _CORRECTIONS.items() if (values := getattr(own, name)).any()}
+    final = "Grid" if result.job.grid or own.scale.any() else "Reduced"
+    slanted = own.of_kind(Kind.SLOPE_DISTANCE)
+    final = "Corrected" if slanted.any() else final
+    heads = ["<Line", "Measured", "<Field book", "Metres", *corrections, f"{final} metres", f"{final} feet"]
+    heads += ["Rise", "Horizontal", "Grid metres"]
+    for_traverses = np.where(slanted, [own.rise, own.reach, own.reach * own.grid_factor], np.nan)
+    feet = lengths_of(result) if result.job.coordinate_unit.metres != 1 else None
+
+    def cells(chosen: Ints) -> list[str]:
+        metres = fixed(own.measured[chosen].sum(), 3) if in_feet else ""
+        changes = [fixed(values[chosen].sum(), 3, sign=True) for values in corrections.values()]
+        return [metres, *changes, fixed(own.value[chosen].sum(), 3), feet(own.value[chosen].sum()) if feet else ""]
+
+    body = [
+        Row(
+            [
+                line_name(result, row) + " (slope)" * bool(slanted[k]) + " (excluded)" * bool(own.excluded[k]),
+                f"{fixed(booked[k], 3)} {units[k].symbol}",
+                booked_at(result, row),
+                *cells(np.array([k])),
+                *(fixed(value, 3) for value in for_traverses[:, k]),
+            ]
+        )
+        for k, row in enumerate(rows.tolist())
+    ]
+    total = f"{fixed(booked.sum(), 3)} {units[0].symbol}" if one_unit else ""
+    table = Grid(
+        heads, body, [Row(["Totals", total, "", *cells(np.arange(len(rows))), "", "", ""])]
+    ).without_empty_columns()
+    figures = [
+        (unit.title[0].upper() + unit.title[1:], f"{unit.metres:.10g} m") for unit in set(units) if unit.metres != 1
+    ]
+    values = {
+        "table": table,
+        "figures": figures + _factors(result, own),
+        "check": _check(own, booked, one_unit, corrections),
+    }
+    return Sheet(
+        "distances", "Conversion of measured distances", values | {"spatial": result.survey.spatial} | _taped(result)
+    )
+
+
+def _taped(result: Result) -> dict[str, object]:
+    lines, tape = result.taped, result.job.settings.tape
+    own = result.job.sightings.take(lines.sighting)
+    if not len(own):
+        return {"taped": None}
+    changes = (lines.standardisation, lines.temperature, lines.tension, lines.sag, lines.slope)
+    rows = [
+        Row(
+            [
+                f"{own.station[k]} – {own.target[k]}",
+                fixed(lines.length[k], 3),
+                *(fixed(column[k], 0) for column in (own.tape_temperature, own.tension, own.spans)),
+                *(millimetres(change[k], sign=True) for change in changes),
+                fixed(lines.horizontal[k], 3),
+                field_note(result, own, k, own.page[k]),
+            ]
+        )
+        for k in range(len(own))
+    ]
+    heads = [
+        "<Line",
+        "Metres",
+        "°C",
+        "Pull, N",
+        "Spans",
+        "Standard",
+        "Temp.",
+        "Tension",
+        "Sag",
+        "Slope",
+        "Horizontal",
+        "<Field book",
+    ]
+    standard = [
+        f"{value:g} {unit}"
+        for value, unit in ((tape.standard_temperature, "°C"), (tape.standard_tension_n, "N"))
+        if value is not None
+    ]
+    words = "The tape's true length is not stated, so it is taken as correct."
+    if tape.true_length:
+        words = f"The tape's {tape.nominal_length:g} is truly {tape.true_length:g}"
+        words += f" at {' and '.join(standard)}." if standard else "."
+    return {"taped": Grid(heads, rows, style="tight").without_empty_columns(), "tape": words}
+
+
+def _factors(result: Result, own: Observations) -> list[tuple[str, str]]:
+    job, length = result.job, lengths_of(result)
+    reductions, figures = job.settings.reductions, []
+    if job.grid:
+        figures.append(("Mean easting", length(float(np.nanmean(result.coordinates.east[own.station])), 0, sign=True)))
+    if own.scale.any():
+        origin = "as stated in the job file" if reductions.scale_factor else "the mean; each line has its own"
+        figures.append(("Scale factor", f"{own.value.sum() / (own.value - own.scale).sum():.7f} ({origin})"))
+    at_sea_level = own.value - own.scale
+    if own.sea_level.any():
+        basis = (
+            "each line's own height" if reductions.mean_height is None else f"a height of {reductions.mean_height:g} m"
+        )
+        figures.append(
+            ("Sea-level factor", f"{at_sea_level.sum() / (at_sea_level - own.sea_level).sum():.7f}, from {basis}")
+        )
+    elif job.grid and own.of_kind(Kind.DISTANCE).any() and not own.on_grid.all():
+        figures.append(
+            ("Sea level", "NOT REDUCED: no height is known" if reductions.mean_height is None else "mean height 0")
+        )
+    if own.slope.any():
+        bent = f"curvature, and refraction k = {reductions.refraction:g}"
+        figures.append(("Slope", f"with {bent}" if reductions.curvature else "without curvature or refraction"))
+    return figures
+
+
+def _check(own: Observations, booked: Floats, one_unit: bool, corrections: dict[str, Floats]) -> str:
+    """The total as booked, converted and corrected as a whole, against the total of the lines."""
+    factor = own.measured.sum() / booked.sum() if one_unit else 1.0
+    start = f"{fixed(booked.sum(), 3)} × {factor:.10g}" if abs(factor - 1) > 1e-9 else fixed(own.measured.sum(), 3)
+    changes = "".join(f" {fixed(values.sum(), 3, sign=True)}" for values in corrections.values())
+    total = own.measured.sum() + sum(values.sum() for values in corrections.values())
+    outcome = "agrees with the total" if abs(total - own.value.sum()) < 0.0005 else "DOES NOT AGREE with the total"
+    return f"{start}{changes} = {fixed(total, 3)}, which {outcome}." if changes or "×" in start else ""

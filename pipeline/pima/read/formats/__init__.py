@@ -1,0 +1,108 @@
+"""The list of readers, and the reading of one file with the right one."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from pima.model.field import FieldFile
+from pima.model.findings import Finding, error, listing, refusal, warning
+from pima.model.settings import FileSettings
+from pima.read.formats import (
+    adjusted_xml,
+    delimited,
+    fbk,
+    gama,
+    gsi,
+    gts6,
+    gts7,
+    jobxml,
+    landxml,
+    m5,
+    nikon,
+    rw5,
+    sdr,
+    starnet,
+    workbook,
+)
+from pima.read.toolkit.reading import Format, Reading
+from pima.read.toolkit.source import Source
+from pima.read.toolkit.values import BadValue
+
+# Tried in this order: formats with a clear signature first, the loosest last.
+FORMATS: tuple[Format, ...] = (
+    adjusted_xml.FORMAT,
+    landxml.FORMAT,
+    jobxml.FORMAT,
+    gama.FORMAT,
+    gsi.FORMAT,
+    sdr.FORMAT,
+    m5.FORMAT,
+    rw5.FORMAT,
+    fbk.FORMAT,
+    nikon.FORMAT,
+    gts6.FORMAT,
+    gts7.FORMAT,
+    starnet.FORMAT,
+    workbook.FORMAT,
+    delimited.FORMAT,
+)
+
+_LONGEST_SIGHT = 1_000_000.0
+_LIMITS = {
+    "direction": (-6.2832, 12.5664, "circle reading"),
+    "angle": (-6.2832, 6.2832, "angle"),
+    "bearing": (-6.2832, 6.2832, "bearing"),
+    "zenith": (0.0, 6.2832, "zenith angle"),
+    "distance": (0.0, _LONGEST_SIGHT, "distance"),
+    "slope_distance": (0.0, _LONGEST_SIGHT, "slope distance"),
+    "height_difference": (-20_000.0, 20_000.0, "height difference"),
+    "instrument_height": (-1000.0, 1000.0, "instrument height"),
+    "target_height": (-1000.0, 1000.0, "target height"),
+}
+
+
+def read_source(source: Source, job: FileSettings | None = None) -> FieldFile | None:
+    """What the file holds, or None where it is in no known format."""
+    found = next((candidate for candidate in FORMATS if candidate.recognises(source)), None)
+    if found is None:
+        return None
+    reading = Reading(source, job or FileSettings())
+    try:
+        field_file = found.read(reading)
+    except BadValue as fault:
+        raise reading.damaged(str(fault)) from None
+    _refuse_impossible_values(field_file)
+    findings = (*field_file.findings, *_code_page_doubt(source, field_file))
+    return replace(field_file, findings=findings, sha256=hashlib.sha256(source.data).hexdigest())
+
+
+def _code_page_doubt(source: Source, file: FieldFile) -> list[Finding]:
+    if source.data.startswith((b"PK", b"\xd0\xcf", b"<?xml")) or source.encoding != "cp1252":
+        return []
+    names = sorted(
+        n
+        for n in {*file.sightings.station, *file.sightings.target, *file.points.name, *file.pairs.name}
+        if not n.isascii()
+    )
+    message = f"The file is not UTF-8, so names such as {listing(names[:3])} were read as Western European text."
+    return [warning("code-page", message, source.name, "If they look wrong, save it as UTF-8.")] if names else []
+
+
+def unknown_format(source: Source) -> Finding:
+    what = "The file is in no format that Pima reads." if source.data.strip() else "The file is empty."
+    return error("unknown-format", what, source.name, f"Pima reads: {', '.join(own.name for own in FORMATS)}.")
+
+
+def _refuse_impossible_values(field_file: FieldFile) -> None:
+    questions = [finding for finding in field_file.findings if finding.code == "setting-needed"]
+    sightings = field_file.sightings
+    for column, (low, high, words) in _LIMITS.items():
+        values = getattr(sightings, column)
+        outside = np.flatnonzero((values < low) | (values > high))
+        # While a unit is still to be stated, the values were read in a stand-in unit and prove nothing.
+        if len(outside) and not questions:
+            row = outside[0]
+            fault = "negative" if values[row] < 0 <= low else "too large"
+            message = f"The {words} to {sightings.target[row]} is {fault}."
+            raise refusal("bad-record", message, sightings.source(row), "Check the value and its unit.")

@@ -1,0 +1,160 @@
+"""Pima's own adjusted.xml. Its reduced observations are read, so that no reduction is applied twice."""
+
+import json
+from typing import Any
+
+from pima.model.angles import DEGREE
+from pima.model.field import FREE, HELD, Corner, FieldFile, Origin, Outline
+from pima.model.findings import refusal
+from pima.model.observations import AXES, COORDINATES, Kind
+from pima.read.toolkit import xml
+from pima.read.toolkit.reading import Format, Reading
+from pima.read.toolkit.source import Source
+from pima.read.toolkit.values import BadValue, number
+
+NAME = "Pima archive (LandXML)"
+_NEWEST_VERSION = 1
+_KINDS = {kind.key: kind for kind in Kind}
+# What was assumed when the job was first computed still holds for anything computed from its archive.
+_LASTING_FINDINGS = ("free-network", "orientation-assumed", "height-assumed", "no-height", "control-excluded")
+
+
+def recognises(source: Source) -> bool:
+    return xml.root_name(source) == "LandXML" and 'code="pima"' in source.head.replace("'", '"')
+
+
+class _Properties(dict[str, str]):
+    def __init__(self, feature: xml.Element | None) -> None:
+        children = () if feature is None else feature.iterchildren("{*}Property")
+        super().__init__((child.get("label", ""), child.get("value", "")) for child in children)
+
+    def __missing__(self, label: str) -> str:
+        raise BadValue(f'The property "{label}" is missing.')
+
+    def number(self, label: str) -> float | None:
+        return number(self[label]) if label in self else None
+
+
+class _Archive:
+    def __init__(self, reading: Reading, root: xml.Element) -> None:
+        self._reading = reading
+        self._origin = Origin.KEYED
+        self._descriptions = {point.get("name"): point.get("desc") for point in root.iter("{*}CgPoint")}
+        self._weighted: list[tuple[str, str, str, float]] = []
+        self._point_rows: dict[str, int] = {}
+        self._rows: dict[str, tuple[int, str, float]] = {}
+        self._covariances: list[_Properties] = []
+        self._setups: dict[tuple[str, str], int] = {}
+
+    def read_feature(self, feature: xml.Element) -> None:
+        code, name = feature.get("code"), feature.get("name", "")
+        if code == "pima":
+            self._read_settings(_Properties(feature))
+        elif code == "finding" and name in _LASTING_FINDINGS:
+            self._reading.warn(name, f"As first computed: {_Properties(feature)['message']}")
+        elif code == "givenPoint":
+            self._read_point(name, _Properties(feature))
+        elif code == "observation" and (parent := feature.getparent()) is not None:
+            self._read_observation(parent, _Properties(feature))
+        elif code == "outline":
+            self._read_outline(name, _Properties(feature))
+        elif code == "covariance":
+            self._covariances.append(_Properties(feature))
+
+    def finish(self) -> None:
+        reading = self._reading
+        for label, name, axis, sd in self._weighted:
+            if name not in self._point_rows:
+                raise BadValue(f"The weighted control point {name} has no coordinates.")
+            reading.points[self._point_rows[name]] |= {f"{axis}_sd": sd, "origin": self._origin}
+            self._rows[label] = (self._point_rows[name], axis, 1.0)
+        for own in self._covariances:
+            if own["first"] not in self._rows or own["second"] not in self._rows:
+                raise BadValue("A covariance refers to an observation that is not there.")
+            first, second = self._rows[own["first"]], self._rows[own["second"]]
+            reading.covariance(first[:2], second[:2], number(own["value"]) * first[2] * second[2])
+
+    def _read_settings(self, own: _Properties) -> None:
+        reading = self._reading
+        if number(own["formatVersion"]) > _NEWEST_VERSION:
+            raise refusal("newer-format", "A newer Pima wrote this file.", reading.place, "Update Pima to open it.")
+        try:
+            reading.settings = dict(json.loads(own["settings"]))
+        except (ValueError, TypeError):
+            raise BadValue("The settings stored in the file are damaged.") from None
+        self._origin = Origin.LIST if own.get("controlList") == "true" else Origin.KEYED
+        reading.note("archive", "This is Pima's own output. Its reduced observations are used as they stand.")
+        if own.get("status") == "failed":
+            reading.warn("archived-failed", "This job failed its checks when it was first computed.")
+
+    def _read_point(self, name: str, own: _Properties) -> None:
+        held, datum = own.get("held", "").split(), own.get("datum", "").split()
+        self._point_rows[name] = len(self._reading.points)
+        self._reading.point(
+            name,
+            self._origin if held or datum else Origin.COMPUTED,
+            **{axis: own.number(axis) for axis in AXES},
+            **{f"{axis}_sd": HELD if axis in held else FREE for axis in AXES},
+            plan_datum="north" in datum,
+            height_datum="height" in datum,
+            description=self._descriptions.get(name),
+            mark_class=own.get("class"),
+            plan=own.get("plan"),
+        )
+
+    def _read_outline(self, name: str, own: _Properties) -> None:
+        try:
+            listed = json.loads(own["corners"])
+            corners = tuple(
+                Corner(str(c[0]), complex(float(c[1]), float(c[2])), float(c[3]), bool(c[4])) for c in listed
+            )
+        except (ValueError, TypeError, LookupError):
+            raise BadValue(f"The corners of parcel {name} are damaged.") from None
+        self._reading.parcels.append(
+            Outline(name, corners, self._reading.place, own.number("statedArea"), own.get("parent", ""))
+        )
+
+    def _read_observation(self, observation: xml.Element, own: _Properties) -> None:
+        reading, label = self._reading, observation.get("name", "")
+        if (kind := _KINDS.get(own["kind"])) is None:
+            raise BadValue(f'"{own["kind"]}" is not a kind of observation.')
+        unit = DEGREE if kind.is_angular else 1.0
+        sd = number(own["sd"]) * unit if "sd" in own else FREE
+        if sd < 0:
+            raise BadValue("A standard deviation is negative.")
+        if kind in COORDINATES:
+            self._weighted.append((label, own["station"], kind.key, sd))
+            return
+        target = observation.find("{*}TargetPoint")
+        name = "" if target is None else target.get("name", "")
+        values: dict[str, Any] = {kind.key: number(own["value"]) * unit, f"{kind.key}_sd": sd}
+        if own.get("adjusted") == "false" and "excluded" not in own and "residual" in own:
+            values[f"{kind.key}_sd"] = FREE
+        self._rows[label] = (len(reading.sightings), kind.key, unit)
+        reading.sight(
+            name,
+            station=own["station"],
+            setup=self._setups.setdefault((own["station"], own.get("directionSet", "")), len(self._setups)),
+            backsight=own["backsight"] if kind is Kind.ANGLE else None,
+            instrument_height=own.number("instrumentHeight"),
+            target_height=own.number("targetHeight"),
+            on_grid=own.get("onGrid") == "true",
+            side_shot=own.get("sideShot") == "true",
+            excluded=own.get("excluded"),
+            page=own.get("page"),
+            code=self._descriptions.get(name),
+            unmeaned=True,
+            **values,
+        )
+
+
+def read(reading: Reading) -> FieldFile:
+    root = xml.parse(reading.source)
+    archive = _Archive(reading, root)
+    reading.each(((xml.line_of(feature), feature) for feature in root.iter("{*}Feature")), archive.read_feature)
+    archive.finish()
+    reading.setups = sum(1 for _ in root.iter("{*}InstrumentSetup"))
+    return reading.finish(NAME)
+
+
+FORMAT = Format(NAME, recognises, read)

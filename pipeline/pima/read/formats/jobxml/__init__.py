@@ -1,0 +1,46 @@
+"""Trimble JobXML, from Trimble Access and Survey Controller. Values are always metres and decimal degrees."""
+
+from pima.model.field import FieldFile
+from pima.model.findings import Refusal, error, refusal
+from pima.model.units import METRE
+from pima.read.formats.jobxml.book import Book
+from pima.read.formats.jobxml.points import read_points
+from pima.read.formats.jobxml.precisions import read_precisions
+from pima.read.formats.jobxml.reductions import read_axes, read_reductions
+from pima.read.formats.jobxml.sightings import read_sightings
+from pima.read.toolkit import xml
+from pima.read.toolkit.reading import Format, Reading
+from pima.read.toolkit.source import Source
+
+NAME = "Trimble JobXML"
+
+
+def recognises(source: Source) -> bool:
+    return xml.root_name(source).lower() == "jobfile"
+
+
+def read(reading: Reading) -> FieldFile:
+    reading.length_unit(METRE)
+    book = Book(reading)
+    axes = read_axes(book)
+    places = {} if axes.mirrored else read_points(book)
+    read_sightings(book, places, axes)
+    if reading.sightings:
+        read_precisions(book)
+        read_reductions(book)
+    elif book.other_kinds or not reading.points:
+        raise _nothing_to_compute(book)
+    return reading.finish(NAME)
+
+
+def _nothing_to_compute(book: Book) -> Refusal:
+    reading = book.reading
+    remedy = "Export a job with total-station observations, or leave this file out with:"
+    rest = (reading.source.name, remedy, reading.file_lines("ignore = true"))
+    if kind := next(iter(book.other_kinds), None):
+        return refusal(f"{kind.code}-only", f"The file holds {kind.title} only, which Pima does not compute.", *rest)
+    message = "The file holds no observations or points that Pima can use."
+    return Refusal(error("no-observations", message, *rest), *reading.finish(NAME).findings)
+
+
+FORMAT = Format(NAME, recognises, read)

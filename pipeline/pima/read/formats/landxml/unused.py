@@ -1,0 +1,59 @@
+"""Naming whatever else the file holds."""
+
+from pima.read.formats.landxml.document import Document
+from pima.read.toolkit.xml import Element, local_name
+
+_HOLDERS = ("Survey", "InstrumentSetup", "ObservationGroup", "ControlChecks", "CgPoints", "Parcels")
+_READ = (
+    *_HOLDERS,
+    *("Units", "CoordinateSystem", "SurveyHeader", "Equipment", "CgPoint", "Parcel", "TargetSetup", "Backsight"),
+    *("InstrumentPoint", "TargetPoint", "RawObservation", "ReducedObservation", "ReducedArcObservation"),
+)
+_DESCRIPTIVE = ("Project", "Application", "FeatureDictionary", "Feature")
+_TITLES = {
+    "Surfaces": "surfaces",
+    "Alignments": "alignments",
+    "Roadways": "roadways",
+    "PipeNetworks": "pipe networks",
+    "PlanFeatures": "plan features",
+    "Monuments": "lists of monuments",
+    "SurveyMonument": "descriptions of monuments",
+    "FieldNote": "field notes",
+    "PointResults": "set means computed by the instrument",
+    "HexagonLandXML": "Leica's extra details, apart from atmospheric corrections",
+    "GPSSetup": "GNSS setups",
+    "GPSVector": "GNSS vectors",
+    "GPSPosition": "GNSS positions",
+    "LaserSetup": "laser and compass setups",
+    "TestObservation": "two-peg tests",
+    "RedHorizontalPosition": "published control positions",
+    "RedVerticalObservation": "published control heights",
+}
+_MEASURED = ("horizAngle", "azimuth", "zenithAngle", "slopeDistance", "horizDistance", "vertDistance")
+
+
+def list_unused(document: Document) -> None:
+    for holder in (document.root, *document.every(*_HOLDERS)):
+        known = set(document.children(holder, *_READ, *_DESCRIPTIVE))
+        for element in holder.iterchildren("*"):
+            if element not in known:
+                name = local_name(element)
+                document.unused(element, _TITLES.get(name, f"{name} elements"))
+                _explain(document, element, name)
+
+
+def _explain(document: Document, element: Element, name: str) -> None:
+    reading = document.reading
+    if name in ("GPSVector", "GPSPosition"):
+        message = "The file holds GNSS observations, which Pima does not compute; only its listed points are read."
+        reading.warn("gnss-not-used", message, "To hold GNSS points as control, list them in control.csv.")
+    elif name == "RedHorizontalPosition":
+        message = "The published control is not held, because a plan's coordinates and distances need not fit it."
+        remedy = (
+            "To compute on it, list those marks in control.csv under their point names (on a grid, `latitude` is the "
+            "northing and `longitude` the easting), and give that grid as `crs` in job.toml."
+        )
+        reading.note("published-control", message, remedy)
+    elif any(attribute in each.attrib for each in element.iter("*") for attribute in _MEASURED):
+        message = f"{name} holds measurements that Pima does not read."
+        reading.warn("measurements-not-used", message, "If they matter, type them into a field book.")

@@ -1,0 +1,164 @@
+"""The sheets of a workbook, as grids of text."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from lxml import etree
+
+from pima.model.findings import Refusal, refusal
+from pima.read.toolkit.source import Source
+from pima.read.toolkit.typed.grid import Grid
+
+MOST_BYTES = 200_000_000  # unpacked
+MOST_CELLS = 10_000_000  # in the rectangle from A1 to a sheet's last row and column
+
+_XLSX_PLACE = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]{1,3})(\d{1,8})[\"'][^>]*(?<!/)>")
+_XLSX_SUSPECT = re.compile(rb"<(?:\w+:)?f[ >/]|t=[\"']e[\"']")
+_ODS_DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
+# A BOOLERR record holding an error, or a FORMULA record whose result is one.
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00...\x00..[\x00\x07\x0f\x17\x1d\x24\x2a]\x01|\x06\x00.\x00...\x00..\x02\x00....\xff\xff",
+    re.DOTALL,
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    grid: Grid
+    hidden: bool
+
+
+def read_sheets(source: Source) -> list[Sheet]:
+    try:
+        return list(_sheets(source))
+    except (Refusal, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as fault:  # a panic in calamine's Rust code is not an Exception
+        if type(fault).__name__ == "PasswordError":
+            raise locked(source) from None
+        message, remedy = "The workbook is damaged or cut short.", "Open it in the spreadsheet and save it again."
+        raise refusal("bad-workbook", message, source.name, remedy) from None
+
+
+def locked(source: Source) -> Refusal:
+    return refusal("bad-workbook", "The workbook has a password.", source.name, "Save a copy without one.")
+
+
+def has_unplaced_errors(source: Source) -> bool:
+    """Whether an .xls or .ods file has cells such as #REF!, which calamine reads as blank."""
+    if not source.data.startswith(b"PK"):
+        return bool(_XLS_ERROR.search(source.data))
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            return b'value-type="error"' in archive.read("content.xml")
+    except (KeyError, zipfile.BadZipFile, zlib.error):
+        return False
+
+
+def _sheets(source: Source) -> Iterator[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    failed = _inspect_archive(source) if source.data.startswith(b"PK") else {}
+    with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
+        for about in workbook.sheets_metadata:
+            if about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = workbook.get_sheet_by_name(about.name)
+            rows = []
+            if sheet.end:
+                _limit_cells(source, about.name, sheet.end[0] + 1, sheet.end[1] + 1)
+                rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            for (row, column), text in failed.get(about.name, {}).items():
+                rows += [[] for _ in range(row + 1 - len(rows))]
+                rows[row] += [""] * (column + 1 - len(rows[row]))
+                rows[row][column] = text
+            merged = frozenset(
+                (row + 1, left)
+                for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
+                for row in range(top + 1, min(bottom + 1, len(rows)))
+            )
+            grid = Grid(list(map(tuple, rows)), range(1, len(rows) + 1), merged=merged)
+            yield Sheet(about.name, grid, hidden=about.visible != SheetVisibleEnum.Visible)
+
+
+def _text(value: object) -> str:
+    """A cell as it would be typed. Hours, minutes and seconds are what a spreadsheet makes of 237:01:06."""
+    if isinstance(value, str):
+        duration = _ODS_DURATION.fullmatch(value)
+        return "{}{}:{}:{}".format(*duration.groups()) if duration else value
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    elif isinstance(value, datetime.date):
+        value = _as_duration(value) or value
+    if isinstance(value, datetime.timedelta):
+        minutes, microseconds = divmod(abs(value) // datetime.timedelta(microseconds=1), 60_000_000)
+        seconds = f"{microseconds / 1e6:09.6f}".rstrip("0").rstrip(".")
+        return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02d}:{seconds}"
+    return str(value)
+
+
+def _as_duration(day: datetime.date) -> datetime.timedelta | None:
+    """24 hours or more in a clock format is a date in the first month of the spreadsheet's calendar."""
+    moment = day if isinstance(day, datetime.datetime) else datetime.datetime.combine(day, datetime.time())
+    zero = {(1900, 1): datetime.datetime(1899, 12, 31), (1904, 1): datetime.datetime(1904, 1, 1)}
+    start = zero.get((day.year, day.month))
+    return moment - start if start else None
+
+
+def _inspect_archive(source: Source) -> dict[str, dict[tuple[int, int], str]]:
+    """Check the limits before calamine makes room for each sheet. Returns each .xlsx sheet's failed formulas."""
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
+            message = f"The workbook unpacks to more than {MOST_BYTES // 10**6} MB."
+            raise refusal("too-large", message, source.name, "Save its sheets as CSV files.")
+        if "xl/workbook.xml" not in archive.namelist():
+            return {}
+        failed = {}
+        for name, path in _sheet_paths(archive).items():
+            xml = archive.read(path)
+            places = _XLSX_PLACE.findall(xml)
+            columns = max(map(_column_number, {letters.decode() for letters, _ in places}), default=0)
+            _limit_cells(source, name, max((int(row) for _, row in places), default=0), columns)
+            failed[name] = dict(_failed_formulas(xml)) if _XLSX_SUSPECT.search(xml) else {}
+        return failed
+
+
+def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
+    parser = etree.XMLParser(resolve_entities=False)
+    links = etree.fromstring(archive.read("xl/_rels/workbook.xml.rels"), parser)
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    paths = {}
+    for sheet in etree.fromstring(archive.read("xl/workbook.xml"), parser).iter("{*}sheet"):
+        target = next(targets[value] for key, value in sheet.items() if key.endswith("}id"))
+        paths[sheet.get("name", "")] = target[1:] if target.startswith("/") else f"xl/{target}"
+    return {name: path for name, path in paths.items() if path in archive.namelist()}
+
+
+def _failed_formulas(xml: bytes) -> Iterator[tuple[tuple[int, int], str]]:
+    """Errors, and formulas saved with no result: calamine reads both as blank, which would drop an observation."""
+    for _, row in etree.iterparse(io.BytesIO(xml), tag="{*}row", resolve_entities=False):
+        for cell in row:
+            result, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
+            unworked = formula is not None and not result and cell.get("t") not in ("str", "inlineStr")
+            place = re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", "")) if unworked or cell.get("t") == "e" else None
+            if place:
+                yield (int(place[2]) - 1, _column_number(place[1]) - 1), result or f"={formula or '…'}"
+        row.clear()
+
+
+def _column_number(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _limit_cells(source: Source, sheet: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        message = f'The sheet "{sheet}" spans {rows:,} rows and {columns:,} columns, over {MOST_CELLS:,} cells.'
+        raise refusal("too-large", message, source.name, "Delete any stray cell far from the table, or save it as CSV.")

@@ -1,0 +1,1 @@
+"""The folder, job.toml and its corrections, made into one Job."""

@@ -1,0 +1,213 @@
+"""A folder's files to one job."""
+
+import tomllib
+from collections.abc import Mapping
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pima.model.crs import find_grid
+from pima.model.field import MEASURED, Covariances, FieldFile, GridPairs, Points, Sightings
+from pima.model.findings import Finding, Refusal, Severity, listing, note, refusal, warning
+from pima.model.grid import Grid
+from pima.model.job import Job
+from pima.model.observations import AXES
+from pima.model.settings import Settings, names_file
+from pima.model.units import METRE, LengthUnit
+from pima.read.formats import read_source, unknown_format
+from pima.read.job.amendments import amend, rename
+from pima.read.job.folder import JOB_FILE, Folder, unused_job_file
+from pima.read.job.job_file import laid_over, parse_job_file, place_of, validate
+from pima.read.job.outlines import stated_outlines
+from pima.read.job.precisions import assign_instruments
+from pima.read.job.stated_lines import fixed_bearings, plan_joins
+from pima.read.toolkit.source import Source
+
+_LETTERHEADS = {"letterhead.png": "image/png", "letterhead.jpg": "image/jpeg", "letterhead.svg": "image/svg+xml"}
+
+
+def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
+    """`defaults` are settings that lie beneath both the job file's and those that the field files state."""
+    job_file = folder.job_file or Source(JOB_FILE, b"")
+    stated = parse_job_file(job_file)
+    findings = list(folder.findings)
+    files = _read_files(folder, validate(laid_over(defaults or {}, stated), job_file), findings)
+    settings = validate(_layered(defaults or {}, files, stated), job_file)
+    sightings, points, covariances = _merge(files)
+    sightings, points = rename(amend(sightings, settings, job_file), points, settings, findings, job_file)
+    pairs = GridPairs.concat(file.pairs for file in files)
+    pairs = pairs.with_columns(name=[settings.aliases.get(name, name) for name in pairs.name])
+    if not (len(sightings) or len(points) or len(pairs) or any(file.parcels for file in files)):
+        raise _nothing_to_compute(folder, findings)
+    instruments, instrument_of = assign_instruments(sightings, files, settings, findings)
+    grid = find_grid(settings.crs, place_of(("crs",), job_file))
+    coordinate_unit = _coordinate_unit(settings, files)
+    if question := feet_or_metres(grid, settings, files):
+        raise refusal("setting-needed", question[0], job_file.name, "State their unit:", question[1])
+    if grid and "War System" in grid.name:
+        message = "The figures that define this belt come from secondary accounts, and not from an official text."
+        findings.append(note("grid-unverified", message, job_file.name, "Check them against your datum plan."))
+    outlines = [parcel for file in files for parcel in file.parcels]
+    outlines += stated_outlines(settings, coordinate_unit.metres, job_file)
+    return Job(
+        title=settings.title or folder.name,
+        settings=settings,
+        sightings=sightings,
+        points=points,
+        instruments=instruments,
+        instrument_of=instrument_of,
+        covariances=covariances,
+        files=tuple(files),
+        parcels=tuple(outlines),
+        pairs=pairs,
+        fixed_bearings=fixed_bearings(settings, job_file),
+        plan_joins=plan_joins(settings, coordinate_unit.metres, job_file),
+        templates={name: Source(name, own).text for name, own in folder.templates.items() if name not in _LETTERHEADS},
+        letterhead=next(
+            ((kind, folder.templates[n]) for n, kind in _LETTERHEADS.items() if n in folder.templates), None
+        ),
+        grid=grid,
+        coordinate_unit=coordinate_unit,
+        job_file=job_file.name,
+        findings=tuple(finding for finding in findings if not _is_answered(finding, stated)),
+    )
+
+
+def _read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> list[FieldFile]:
+    files: list[FieldFile] = []
+    for key in settings.files:
+        if not any(names_file(key, source.name) for source in folder.sources):
+            findings.append(warning("no-such-file", f'[files."{key}"] names no file of this job.', JOB_FILE))
+    # Of two copies, the one with the shorter name is likelier the original.
+    for source in sorted(folder.sources, key=lambda source: len(source.name)):
+        own = settings.for_file(source.name)
+        file = None if own.ignore else read_source(source, own)
+        if own.ignore:
+            findings.append(note("not-used", "Not used: the job file says to ignore it.", source.name))
+        elif file is None:
+            findings.append(_unrecognised(source, folder))
+        else:
+            files.append(file)
+    files = _without_repeats(files, findings)
+    order = [source.name for source in folder.sources]
+    files.sort(key=lambda file: order.index(file.name))
+    findings += [finding for file in files for finding in file.findings]
+    if questions := [finding for finding in findings if finding.severity is Severity.ERROR]:
+        raise Refusal(*questions)
+    return files
+
+
+def _unrecognised(source: Source, folder: Folder) -> Finding:
+    unknown = unknown_format(source)
+    if folder.named_singly:
+        raise Refusal(unknown)
+    suffix = source.name.rpartition(".")[2].lower()
+    if ".toml" in source.name.lower():
+        return unused_job_file(source.name)
+    if suffix in ("csv", "xls", "xlsx", "gsi", "sdr", "raw", "rw5", "fbk", "jxl", "m5", "dat", "gt6", "gt7", "gkf"):
+        return warning("not-used", f"Not used. {unknown.message}", source.name, unknown.remedy)
+    return note("not-used", "Not used: not a field file.", source.name)
+
+
+def _without_repeats(files: list[FieldFile], findings: list[Finding]) -> list[FieldFile]:
+    """Drop a file whose records are all at the start of another: a copy, or an earlier download of the same job."""
+    kept: list[FieldFile] = []
+    for file in sorted(files, key=lambda file: -len(file.sightings)):
+        if original := next((other for other in kept if _repeats(file, other)), None):
+            findings.append(note("duplicate-file", f"Not used: it repeats {original.name}.", file.name))
+        else:
+            kept.append(file)
+    return kept
+
+
+def _repeats(file: FieldFile, other: FieldFile) -> bool:
+    count = len(file.sightings)
+    if not count or not set(file.points.name) <= set(other.points.name):
+        return file.sha256 == other.sha256
+
+    def same(first: Any, second: Any, length: int) -> bool:
+        return np.array_equal(first, second[:length], equal_nan=first.dtype != np.object_)
+
+    mine, theirs = file.sightings, other.sightings
+    columns = (*MEASURED, "station", "target", "instrument_height", "target_height")
+    return all(same(getattr(mine, column), getattr(theirs, column), count) for column in columns) and all(
+        same(getattr(file.points, axis), getattr(other.points, axis), len(file.points)) for axis in AXES
+    )
+
+
+def _layered(defaults: Mapping[str, Any], files: list[FieldFile], stated: Mapping[str, Any]) -> dict[str, Any]:
+    from_files: dict[str, Any] = {}
+    for file in files:
+        from_files = laid_over(from_files, deepcopy(file.settings))
+    if any(len(file.sightings) and "curvature" not in file.settings.get("reductions", {}) for file in files):
+        # One file's switch must not flatten the earth for the others.
+        from_files.get("reductions", {}).pop("curvature", None)
+    if laid_over(defaults, stated).get("crs") and not from_files.get("crs"):
+        # A file's flat earth and scale factor go with its own coordinates, not with the job's projection.
+        for key in ("curvature", "scale_factor"):
+            from_files.get("reductions", {}).pop(key, None)
+    return laid_over(laid_over(defaults, from_files), stated)
+
+
+def _is_answered(finding: Finding, stated: Mapping[str, Any]) -> bool:
+    """The job file already holds the settings that a reader's remark suggests."""
+
+    def holds(have: Any, wanted: Any) -> bool:
+        if isinstance(wanted, list) and isinstance(have, list):
+            lines = [entry.get("line") for entry in have if isinstance(entry, dict)]
+            return all(isinstance(entry, dict) and entry.get("line", -1) in lines for entry in wanted)
+        if isinstance(wanted, dict):
+            return isinstance(have, dict) and all(key in have and holds(have[key], wanted[key]) for key in wanted)
+        return True
+
+    try:
+        return bool(wanted := tomllib.loads(finding.job_lines)) and holds(stated, wanted)
+    except tomllib.TOMLDecodeError:
+        return False
+
+
+def _merge(files: list[FieldFile]) -> tuple[Sightings, Points, Covariances]:
+    sightings, covariances = [], []
+    setups = sighting_rows = point_rows = 0
+    for file in files:
+        sightings.append(file.sightings.with_columns(setup=file.sightings.setup + setups))
+        own = file.covariances
+        first, second = (
+            np.where(np.isin(quantity, AXES), point_rows, sighting_rows)
+            for quantity in (own.first_quantity, own.second_quantity)
+        )
+        covariances.append(replace(own, first_row=own.first_row + first, second_row=own.second_row + second))
+        setups += int(file.sightings.setup.max(initial=0)) + 1
+        sighting_rows += len(file.sightings)
+        point_rows += len(file.points)
+    return Sightings.concat(sightings), Points.concat(file.points for file in files), Covariances.concat(covariances)
+
+
+def _coordinate_unit(settings: Settings, files: list[FieldFile]) -> LengthUnit:
+    """The unit that coordinates are written in: the job's, else that of the control."""
+    with_points = sorted((file for file in files if len(file.points)), key=lambda file: not file.typed)
+    return settings.units.coordinate_unit or (with_points[0].length_unit if with_points else METRE)
+
+
+def feet_or_metres(grid: Grid | None, settings: Settings, files: list[FieldFile]) -> tuple[str, str] | None:
+    """On a grid that is used in feet, a control list that names no unit cannot be taken as metres.
+
+    Gives the question, and the lines that answer it.
+    """
+    assumed = any(file.assumed_coordinate_unit for file in files)
+    if not (grid and (grid.unit.is_foot or grid.is_cassini) and assumed and not settings.units.coordinates):
+        return None
+    message = f"Coordinates on {grid.name} may be in feet or in metres, and nothing says which these are."
+    return message, f'[units]\ncoordinates = "{grid.unit.name if grid.unit.is_foot else "foot"}"  # or "metre"'
+
+
+def _nothing_to_compute(folder: Folder, findings: list[Finding]) -> Refusal:
+    skipped = listing(sorted({finding.source for finding in findings if finding.source}))
+    message = "The job holds no observations or coordinates." + (f" Looked at: {skipped}." if skipped else "")
+    remedy = "Add the instrument's file or a field book to the job."
+    if folder.named_singly and not folder.sources:
+        remedy = "Name the job's folder, and not its job file."
+    warnings = (finding for finding in findings if finding.severity is Severity.WARNING)
+    return Refusal(*refusal("no-observations", message, folder.name, remedy).findings, *warnings)

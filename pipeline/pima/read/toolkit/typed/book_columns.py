@@ -1,0 +1,114 @@
+"""Settling what each column of a field book means, where that depends on the columns beside it."""
+
+from dataclasses import replace
+
+from pima.model.field import MEASURED
+from pima.model.findings import Refusal
+from pima.read.toolkit.typed.header import NUMERIC, OBSERVED
+from pima.read.toolkit.typed.headings import Heading, letters_of
+from pima.read.toolkit.typed.table import TypedTable
+from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, WEAK_BOOK_WORDS
+
+
+def settle_book_columns(table: TypedTable) -> None:
+    """Afterwards every vertical angle is under "zenith", and its heading's word tells what was typed."""
+    headings = _from_as_backsight(table.headings)
+    found = {heading.quantity for heading in headings}
+    meanings = {
+        "horizontal_angle": _horizontal_angle(table, headings),
+        "dh": "delta_height" if "delta_north" in found and "delta_height" not in found else "height_difference",
+        "vertical": "zenith",
+        "elevation_angle": "zenith",
+        "elevation": "zenith" if _elevation_is_angle(table, headings) else "",
+    }
+    table.settle((_renamed(heading, meanings) for heading in headings), WEAK_BOOK_WORDS)
+    _refuse_missing(table)
+    for quantity in list(table.columns):
+        base = quantity.removesuffix("_sd").removesuffix("_ppm")
+        shared = base == "distance" and "slope_distance" in table
+        if base != quantity and not (base in MEASURED and (base in table or shared)):
+            table.discard(quantity)
+    if "tape" in table and letters_of(table.columns["tape"].text) != table.columns["tape"].word:
+        table.discard("tape")  # "Tape No" tells which tape, not whether one was used
+    if "backsight" in table and "angle" not in table:
+        message = "The backsight column was not used, as it belongs with an angle column."
+        remedy = 'Give the backsight its own row with its circle reading, or head the angles "angle".'
+        if any(table.cells("backsight")):
+            table.cite().warn("unknown-column", message, remedy)
+        table.discard("backsight")
+    table.report_spare(BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
+
+
+def _renamed(heading: Heading, meanings: dict[str, str]) -> Heading:
+    base = heading.quantity.removesuffix("_sd")
+    if base not in meanings:
+        return heading
+    return replace(heading, quantity=meanings[base] and heading.quantity.replace(base, meanings[base]))
+
+
+def _from_as_backsight(headings: list[Heading]) -> list[Heading]:
+    """In "At, From, To, Angle" the angle is turned from the From point."""
+    quantities = [heading.quantity for heading in headings]
+    has_angle = "angle" in quantities or "horizontal_angle" in quantities
+    if quantities.count("station") != 2 or "backsight" in quantities or not has_angle:
+        return headings
+    return [replace(heading, quantity="backsight") if heading.word == "from" else heading for heading in headings]
+
+
+def _horizontal_angle(table: TypedTable, headings: list[Heading]) -> str:
+    """HA is a circle reading, unless each row names a backsight that has no reading of its own."""
+    first = {heading.quantity: heading for heading in reversed(headings)}
+    if not {"horizontal_angle", "backsight", "target"} <= first.keys() or "angle" in first:
+        return "direction"
+    backsights, targets = (table.cells_at(first[quantity].column) for quantity in ("backsight", "target"))
+    if not any(backsights) or any(back and back == to for back, to in zip(backsights, targets, strict=True)):
+        return "direction"
+    message = f'"{first["horizontal_angle"].text}" was taken as the angle clockwise from the backsight.'
+    table.cite().note("angle-from-backsight", message, 'If it holds circle readings, head it "direction".')
+    return "angle"
+
+
+def _elevation_is_angle(table: TypedTable, headings: list[Heading]) -> bool:
+    """A column headed only "elevation" may hold heights."""
+    heading = next((heading for heading in headings if heading.quantity == "elevation"), None)
+    found = {heading.quantity for heading in headings}
+    if heading is None or found & {"zenith", "vertical", "elevation_angle"}:
+        return False
+    written = any(mark in cell for cell in table.cells_at(heading.column) for mark in " °:")
+    if heading.unit or heading.parts or written or table.reading.job.vertical_angle == "elevation":
+        return True
+    if "slope_distance" in found and any(table.cells_at(heading.column)):
+        remedy = 'If it holds heights, head it "RL". If it holds angles, say so in job.toml:'
+        message = f'The column "{heading.text}" could hold angles of elevation or heights.'
+        table.cite().ask(message, '[units]\nvertical_angle = "elevation"', remedy)
+    return False
+
+
+def _refuse_missing(table: TypedTable) -> None:
+    if _is_level_book(table):
+        message = "This is a level book of staff readings, which Pima does not reduce."
+        raise table.bad_header(message, "Type each levelled line as station, target, height_difference.", "level-book")
+    for quantity in ("station", "target"):
+        if quantity not in table:
+            raise _missing(table, quantity)
+    if not OBSERVED & table.columns.keys():
+        remedy = "Head a column direction, angle, bearing, distance, slope_distance or height_difference."
+        raise table.missing("column of observations", MEASURED, BOOK_WORDS, remedy)
+    if "angle" in table and "backsight" not in table and any(table.cells("angle")):
+        remedy = 'Add a "backsight" column, or head the angles "direction" if they are circle readings.'
+        raise table.missing("backsight column for its angles", ["backsight"], BOOK_WORDS, remedy)
+    for given, needed in (("delta_north", "delta_east"), ("delta_east", "delta_north")):
+        if given in table and needed not in table:
+            raise _missing(table, needed)
+
+
+def _missing(table: TypedTable, quantity: str) -> Refusal:
+    return table.missing(f"{quantity} column", [quantity], BOOK_WORDS, f'Add a column headed "{quantity}".')
+
+
+def _is_level_book(table: TypedTable) -> bool:
+    if "backsight" not in table or table.columns.keys() & {"angle", "direction", "bearing"}:
+        return False
+    readings = [cell for cell in table.cells("backsight") if cell]
+    headed = any(letters_of(heading.text) in ("is", "rl", "rise", "fall") for heading in table.headings)
+    return headed or (bool(readings) and all(NUMERIC.match(cell) and not cell.isdigit() for cell in readings))

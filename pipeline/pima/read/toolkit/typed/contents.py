@@ -1,0 +1,54 @@
+"""Gathering the tables of a typed file into one FieldFile."""
+
+from collections import Counter
+from dataclasses import replace
+
+from pima.model.field import FieldFile, GridPairs, Points, Sightings
+from pima.model.units import LengthUnit
+from pima.read.toolkit.reading import Reading
+from pima.read.toolkit.typed.body import tables_in
+from pima.read.toolkit.typed.control import read_control
+from pima.read.toolkit.typed.fieldbook import read_fieldbook
+from pima.read.toolkit.typed.grid import Grid
+from pima.read.toolkit.typed.header import Header, Kind
+from pima.read.toolkit.typed.pairs import read_pairs
+
+
+class Contents:
+    """What the tables of one file hold, gathered a grid at a time."""
+
+    def __init__(self) -> None:
+        self._sightings: list[Sightings] = []
+        self._points: list[Points] = []
+        self._pairs: list[GridPairs] = []
+        self._corners: Counter[str] = Counter()
+        self._units: dict[Kind, LengthUnit] = {}
+
+    def read(self, reading: Reading, grid: Grid, header: Header) -> None:
+        for table in tables_in(reading, grid, header):
+            if table.header.kind is Kind.BOOK:
+                sightings, unit = read_fieldbook(table, sum(map(len, self._sightings)))
+                self._sightings.append(sightings)
+            elif table.header.kind is Kind.PAIRS:
+                pairs, unit = read_pairs(table, self._corners)
+                self._pairs.append(pairs)
+            else:
+                points, unit = read_control(table)
+                self._points.append(points)
+            self._units.setdefault(table.header.kind, unit)
+
+    def finish(self, reading: Reading, container: str) -> FieldFile:
+        """The file. Where it holds several kinds of table, its unit of length is the control's, else the book's."""
+        kinds = [kind for kind in Kind if kind in self._units]
+        reading.typed = True
+        file = reading.finish(f"{_title(kinds)} ({container})", Sightings.concat(self._sightings))
+        units = [self._units[kind] for kind in (Kind.CONTROL, Kind.BOOK, Kind.PAIRS) if kind in kinds]
+        unit = units[0] if units else file.length_unit
+        return replace(file, points=Points.concat(self._points), pairs=GridPairs.concat(self._pairs), length_unit=unit)
+
+
+def _title(kinds: list[Kind]) -> str:
+    if not kinds:
+        return "No field book or control list"
+    *others, last = [kinds[0].value, *(kind.value if kind is Kind.PAIRS else kind.lower() for kind in kinds[1:])]
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,66 @@
+"""The stages, in order."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from pima.adjust.adjustment import adjust_on_grid
+from pima.adjust.outcome import conclude
+from pima.adjust.start.find import find_start
+from pima.adjust.start.namesakes import MOST_PASSES, tell_namesakes_apart
+from pima.cadastre.assemble import complete_cadastre
+from pima.cadastre.checking import with_checks
+from pima.cadastre.conversion import convert_old_marks
+from pima.cadastre.final import final_coordinates
+from pima.check.blunders.find import find_blunders
+from pima.check.judge import judge
+from pima.model.findings import readers_advice
+from pima.model.job import Job
+from pima.model.ledger import Ledger, Topic
+from pima.model.results import Result
+from pima.output.files import Written, write_files
+from pima.output.formats import choose_formats
+from pima.read.job.assemble import read_job
+from pima.read.job.folder import gather
+from pima.reduce.survey import reduce_job
+from pima.traverse.closing import close_traverses
+
+PathName = str | PathLike[str]
+
+
+def compute(path: PathName | Iterable[PathName], *, job: PathName | None = None) -> Result:
+    """Compute a job folder, or field files. `job` names a job file kept elsewhere. Bad input raises pima.Refusal."""
+    paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(each) for each in path]
+    return compute_job(read_job(gather(paths, Path(job) if job else None)))
+
+
+def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None) -> Result:
+    told = Ledger({Topic.READING: job.findings})
+    with readers_advice(job.findings):
+        progress("Reducing")
+        job, fitted = told.keep(Topic.CONVERSION, convert_old_marks(job))
+        # Only provisional coordinates show that one name is two places, and then the job is reduced again.
+        named = job
+        for passes_left in reversed(range(MOST_PASSES)):
+            survey = told.keep(Topic.REDUCTION, reduce_job(named))
+            start = told.keep(Topic.START, find_start(named, survey))
+            if not passes_left or (renamed := told.add(Topic.NAMES, tell_namesakes_apart(named, start))) is named:
+                break
+            named = renamed
+        progress("Adjusting")
+        adjustment = told.keep(Topic.GRID, adjust_on_grid(job, start))
+        progress("Checking")
+        blunders = find_blunders(job, adjustment)
+        outcome = conclude(job, blunders.adjustment)
+        traverses = told.keep(Topic.ROUTES, close_traverses(job, outcome.survey))
+        result = told.keep(Topic.CHECKS, judge(job, blunders, outcome, traverses))
+        final = final_coordinates(job, blunders.adjustment, outcome.coordinates, traverses)
+        cadastre = told.keep(Topic.CADASTRE, complete_cadastre(job, fitted, blunders.adjustment, final))
+    return with_checks(replace(result, coordinates=final, cadastre=cadastre, findings=told.findings))
+
+
+def write(result: Result, folder: PathName, *, formats: str | Iterable[str] | None = None) -> Written:
+    """Write the result's files into `folder`. If any cannot be written, what was there before stays whole."""
+    # The checking sheet is worked again, in case the result was changed after it was computed.
+    return write_files(with_checks(result), Path(folder), choose_formats(formats))
