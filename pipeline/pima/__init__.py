@@ -7,7 +7,7 @@ from pima.model.findings import Refusal as Refusal
 from pima.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from pima.stages import compute, write
+    from pima.api import compute, write
 
 __all__ = ["compute", "write"]
 
@@ -16,4 +16,4 @@ def __getattr__(name: str) -> object:
     """The functions load when first used, since SciPy is slow to import and many commands never need it."""
     if name not in __all__:
         raise AttributeError(f"module 'pima' has no attribute {name!r}")
-    return getattr(import_module("pima.stages"), name)
+    return getattr(import_module("pima.api"), name)

@@ -1,9 +1,7 @@
 """The stages, in order."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
-from os import PathLike
-from pathlib import Path
 
 from pima.adjust.adjustment import adjust_on_grid
 from pima.adjust.outcome import conclude
@@ -19,20 +17,14 @@ from pima.model.findings import readers_advice
 from pima.model.job import Job
 from pima.model.ledger import Ledger, Topic
 from pima.model.results import Result
-from pima.output.files import Written, write_files
-from pima.output.formats import choose_formats
 from pima.read.job.assemble import read_job
-from pima.read.job.folder import gather
+from pima.read.job.folder import Folder
 from pima.reduce.survey import reduce_job
 from pima.traverse.closing import close_traverses
 
-PathName = str | PathLike[str]
 
-
-def compute(path: PathName | Iterable[PathName], *, job: PathName | None = None) -> Result:
-    """Compute a job folder, or field files. `job` names a job file kept elsewhere. Bad input raises pima.Refusal."""
-    paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(each) for each in path]
-    return compute_job(read_job(gather(paths, Path(job) if job else None)))
+def compute_folder(folder: Folder) -> Result:
+    return compute_job(read_job(folder))
 
 
 def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None) -> Result:
@@ -58,9 +50,3 @@ def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None
         final = final_coordinates(job, blunders.adjustment, outcome.coordinates, traverses)
         cadastre = told.keep(Topic.CADASTRE, complete_cadastre(job, fitted, blunders.adjustment, final))
     return with_checks(replace(result, coordinates=final, cadastre=cadastre, findings=told.findings))
-
-
-def write(result: Result, folder: PathName, *, formats: str | Iterable[str] | None = None) -> Written:
-    """Write the result's files into `folder`. If any cannot be written, what was there before stays whole."""
-    # The checking sheet is worked again, in case the result was changed after it was computed.
-    return write_files(with_checks(result), Path(folder), choose_formats(formats))

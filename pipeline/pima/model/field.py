@@ -205,6 +205,7 @@ class FieldFile:
     parcels: tuple[Outline, ...] = ()
     pairs: GridPairs = field(default_factory=GridPairs.of)
     length_unit: LengthUnit = METRE
+    is_plan: bool = False  # a lodged plan: its joins and its coordinate list must agree
     typed: bool = False  # typed by a person, so a stray name is a slip and not a new point
     settings: Mapping[str, Any] = field(default_factory=dict)  # job settings it states, beneath job.toml's
     precisions: Mapping[str, float] = field(default_factory=dict)  # [instrument] keys it states

@@ -1,17 +1,14 @@
-"""The verdict, the findings and the list of field files."""
+"""The verdict and the findings."""
 
 from typing import Any
 
 import numpy as np
 
-from pima.model.atmosphere import atmospheric_ppm
-from pima.model.field import Sightings
 from pima.model.findings import Finding, Severity, counted, listing
 from pima.model.results import Result, Role, Status
-from pima.model.table import Floats
 from pima.model.traverse import TraverseVerdict
-from pima.output.figures import factor, fixed, hectares, method_words, millimetres, one_in, seconds
-from pima.output.layout import Grid, Row, Sheet
+from pima.output.figures import factor, hectares, method_words, millimetres, one_in, seconds
+from pima.output.layout import Sheet
 
 _MOST_ON_COVER = 4
 _MOST_OF_A_KIND = 25
@@ -96,65 +93,3 @@ def thinned(findings: tuple[Finding, ...], most: int) -> tuple[list[Finding], in
 def findings(result: Result) -> Sheet:
     kept, more = thinned(result.findings, _MOST_OF_A_KIND)
     return Sheet("findings", "Findings", {"findings": kept, "more": more})
-
-
-def field_files(result: Result) -> Sheet:
-    rows = []
-    for file in result.job.files:
-        own = result.job.sightings.take(np.isin(result.job.sightings.file, list(set(file.sightings.file))))
-        unit = file.length_unit
-        rows.append(
-            {
-                "name": file.name,
-                "format": file.format,
-                "holds": f"{counted(file.setups, 'setup')}, {counted(int((~own.implied).sum()), 'sighting')}"
-                if len(own)
-                else counted(len(file.points) + len(file.pairs), "point"),
-                "unit": unit.title + (f", {unit.metres:.10g} m" if unit.metres != 1 else ""),
-                "corrections": _distance_corrections(own),
-                "sha256": file.sha256,
-            }
-        )
-    instruments = [
-        Row([name or "All" if len(result.job.instruments) == 1 else name or "Other", *_precisions(own)])
-        for name, own in result.job.instruments
-    ]
-    heads = ["<Instrument", "Direction", "Angle", "Bearing", "Zenith", "Distance", "Centring", "Heights"]
-    values = {"files": rows, "instruments": Grid(heads, instruments).without_empty_columns() if instruments else None}
-    return Sheet("files", "Field files and instruments", values)
-
-
-def _precisions(own: Any) -> list[str]:
-    angles = (own.direction_sd_arcsec, own.angle_sd_arcsec, own.bearing_sd_arcsec, own.zenith_sd_arcsec)
-    centring = listing(
-        dict.fromkeys(f"{mm:g}" for mm in (own.centring_sd_mm, own.target_centring_sd_mm) if mm is not None)
-    )
-    distance = f"{own.distance_sd_mm:g} mm + {own.distance_sd_ppm:g} ppm"
-    return [
-        *(f"{angle:g}″" if angle else "" for angle in angles),
-        distance,
-        f"{centring} mm",
-        f"{own.height_sd_mm:g} mm",
-    ]
-
-
-def _span(values: Floats, unit: str) -> str:
-    known = values[np.isfinite(values)]
-    ends = dict.fromkeys(fixed(end, 1, sign=True) for end in (known.min(), known.max())) if len(known) else ()
-    return f"{' to '.join(ends)} {unit}" if ends else ""
-
-
-def _distance_corrections(own: Sightings) -> str:
-    """What the file had applied to its distances, and what Pima applied."""
-    own = own.take(np.isfinite(own.slope_distance) | np.isfinite(own.distance))
-    if not len(own):
-        return ""
-    weather = atmospheric_ppm(own.temperature, own.pressure)
-    due = np.where(np.isnan(weather), own.ppm_due, weather + np.nan_to_num(own.ppm_due))
-
-    def words(prism: Floats, ppm: Floats, otherwise: str) -> str:
-        parts = {"prism constant": _span(prism * 1000, "mm"), "atmosphere": _span(ppm, "ppm")}
-        return ", ".join(f"{name} {text}" for name, text in parts.items() if text) or otherwise
-
-    already = words(own.prism_applied, own.ppm_applied, "none stated")
-    return f"Already in the file's distances: {already}. Applied by Pima: {words(own.prism_due, due, 'none')}."

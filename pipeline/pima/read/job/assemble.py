@@ -2,24 +2,24 @@
 
 import tomllib
 from collections.abc import Mapping
-from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pima.model.crs import find_grid
-from pima.model.field import MEASURED, Covariances, FieldFile, GridPairs, Points, Sightings
-from pima.model.findings import Finding, Refusal, Severity, listing, note, refusal, warning
+from pima.model.field import Covariances, FieldFile, GridPairs, Points, Sightings
+from pima.model.findings import Finding, Refusal, Severity, listing, note, refusal
 from pima.model.grid import Grid
 from pima.model.job import Job
 from pima.model.observations import AXES
-from pima.model.settings import Settings, names_file
+from pima.model.settings import Settings
 from pima.model.units import METRE, LengthUnit
-from pima.read.formats import read_source, unknown_format
 from pima.read.job.amendments import amend, rename
-from pima.read.job.folder import JOB_FILE, Folder, unused_job_file
+from pima.read.job.files import read_files
+from pima.read.job.folder import JOB_FILE, Folder
 from pima.read.job.job_file import laid_over, parse_job_file, place_of, validate
+from pima.read.job.layers import layered
 from pima.read.job.outlines import stated_outlines
 from pima.read.job.precisions import assign_instruments
 from pima.read.job.stated_lines import fixed_bearings, plan_joins
@@ -33,8 +33,8 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     job_file = folder.job_file or Source(JOB_FILE, b"")
     stated = parse_job_file(job_file)
     findings = list(folder.findings)
-    files = _read_files(folder, validate(laid_over(defaults or {}, stated), job_file), findings)
-    settings = validate(_layered(defaults or {}, files, stated), job_file)
+    files = read_files(folder, validate(laid_over(defaults or {}, stated), job_file), findings)
+    settings = validate(layered(defaults or {}, files, stated), job_file)
     sightings, points, covariances = _merge(files)
     sightings, points = rename(amend(sightings, settings, job_file), points, settings, findings, job_file)
     pairs = GridPairs.concat(file.pairs for file in files)
@@ -73,82 +73,6 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         job_file=job_file.name,
         findings=tuple(finding for finding in findings if not _is_answered(finding, stated)),
     )
-
-
-def _read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> list[FieldFile]:
-    files: list[FieldFile] = []
-    for key in settings.files:
-        if not any(names_file(key, source.name) for source in folder.sources):
-            findings.append(warning("no-such-file", f'[files."{key}"] names no file of this job.', JOB_FILE))
-    # Of two copies, the one with the shorter name is likelier the original.
-    for source in sorted(folder.sources, key=lambda source: len(source.name)):
-        own = settings.for_file(source.name)
-        file = None if own.ignore else read_source(source, own)
-        if own.ignore:
-            findings.append(note("not-used", "Not used: the job file says to ignore it.", source.name))
-        elif file is None:
-            findings.append(_unrecognised(source, folder))
-        else:
-            files.append(file)
-    files = _without_repeats(files, findings)
-    order = [source.name for source in folder.sources]
-    files.sort(key=lambda file: order.index(file.name))
-    findings += [finding for file in files for finding in file.findings]
-    if questions := [finding for finding in findings if finding.severity is Severity.ERROR]:
-        raise Refusal(*questions)
-    return files
-
-
-def _unrecognised(source: Source, folder: Folder) -> Finding:
-    unknown = unknown_format(source)
-    if folder.named_singly:
-        raise Refusal(unknown)
-    suffix = source.name.rpartition(".")[2].lower()
-    if ".toml" in source.name.lower():
-        return unused_job_file(source.name)
-    if suffix in ("csv", "xls", "xlsx", "gsi", "sdr", "raw", "rw5", "fbk", "jxl", "m5", "dat", "gt6", "gt7", "gkf"):
-        return warning("not-used", f"Not used. {unknown.message}", source.name, unknown.remedy)
-    return note("not-used", "Not used: not a field file.", source.name)
-
-
-def _without_repeats(files: list[FieldFile], findings: list[Finding]) -> list[FieldFile]:
-    """Drop a file whose records are all at the start of another: a copy, or an earlier download of the same job."""
-    kept: list[FieldFile] = []
-    for file in sorted(files, key=lambda file: -len(file.sightings)):
-        if original := next((other for other in kept if _repeats(file, other)), None):
-            findings.append(note("duplicate-file", f"Not used: it repeats {original.name}.", file.name))
-        else:
-            kept.append(file)
-    return kept
-
-
-def _repeats(file: FieldFile, other: FieldFile) -> bool:
-    count = len(file.sightings)
-    if not count or not set(file.points.name) <= set(other.points.name):
-        return file.sha256 == other.sha256
-
-    def same(first: Any, second: Any, length: int) -> bool:
-        return np.array_equal(first, second[:length], equal_nan=first.dtype != np.object_)
-
-    mine, theirs = file.sightings, other.sightings
-    columns = (*MEASURED, "station", "target", "instrument_height", "target_height")
-    return all(same(getattr(mine, column), getattr(theirs, column), count) for column in columns) and all(
-        same(getattr(file.points, axis), getattr(other.points, axis), len(file.points)) for axis in AXES
-    )
-
-
-def _layered(defaults: Mapping[str, Any], files: list[FieldFile], stated: Mapping[str, Any]) -> dict[str, Any]:
-    from_files: dict[str, Any] = {}
-    for file in files:
-        from_files = laid_over(from_files, deepcopy(file.settings))
-    if any(len(file.sightings) and "curvature" not in file.settings.get("reductions", {}) for file in files):
-        # One file's switch must not flatten the earth for the others.
-        from_files.get("reductions", {}).pop("curvature", None)
-    if laid_over(defaults, stated).get("crs") and not from_files.get("crs"):
-        # A file's flat earth and scale factor go with its own coordinates, not with the job's projection.
-        for key in ("curvature", "scale_factor"):
-            from_files.get("reductions", {}).pop(key, None)
-    return laid_over(laid_over(defaults, from_files), stated)
 
 
 def _is_answered(finding: Finding, stated: Mapping[str, Any]) -> bool:

@@ -32,6 +32,7 @@ class Reading:
         self.settings: dict[str, Any] = {}
         self.precisions: dict[str, float] = {}
         self.typed = False
+        self.is_plan = False
         self._setup = 0
         self._length_unit = METRE
         self._unused: dict[str, list[int]] = {}
@@ -153,6 +154,7 @@ class Reading:
             covariances=Covariances.from_rows(self.covariances),
             parcels=tuple(self.parcels),
             length_unit=self._length_unit,
+            is_plan=self.is_plan,
             typed=self.typed,
             settings=self.settings,
             precisions=self.precisions,

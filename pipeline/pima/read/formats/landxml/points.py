@@ -26,7 +26,7 @@ class PointList:
         self._listed: set[str] = set()
         self._leica = document.made_by("leica", "hexagon") or document.root.find("{*}HexagonLandXML") is not None
         # A cadastral plan's points fit its ground distances, so they differ from the published control.
-        self._is_plan = document.has("RedHorizontalPosition") or (
+        self._reading.is_plan = document.has("RedHorizontalPosition") or (
             any(text(header, "jurisdiction") for header in document.every("SurveyHeader"))
             and document.has("ReducedObservation", "ReducedArcObservation")
             and not document.has("RawObservation")
@@ -101,13 +101,13 @@ class PointList:
     def _is_control(self, point: Element | None) -> bool:
         if word(point, "pntSurv") != "control" and word(point, "role") not in _CONTROL_ROLES:
             return False
-        if self._is_plan:
+        if self._reading.is_plan:
             message = "The file is a cadastral plan, so the coordinates of its control marks are not held fixed."
             self._reading.note("plan-control", message, "To hold any of them, list them in control.csv.")
         elif text(point, "northingStdError", "eastingStdError"):
             remedy = "To weight them instead, list them in control.csv with their standard deviations."
             self._reading.note("control-held", "The control points' standard errors are not used.", remedy)
-        return not self._is_plan
+        return not self._reading.is_plan
 
     def _compare_with_first(self, name: str, position: Position) -> None:
         first = self.position(None, name) if name in self._listed else None

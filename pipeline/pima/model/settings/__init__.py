@@ -1,84 +1,20 @@
 """The job file, as validated values. `schemas/job.schema.json` is generated from these classes."""
 
-import datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from pima.model.settings.corrections import Setup as Setup
+from pima.model.settings.files import FileSettings as FileSettings
+from pima.model.settings.files import Units as Units
+from pima.model.settings.files import names_file as names_file
+from pima.model.settings.values import NotNegative, Positive, Section, Text, Word, as_word
 from pima.model.standards import STANDARDS, Standard
-from pima.model.units import LENGTH_UNITS, AngleUnit, LengthUnit, find_angle_unit, find_length_unit
-
-
-def _length_unit_name(name: str) -> str:
-    if unit := find_length_unit(name):
-        return unit.name
-    raise ValueError(f'"{name}" is not a unit of length. Use one of: {", ".join(u.name for u in LENGTH_UNITS)}')
-
-
-def _angle_unit_name(name: str) -> str:
-    if unit := find_angle_unit(name):
-        return unit.value
-    raise ValueError(f'"{name}" is not a unit of angle. Use one of: {", ".join(AngleUnit)}')
-
-
-def _as_text(value: Any) -> Any:
-    """Point numbers and dates are often typed without quotes."""
-    return str(value) if isinstance(value, int | datetime.date) and not isinstance(value, bool) else value
-
-
-def _as_word(value: Any) -> Any:
-    return "-".join(value.lower().replace("_", " ").split()) if isinstance(value, str) else value
-
-
-Text = Annotated[str, BeforeValidator(_as_text), AfterValidator(str.strip)]
-LengthUnitName = Annotated[str, AfterValidator(_length_unit_name)]
-Word = BeforeValidator(_as_word)
-Positive = Annotated[float, Field(gt=0, le=1e9)]
-NotNegative = Annotated[float, Field(ge=0, le=1e9)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
-
-class Units(Section):
-    """Units of the files that do not state their own."""
-
-    distance: LengthUnitName | None = None
-    coordinates: LengthUnitName | None = None
-    angle: Annotated[str, AfterValidator(_angle_unit_name)] | None = None
-    x_axis: Annotated[Literal["north", "east"] | None, Word] = None
-    cassini: LengthUnitName | None = None
-    coordinate_order: Annotated[Literal["north-east", "east-north"] | None, Word] = None
-    vertical_angle: Annotated[Literal["zenith", "elevation"] | None, Word] = None
-
-    @property
-    def distance_unit(self) -> LengthUnit | None:
-        return find_length_unit(self.distance or "")
-
-    @property
-    def coordinate_unit(self) -> LengthUnit | None:
-        return find_length_unit(self.coordinates or "")
-
-    @property
-    def angle_unit(self) -> AngleUnit | None:
-        return find_angle_unit(self.angle or "")
-
-
-class FileSettings(Units):
-    """What holds for one file only."""
-
-    ignore: bool = False
-    instrument: Text | None = None
-    prism_constant_mm: Annotated[float, Field(ge=-200, le=200)] | None = None
-    temperature: Annotated[float, Field(ge=-50, le=70)] | None = None
-    pressure_hpa: Annotated[float, Field(ge=400, le=1100)] | None = None
-
-    @model_validator(mode="after")
-    def _weather_is_whole(self) -> Self:
-        if (self.temperature is None) != (self.pressure_hpa is None):
-            raise ValueError("give both temperature and pressure_hpa, or neither")
-        return self
+from pima.model.units import LENGTH_UNITS as LENGTH_UNITS
+from pima.model.units import AngleUnit as AngleUnit
+from pima.model.units import LengthUnit as LengthUnit
+from pima.model.units import find_angle_unit as find_angle_unit
+from pima.model.units import find_length_unit as find_length_unit
 
 
 class Reductions(Section):
@@ -150,24 +86,13 @@ class Exclude(Section):
     target: Text | None = None
     kind: Text | None = None
     control: Text | None = None
+    was: Text | None = None  # what it was made for; it lapses when that changes
 
     @model_validator(mode="after")
     def _chooses_something(self) -> Self:
         if not (self.source or self.station or self.target or self.control):
             raise ValueError("say what to leave out, with source, station, target or control")
         return self
-
-
-class Setup(Section):
-    """Supplies or corrects a setup, from `line` to the end of that setup or to `last_line`."""
-
-    file: Text | None = None
-    line: Annotated[int, Field(ge=0)] = 0
-    last_line: Annotated[int, Field(ge=1)] | None = None
-    station: Text | None = None
-    target: Text | None = None
-    instrument_height: float | None = None
-    target_height: float | None = None
 
 
 class Surveyor(Section):
@@ -277,9 +202,9 @@ class Tape(Section):
 def _known_standard(value: Any) -> Any:
     if not isinstance(value, str):
         return value
-    if _as_word(value) not in STANDARDS:
+    if as_word(value) not in STANDARDS:
         raise ValueError(f'"{value}" is not a known standard. Use one of: {", ".join(STANDARDS)}')
-    return _as_word(value)
+    return as_word(value)
 
 
 class Settings(Section):
@@ -317,9 +242,3 @@ class Settings(Section):
         """The job's units with that file's own settings laid over them."""
         own = next((own for key, own in self.files.items() if names_file(key, name)), FileSettings())
         return FileSettings(**(self.units.model_dump(exclude_unset=True) | own.model_dump(exclude_unset=True)))
-
-
-def names_file(key: str, name: str) -> bool:
-    """Whether `key` in a job file means the file `name`; Windows users mind neither case nor slashes."""
-    key, name = key.replace("\\", "/").casefold(), name.casefold()
-    return key in (name, name.rpartition("/")[2], name.rpartition("[")[0])

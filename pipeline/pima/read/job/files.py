@@ -1,0 +1,75 @@
+"""Each file of a job read with its own settings, less those that are ignored or repeat another."""
+
+from typing import Any
+
+import numpy as np
+
+from pima.model.field import MEASURED, FieldFile
+from pima.model.findings import Finding, Refusal, Severity, note, warning
+from pima.model.observations import AXES
+from pima.model.settings import Settings, names_file
+from pima.read.formats import read_source, unknown_format
+from pima.read.job.folder import JOB_FILE, Folder, unused_job_file
+from pima.read.toolkit.source import Source
+
+
+def read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> list[FieldFile]:
+    files: list[FieldFile] = []
+    for key in settings.files:
+        if not any(names_file(key, source.name) for source in folder.sources):
+            findings.append(warning("no-such-file", f'[files."{key}"] names no file of this job.', JOB_FILE))
+    # Of two copies, the one with the shorter name is likelier the original.
+    for source in sorted(folder.sources, key=lambda source: len(source.name)):
+        own = settings.for_file(source.name)
+        file = None if own.ignore else read_source(source, own)
+        if own.ignore:
+            findings.append(note("not-used", "Not used: the job file says to ignore it.", source.name))
+        elif file is None:
+            findings.append(_unrecognised(source, folder))
+        else:
+            files.append(file)
+    files = _without_repeats(files, findings)
+    order = [source.name for source in folder.sources]
+    files.sort(key=lambda file: order.index(file.name))
+    findings += [finding for file in files for finding in file.findings]
+    if questions := [finding for finding in findings if finding.severity is Severity.ERROR]:
+        raise Refusal(*questions)
+    return files
+
+
+def _unrecognised(source: Source, folder: Folder) -> Finding:
+    unknown = unknown_format(source)
+    if folder.named_singly:
+        raise Refusal(unknown)
+    suffix = source.name.rpartition(".")[2].lower()
+    if ".toml" in source.name.lower():
+        return unused_job_file(source.name)
+    if suffix in ("csv", "xls", "xlsx", "gsi", "sdr", "raw", "rw5", "fbk", "jxl", "m5", "dat", "gt6", "gt7", "gkf"):
+        return warning("not-used", f"Not used. {unknown.message}", source.name, unknown.remedy)
+    return note("not-used", "Not used: not a field file.", source.name)
+
+
+def _without_repeats(files: list[FieldFile], findings: list[Finding]) -> list[FieldFile]:
+    """Drop a file whose records are all at the start of another: a copy, or an earlier download of the same job."""
+    kept: list[FieldFile] = []
+    for file in sorted(files, key=lambda file: -len(file.sightings)):
+        if original := next((other for other in kept if _repeats(file, other)), None):
+            findings.append(note("duplicate-file", f"Not used: it repeats {original.name}.", file.name))
+        else:
+            kept.append(file)
+    return kept
+
+
+def _repeats(file: FieldFile, other: FieldFile) -> bool:
+    count = len(file.sightings)
+    if not count or not set(file.points.name) <= set(other.points.name):
+        return file.sha256 == other.sha256
+
+    def same(first: Any, second: Any, length: int) -> bool:
+        return np.array_equal(first, second[:length], equal_nan=first.dtype != np.object_)
+
+    mine, theirs = file.sightings, other.sightings
+    columns = (*MEASURED, "station", "target", "instrument_height", "target_height")
+    return all(same(getattr(mine, column), getattr(theirs, column), count) for column in columns) and all(
+        same(getattr(file.points, axis), getattr(other.points, axis), len(file.points)) for axis in AXES
+    )
