@@ -1,6 +1,8 @@
 """pima archive: looking things up in an office's archive, and proving that it is intact."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +13,7 @@ from pima.commands.terminal import say, say_json, say_table
 from pima.model.findings import counted, refusal
 from pima.office import archive
 from pima.office.index import MOST_FOUND, open_index
-from pima.office.layout import Office, read_json
+from pima.office.layout import Office, read_json, reading_in
 from pima.output.formats import choose_formats
 
 app = typer.Typer(
@@ -22,6 +24,12 @@ JobName = Annotated[str, typer.Argument(metavar="JOB")]
 Number = Annotated[int | None, typer.Argument(metavar="[REVISION]", help="By default, the latest.")]
 # A result is reproduced when every coordinate comes back to within this.
 _REPRODUCED = 0.0001
+
+
+@contextmanager
+def _opened(folder: Path) -> Iterator[Office]:
+    with reading_in(folder):
+        yield Office.existing(folder)
 
 
 def _show(rows: list[dict[str, Any]], as_json: bool, otherwise: str, decimals: int = 3) -> None:
@@ -37,15 +45,15 @@ def _show(rows: list[dict[str, Any]], as_json: bool, otherwise: str, decimals: i
 @app.command("list")
 def list_jobs(folder: OfficeFolder, as_json: AsJson = False) -> None:
     """Every job, with its latest revision."""
-    with open_index(Office.existing(folder)) as index:
+    with _opened(folder) as office, open_index(office) as index:
         _show(index.jobs(), as_json, "The archive is empty.")
 
 
 @app.command()
 def show(folder: OfficeFolder, job: JobName, revision: Number = None, as_json: AsJson = False) -> None:
     """One revision: its verdict, its sources, and the job's other revisions."""
-    office = Office.existing(folder)
-    found = archive.find_revision(office, job, revision)
+    with _opened(folder) as office:
+        found = archive.find_revision(office, job, revision)
     if as_json:
         return say_json(found.manifest)
     manifest, summary = found.manifest, read_json(found.folder / "summary.json")
@@ -78,7 +86,7 @@ def find(
     """Find a beacon by name, or near a position. Coordinates are in metres."""
     if (name is None) == (near is None):
         raise refusal("what-to-find", "Say what to find.", "", "Give a name, or --near NORTH EAST.")
-    with open_index(Office.existing(folder)) as index:
+    with _opened(folder) as office, open_index(office) as index:
         rows = index.near(*near, radius, all_revisions) if near else index.named(name or "", all_revisions)
     _show(rows, as_json, "No archived point matches.")
     if len(rows) == MOST_FOUND:
@@ -94,9 +102,9 @@ def diff(
     as_json: AsJson = False,
 ) -> None:
     """How the points moved between two revisions, in metres."""
-    office = Office.existing(folder)
-    later = archive.find_revision(office, job, after)
-    earlier = archive.find_revision(office, job, before or max(later.number - 1, 1))
+    with _opened(folder) as office:
+        later = archive.find_revision(office, job, after)
+        earlier = archive.find_revision(office, job, before or max(later.number - 1, 1))
     if not as_json:
         ends = (f"revision {own.number} ({own.manifest.get('status')})" for own in (earlier, later))
         say(f"{job}: from {' to '.join(ends)}")
@@ -106,7 +114,8 @@ def diff(
 @app.command()
 def verify(folder: OfficeFolder, job: Annotated[str | None, typer.Argument(help="By default, all.")] = None) -> None:
     """Check every file against its SHA-256 sum. Exits 3 if any is altered, missing or added."""
-    count, faults = archive.verify(Office.existing(folder), job)
+    with _opened(folder) as office:
+        count, faults = archive.verify(office, job)
     for fault in faults:
         say(fault)
     say(f"{counted(count, 'revision')} checked: {counted(len(faults), 'fault') if faults else 'all intact'}.")
@@ -125,8 +134,8 @@ def recompute(
     from pima.office import work
     from pima.output.files import write_files
 
-    office = Office.existing(folder)
-    found = archive.find_revision(office, job, revision)
+    with _opened(folder) as office:
+        found = archive.find_revision(office, job, revision)
     if out and out.resolve().is_relative_to(office.archive):
         raise refusal("cannot-write", "Nothing may be written into the archive.", str(out), "Choose another folder.")
     result, archived = work.recompute(found), found.points()

@@ -53,6 +53,14 @@ class Revision:
             if not path.is_dir() and not _LEFT_BY_BROWSING.fullmatch(path.name):
                 yield path.relative_to(self.folder).as_posix(), path
 
+    def sources(self) -> dict[str, bytes]:
+        present = dict(self.files())
+        return {name: present[stored].read_bytes() for name, stored in self.manifest["sources"].items()}
+
+    @property
+    def source_sums(self) -> frozenset[str]:
+        return frozenset(own for name, own in self.manifest.get("files", {}).items() if name.startswith("sources/"))
+
     def points(self) -> dict[str, dict[str, Any]]:
         listed = read_json(self.folder / "results.json").get("points", [])
         return {point["name"]: point for point in listed if isinstance(point, dict) and "name" in point}
@@ -100,10 +108,24 @@ def revisions(office: Office, job: str) -> list[Revision]:
     return sorted(numbered, key=lambda revision: revision.number)
 
 
+def latest_revision(office: Office, job: str) -> Revision | None:
+    return next(reversed(revisions(office, job)), None)
+
+
+def renamed_jobs(office: Office) -> dict[str, str]:
+    """Each job that has been renamed in the inbox, and what it is called there."""
+    statuses = ((path.parent.name, read_json(path)) for path in office.reports.glob("*/status.json"))
+    return {job: str(status["renamed"]) for job, status in statuses if status.get("renamed")}
+
+
 def _as_archived(office: Office, job: str) -> str:
     """Windows and macOS would open the folder under any spelling, and its manifest would then seem to be wrong."""
     names = job_names(office)
-    return job if job in names else next((name for name in names if folded(name) == folded(job)), job)
+    if job in names:
+        return job
+    if spelt := next((name for name in names if folded(name) == folded(job)), None):
+        return spelt
+    return next((own for own, name in renamed_jobs(office).items() if folded(name) == folded(job)), job)
 
 
 def find_revision(office: Office, job: str, number: int | None = None) -> Revision:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pima.model.findings import Refusal, Severity, refusal
-from pima.office.inbox import Dropped, contents, scan
+from pima.office.inbox import Dropped, contents, scan_by_name
 from pima.office.layout import safe_name
 from pima.read.job.folder import OUTPUT_FOLDER, TEMPLATES_FOLDER, from_contents, gather, is_job_file, is_litter
 
@@ -60,10 +60,12 @@ def _jobs_in(path: Path, out: Path | None) -> list[Path | Dropped]:
     ]
     is_job = any(is_job_file(own.name) or own.name.lower() == "control.csv" for own in inside)
     if path.is_file() and path.suffix.lower() == ".zip":
-        return [own for own in scan(path.parent, with_folders=False) if (path.name, path) in own.files] or [path]
+        return [own for own in scan_by_name(path.parent, with_folders=False) if (path.name, path) in own.files] or [
+            path
+        ]
     if is_job or not (folders or any(own.suffix.lower() == ".zip" for own in inside)):
         return [path]
-    return [*folders, *filter(_holds_field_file, scan(path, with_folders=False))]
+    return [*folders, *filter(_holds_field_file, scan_by_name(path, with_folders=False))]
 
 
 def _holds_field_file(loose: Dropped) -> bool:

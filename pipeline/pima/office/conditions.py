@@ -37,7 +37,11 @@ def of_revision(revision: Revision, now: Conditions) -> Conditions:
     return {} if is_settled(revision) else {"office": now["office"]}
 
 
+def lacks_control(revision: Revision) -> bool:
+    codes = {own["code"] for own in read_json(revision.folder / "summary.json").get("findings", [])}
+    return bool(codes & {"free-network", "orientation-assumed"})
+
+
 def is_settled(revision: Revision) -> bool:
     """It passed on real control, so later changes in the office leave it alone."""
-    codes = {own["code"] for own in read_json(revision.folder / "summary.json").get("findings", [])}
-    return revision.manifest.get("status") == "passed" and not codes & {"free-network", "orientation-assumed"}
+    return revision.manifest.get("status") == "passed" and not lacks_control(revision)

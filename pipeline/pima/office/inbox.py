@@ -11,13 +11,16 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pima.model.findings import Refusal, refusal
-from pima.office.layout import folded
+from pima.office.layout import WORKSHOP, folded, read_json
 from pima.read.job.folder import JOB_FILE, MAX_FILES, TEMPLATES_FOLDER, is_job_file, is_litter
 
 MAX_JOB_BYTES = 500 * 2**20
+PAIRS_FILE = "loose.json"
 _COMPANION = re.compile(r"[._ -](control|job|theoretical|cassini)$", re.IGNORECASE)
 # Only these can be a companion: "Ngong control.gsi" is a survey of its own.
 _TYPED = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".xlsm", ".ods", ".toml")
+# A list or a job file whose name does not say whose it is.
+_COMMON = re.compile(r"(control|theoretical|job)s?([ _-]?(points?|list))?( \(\d+\))?", re.IGNORECASE)
 # plot12.zip.control.csv stands in for the control.csv in plot12.zip.
 _STAND_IN = re.compile(r"(.+)\.zip\.(.+\..+)", re.IGNORECASE)
 
@@ -31,12 +34,7 @@ class Dropped:
     files: tuple[tuple[str, Path], ...]  # by their names within the job
     signature: str  # changes whenever a file does
     newest: float  # when a file was last written or put here
-
-    @classmethod
-    def absent(cls, identity: str) -> "Dropped":
-        """A job that is no longer in the inbox."""
-        kind, _, name = identity.partition("/")
-        return cls(name, kind == "folder", ((f"{name}.zip", Path()),) * (kind == "zip"), "", 0.0)
+    common: tuple[str, ...] = ()  # those of its files that it has by pairing, and not by their names
 
     @property
     def identity(self) -> str:
@@ -87,7 +85,9 @@ def _walk(folder: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
             yield from _walk(Path(entry.path), f"{prefix}{entry.name}/")
 
 
-def _dropped(name: str, is_folder: bool, files: list[tuple[str, Path]]) -> Iterator[Dropped]:
+def _dropped(
+    name: str, is_folder: bool, files: list[tuple[str, Path]], common: tuple[str, ...] = ()
+) -> Iterator[Dropped]:
     try:
         stats = [path.stat() for _, path in files]
     except OSError:
@@ -95,10 +95,59 @@ def _dropped(name: str, is_folder: bool, files: list[tuple[str, Path]]) -> Itera
     state = [(own, stat.st_size, stat.st_mtime_ns) for (own, _), stat in zip(files, stats, strict=True)]
     if files:
         newest = max(max(stat.st_mtime, stat.st_ctime) for stat in stats)
-        yield Dropped(name, is_folder, tuple(files), hashlib.sha256(ascii(state).encode()).hexdigest(), newest)
+        yield Dropped(name, is_folder, tuple(files), hashlib.sha256(ascii(state).encode()).hexdigest(), newest, common)
+
+
+def common_kind(dropped: Dropped) -> str:
+    """ "control", "theoretical" or "job" for a lone file with such a name. Otherwise empty."""
+    found = _COMMON.fullmatch(dropped.name)
+    if not found or dropped.is_folder or len(dropped.files) > 1 or not _are_companions(list(dropped.files)):
+        return ""
+    kind = found[1].lower()
+    return kind if (kind == "job") == _is_settings(dropped.files[0][0]) else ""
+
+
+def own_kinds(dropped: Dropped) -> set[str]:
+    """The kinds of common file that a loose job has no need of, because it has its own."""
+    stems = (_stem(name) for name, _ in dropped.files if _stem(name) != dropped.name)
+    kinds = {found[1].lower() for stem in stems if (found := _COMPANION.search(stem))}
+    return kinds | {"job" for name, _ in dropped.files if _is_settings(name)}
+
+
+def read_pairs(inbox: Path) -> dict[str, dict[str, str]]:
+    """By job, the common files that it takes. Each has the place of a copy in the archive, or none for the inbox's."""
+    return dict(read_json(inbox.parent / WORKSHOP / PAIRS_FILE).get("pairs", {}))
+
+
+def with_common_files(inbox: Path, drops: list[Dropped]) -> Iterator[Dropped]:
+    """Common files go to the jobs that the watcher paired them with. Those left over are a job together."""
+    pairs, used, unpaired = read_pairs(inbox), set[Path](), []
+    for dropped in drops:
+        taken = pairs.get(identity_key(dropped.identity), {})
+        files = [(name, inbox.parent / kept if kept else inbox / name) for name, kept in taken.items()]
+        if files := [(name, path) for name, path in files if path.is_file()]:
+            used |= {path for _, path in files}
+            # Its own files come last, and so prevail.
+            yield from _dropped(dropped.name, False, [*files, *dropped.files], tuple(name for name, _ in files))
+        elif common_kind(dropped):
+            unpaired.append(dropped)
+        else:
+            yield dropped
+    if left := [own for own in unpaired if own.files[0][1] not in used]:
+        yield from _dropped(left[0].name, False, [own.files[0] for own in left])
+
+
+def is_only_common(dropped: Dropped) -> bool:
+    return dropped.identity.startswith("files/") and all(
+        _COMMON.fullmatch(_stem(own[0])) and _are_companions([own]) for own in dropped.files
+    )
 
 
 def scan(inbox: Path, with_folders: bool = True) -> Iterator[Dropped]:
+    return with_common_files(inbox, list(scan_by_name(inbox, with_folders)))
+
+
+def scan_by_name(inbox: Path, with_folders: bool = True) -> Iterator[Dropped]:
     loose: dict[str, list[tuple[str, Path]]] = {}
     for entry in _entries(inbox):
         if entry.is_dir() and with_folders:

@@ -3,7 +3,7 @@
 import math
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
@@ -35,10 +35,11 @@ class Index:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._connection = connection
 
-    def jobs(self, text: str = "") -> list[Row]:
-        """The latest revision of each job whose name or title holds `text`."""
+    def jobs(self, text: str = "", renamed: Mapping[str, str] | None = None) -> list[Row]:
+        """The latest revision of each job whose name, title or new name in the inbox holds `text`."""
         rows = self._rows("select job, revision, title, status, grid, created from revisions where latest order by job")
-        return [row for row in rows if text.casefold() in f"{row['job']}\n{row['title']}".casefold()]
+        names = ((row, row["job"], row["title"], (renamed or {}).get(row["job"], "")) for row in rows)
+        return [row for row, *own in names if text.casefold() in "\n".join(own).casefold()]
 
     def named(self, name: str, all_revisions: bool = False) -> list[Row]:
         """Case does not matter, and * stands for any characters."""

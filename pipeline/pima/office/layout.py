@@ -7,12 +7,15 @@ import re
 import time
 import unicodedata
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pima.model.findings import refusal
 
+INDEX_PAGE, WORKSHOP = "index.html", ".pima"
 _ILLEGAL = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f\ud800-\udfff]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]|conin\$|conout\$) *(\..*)?", re.IGNORECASE)
 # Windows limits a whole path to 260 characters.
@@ -69,6 +72,27 @@ def read_json(path: Path) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+@contextmanager
+def writing_in(root: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as fault:
+        message = f"Pima cannot write in this office ({fault.strerror}). It may be read-only, or its disk full."
+        remedy = "Get the right to write there, or copy the office to a folder of your own."
+        remedy += " The pima archive commands need only to read it."
+        raise refusal("cannot-write", message, str(root), remedy) from None
+
+
+@contextmanager
+def reading_in(root: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as fault:
+        message = f"Pima cannot read this part of the office ({fault.strerror})."
+        remedy = "Check that its drive is connected, and that you may read it."
+        raise refusal("unreadable", message, str(fault.filename or root), remedy) from None
+
+
 @dataclass(frozen=True)
 class Office:
     root: Path
@@ -87,8 +111,12 @@ class Office:
 
     @property
     def workshop(self) -> Path:
-        """The lock, and work in hand. Nothing in it needs keeping."""
-        return self.root / ".pima"
+        """The lock, work in hand, and what was last seen in the inbox. No result depends on keeping it."""
+        return self.root / WORKSHOP
+
+    @property
+    def lock(self) -> Path:
+        return self.workshop / "watcher.lock"
 
     @property
     def defaults(self) -> Path:
@@ -104,13 +132,17 @@ class Office:
 
     @classmethod
     def create(cls, root: Path) -> "Office":
+        """An office to work in. One that cannot be written is refused now, and not job by job."""
         office = cls(root.resolve())
-        try:
+        with writing_in(root):
             for folder in (office.inbox, office.reports, office.archive, office.workshop):
                 folder.mkdir(parents=True, exist_ok=True)
-        except OSError as fault:
-            remedy = "Choose a folder that you may write in."
-            raise refusal("cannot-write", f"The office cannot be made ({fault.strerror}).", str(root), remedy) from None
+            for folder in (office.reports, office.archive, office.workshop):
+                trial = folder / f".{uuid.uuid4().hex[:12]}.tmp"
+                trial.touch()
+                trial.unlink(missing_ok=True)
+            for path in (office.log, office.lock):
+                path.open("ab").close()
         return office
 
     @classmethod

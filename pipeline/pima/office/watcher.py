@@ -16,10 +16,12 @@ from filelock import FileLock, Timeout
 
 from pima.model.findings import refusal
 from pima.office import archive, conditions
+from pima.office.belonging import NEW_JOB
 from pima.office.conditions import Conditions, office_stamp
-from pima.office.inbox import Dropped, find_dropped, identity_key, scan
+from pima.office.inbox import Dropped, find_dropped, identity_key, scan_by_name, with_common_files
 from pima.office.index import open_index
-from pima.office.layout import Office
+from pima.office.layout import Office, writing_in
+from pima.office.pairing import Pairing
 from pima.office.reports import Reports
 from pima.office.work import Done, Task, work
 from pima.office.workers import Work, Workers
@@ -32,6 +34,8 @@ _LOOK_WHILE_SETTLING = 0.5
 # Notices of change can be lost, so the inbox is looked at this often regardless.
 _LOOK_ANYWAY = 30.0
 _LOOK_AT_OFFICE = 1.0
+# Each time, so many jobs' reports are looked for in turn. A large office on a share could not bear them all.
+_REPORTS_A_LOOK = 50
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,9 @@ class Watcher:
         self._run = uuid.uuid4().hex[:12]
         self._hurried: set[str] = set()
         self._queue: list[Dropped] = []
-        self._lock = FileLock(office.workshop / "watcher.lock", thread_local=False)
+        self._present: dict[str, Dropped] = {}  # by job, at the last look
+        self._unchecked: list[str] = []  # jobs whose reports are still to be looked for, this time round
+        self._lock = FileLock(office.lock, thread_local=False)
         self._staging = office.workshop / "staging"
 
     def hurry(self, identity: str) -> None:
@@ -81,6 +87,8 @@ class Watcher:
             with self._logging():
                 self._tidy()
                 self._reports = Reports(self.office)
+                self._register = self._reports.register
+                self._pairing = Pairing(self.office, self._latest)
                 log.info("Watching %s", self.office.inbox)
                 self._loop(once)
         finally:
@@ -95,12 +103,16 @@ class Watcher:
         next_look, next_office, next_index, settling, first = 0.0, 0.0, 0.0, False, True
         while not self.stopping.is_set():
             now = time.monotonic()
-            if now >= next_office:
+            if now >= next_office and not first:
+                self._look_for_reports(_REPORTS_A_LOOK)
                 next_office = now + _LOOK_AT_OFFICE
                 next_look = next_look if office_stamp(self.office) == self._office_seen[0] else now
             if now >= next_look or self._changed.is_set():
                 self._changed.clear()
-                settling, first = self._look(first, once), False
+                settling = self._look(first, once)
+                if first:
+                    self._look_for_reports(len(self._register.places))
+                first = False
                 eager = settling or self.held_up or self._workers.busy
                 next_look = time.monotonic() + (_LOOK_WHILE_SETTLING if eager else self.options.poll or _LOOK_ANYWAY)
             while self._queue and self._workers.has_room():
@@ -141,10 +153,13 @@ class Watcher:
         """Queue what is ready. True while some job's files are still settling."""
         now, settling, seen = time.monotonic(), False, {}
         hurried, self._hurried = self._hurried, set()
-        busy = {identity_key(task.dropped.identity) for task in self._workers.busy}
-        present = {identity_key(dropped.identity): dropped for dropped in scan(self.office.inbox)}
-        self._reports.withdraw_all_but(present.keys() | busy)
-        jobs = {key: self._reports.job_for(dropped) for key, dropped in present.items()}
+        busy = {identity_key(task.dropped.identity): task.dropped for task in self._workers.busy}
+        drops = list(scan_by_name(self.office.inbox))
+        self._pairing.update(drops)
+        present = {identity_key(own.identity): own for own in with_common_files(self.office.inbox, drops)}
+        self._reports.withdraw_all_but({self._register.job_at(own) or "" for own in (busy | present).values()})
+        jobs = {key: self._register.job_for(dropped) for key, dropped in present.items()}
+        self._present = {jobs[key]: dropped for key, dropped in present.items()}
         self.held_up = {job: when for job, when in self.held_up.items() if job in jobs.values()}
         current = self._conditions()
         if current["office"] != self._office_seen[0]:
@@ -164,8 +179,31 @@ class Watcher:
                 settling = True
             elif job not in self.held_up or (not once and now >= self.held_up[job]):
                 self._queue.append(dropped)
+        # Known jobs go first, because a newcomer may be one of them under another name.
+        statuses = self._reports.statuses
+        self._queue.sort(key=lambda own: not statuses.get(self._register.job_for(own), {}).get("revision"))
         self._seen = seen
+        self._register.note_present(self._present, at_rest=not (settling or busy or self._queue))
         return settling
+
+    def _look_for_reports(self, count: int) -> None:
+        self._unchecked = self._unchecked or list(self._register.places)
+        jobs, self._unchecked = self._unchecked[:count], self._unchecked[count:]
+        with suppress(OSError):
+            finished = (job for job in jobs if "files" in self._reports.statuses.get(job, {}))
+            lost = {job for job in finished if not self._reports.is_complete(job)}
+            self._reports.restore(lost - self._present.keys())
+            if lost & self._present.keys():
+                self._changed.set()
+
+    def _latest(self, dropped: Dropped) -> archive.Revision | None:
+        job = self._register.job_at(dropped)
+        return archive.latest_revision(self.office, job) if job else None
+
+    def _accounted_for(self) -> set[str]:
+        """A job whose files have changed is not among these: it may have been renamed, and its name used again."""
+        signatures = {job: status.get("signature") for job, status in self._reports.statuses.items()}
+        return {job for job, own in self._present.items() if signatures.get(job) == own.signature} | {*self.held_up}
 
     def _conditions(self) -> Conditions:
         return {
@@ -182,16 +220,17 @@ class Watcher:
         return same and self._reports.is_complete(job)
 
     def _start(self, dropped: Dropped) -> None:
-        job, current = self._reports.job_for(dropped), self._conditions() | {"office": self._office_seen[0]}
+        job, current = self._register.job_for(dropped), self._conditions() | {"office": self._office_seen[0]}
         try:
-            latest = next(reversed(archive.revisions(self.office, job)), None)
-            self._workers.start(Task(self.office, dropped, self._staging / uuid.uuid4().hex[:12], latest, current))
+            staging = self._staging / uuid.uuid4().hex[:12]
+            candidates = self._register.candidates(dropped, self._accounted_for())
+            self._workers.start(Task(self.office, dropped, staging, self._latest(dropped), current, candidates))
         except OSError as fault:
             self._hold_up(job, dropped, f"It cannot be started ({fault.strerror}).")
 
     def _hear(self, task: Task, news: str | Done) -> None:
         dropped = task.dropped
-        job = self._reports.job_for(dropped)
+        job = self._register.job_for(dropped)
         if isinstance(news, str):
             with suppress(OSError):
                 self._reports.set_status(job, dropped, "computing", words=news)
@@ -210,10 +249,26 @@ class Watcher:
             shutil.rmtree(task.staging, ignore_errors=True)
 
     def _is_current(self, task: Task) -> bool:
-        now = find_dropped(self.office.inbox, task.dropped.identity) or task.dropped
-        return now.signature == task.dropped.signature and office_stamp(self.office) == task.conditions["office"]
+        now = find_dropped(self.office.inbox, task.dropped.identity)
+        is_same = now is not None and now.signature == task.dropped.signature
+        return is_same and office_stamp(self.office) == task.conditions["office"]
+
+    def _reassign(self, job: str, dropped: Dropped, owner: str) -> None:
+        """The next look takes the drop up again, as the right job."""
+        self._reports.release(job)
+        self._present.pop(job, None)
+        if owner == NEW_JOB:
+            log.info("%s is a different survey from the job %s, so it becomes a new job.", dropped.name, job)
+        # If the owner's own place is filled, what lies there must be dealt with first.
+        elif owner not in self._present and owner in self._register.places:
+            self._reports.adopt(owner, dropped)
+            self._present[owner] = dropped
+            log.info("%s is the job %s.", dropped.name, owner)
 
     def _conclude(self, job: str, task: Task, done: Done) -> None:
+        if done.belongs_to is not None:
+            self._reassign(job, task.dropped, done.belongs_to)
+            return
         if done.findings:
             self._reports.refuse(
                 job, task.dropped, done.findings, conditions.of_refusal(done.findings, task.conditions)
@@ -222,6 +277,7 @@ class Watcher:
             return
         revision = archive.commit(self.office, job, task.staging, done.facts) if done.facts else task.latest
         assert revision is not None
+        self._register.revised(job)
         self._reports.publish(job, task.dropped, revision, conditions.of_revision(revision, task.conditions))
         log.info(
             "%s: %s, revision %d%s",
@@ -251,9 +307,10 @@ class Watcher:
 
     @contextmanager
     def _logging(self) -> Iterator[None]:
-        handler = RotatingFileHandler(
-            self.office.log, maxBytes=2**21, backupCount=3, encoding="utf-8", errors="replace"
-        )
+        with writing_in(self.office.root):
+            handler = RotatingFileHandler(
+                self.office.log, maxBytes=2**21, backupCount=3, encoding="utf-8", errors="replace"
+            )
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%d %H:%M:%S"))
         # A full disk must not turn every line of the log into a traceback.
         logging.raiseExceptions = False

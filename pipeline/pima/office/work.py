@@ -1,18 +1,20 @@
 """What a worker does with one job: compute it, and stage a revision for the watcher to commit."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pima.model.findings import Finding, Refusal, error
+from pima.model.field import Origin
+from pima.model.findings import Finding, Refusal, error, refusal
 from pima.model.job import Job
 from pima.model.results import Result
 from pima.office.archive import Revision, sum_files
+from pima.office.belonging import Candidate, namesake_findings, other_job
 from pima.office.borrowing import Borrowed, borrow
 from pima.office.conditions import Conditions, is_settled
-from pima.office.inbox import Dropped, content_hash, contents
+from pima.office.inbox import Dropped, content_hash, contents, is_only_common
 from pima.office.layout import Office, as_json, read_json, safe_name, short_hash
 from pima.read.job.assemble import read_job
 from pima.read.job.folder import TEMPLATES_FOLDER, from_contents, load, load_templates
@@ -29,15 +31,20 @@ class Task:
     staging: Path
     latest: Revision | None
     conditions: Conditions  # as they were when the work began
+    candidates: tuple[Candidate, ...] = ()
 
 
 @dataclass(frozen=True)
 class Done:
-    """One of: staged (`facts`), refused (`findings`), to be tried again (`obstacle`), or none, for unchanged."""
+    """One of: staged (`facts`), refused (`findings`), to be tried again (`obstacle`), another job's (`belongs_to`).
+
+    With none of them, the job is unchanged.
+    """
 
     facts: dict[str, Any] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
     obstacle: str = ""
+    belongs_to: str | None = None
 
 
 def warm_up() -> None:
@@ -51,8 +58,10 @@ def warm_up() -> None:
 
 def work(task: Task, progress: Progress) -> Done:
     try:
-        progress("Reading")
         files = contents(task.dropped)
+        if (job := other_job(files, task.latest, task.candidates)) is not None:
+            return Done(belongs_to=job)
+        progress("Reading")
         if task.latest and _still_stands(task, task.latest, files):
             return Done()
         return Done(facts=_stage(task, files, progress))
@@ -105,6 +114,10 @@ def _stage(task: Task, files: dict[str, bytes], progress: Progress) -> dict[str,
     from pima.stages import compute_job
 
     job, defaults, borrowed = read_in_office(task.office, task.dropped.name, files)
+    if is_only_common(task.dropped):
+        _refuse_if_only_control(job, task.dropped)
+    if task.latest is None:
+        job = replace(job, findings=(*namesake_findings(files, task.candidates), *job.findings))
     result = compute_job(job, progress)
     written = write_files(result, task.staging, DEFAULT_FORMATS, progress)
     stored = _stored_names(files)
@@ -128,6 +141,16 @@ def _stage(task: Task, files: dict[str, bytes], progress: Progress) -> dict[str,
         "sources": stored,
         "files": sum_files(task.staging),
     }
+
+
+def _refuse_if_only_control(job: Job, dropped: Dropped) -> None:
+    """It is waiting for its field file, and must not go into the archive as a job of its own."""
+    if not (len(job.sightings) or len(job.pairs) or job.parcels or Origin.THEORETICAL in job.points.origin):
+        message = "No loose field file that came with this control list sights any of its points."
+        remedy = (
+            "Drop the field file, or put the two in one folder. Control for every job goes beside the inbox, not in it."
+        )
+        raise refusal("no-field-file", message, dropped.files[0][0], remedy)
 
 
 def _stored_names(files: Mapping[str, bytes]) -> dict[str, str]:
@@ -161,18 +184,13 @@ def _page_files(result: Result, written: tuple[Finding, ...]) -> dict[str, bytes
     return files | ({"plan.svg": drawing.encode(errors="replace")} if drawing else {})
 
 
-def archived_sources(revision: Revision) -> dict[str, bytes]:
-    present = dict(revision.files())
-    return {name: present[stored].read_bytes() for name, stored in revision.manifest["sources"].items()}
-
-
 def recompute(revision: Revision) -> Result:
     """From the revision's own files alone, whatever has changed in the office since."""
     from pima.stages import compute_job
 
     revision.refuse_if_altered()
     defaults = parse_job_file(load(revision.folder / "effective/office.toml"))
-    job = read_job(from_contents(revision.manifest["name"], archived_sources(revision)), defaults)
+    job = read_job(from_contents(revision.manifest["name"], revision.sources()), defaults)
     return compute_job(
         Borrowed.from_record(read_json(revision.folder / "effective/borrowed-control.json")).lend_to(job)
     )

@@ -11,9 +11,8 @@ from pathlib import Path
 
 from pima.model.findings import refusal
 from pima.office.archive import find_revision
-from pima.office.inbox import Dropped, contents, find_dropped
-from pima.office.layout import Office, as_json, read_json, safe_name, write_whole
-from pima.office.work import archived_sources
+from pima.office.inbox import Dropped, contents, find_dropped, scan
+from pima.office.layout import Office, as_json, read_json, safe_name, write_whole, writing_in
 from pima.read.job.folder import JOB_FILE, is_job_file
 
 _KEPT_FOR = 14 * 24 * 3600
@@ -32,7 +31,7 @@ def discard_old_drafts(office: Office) -> None:
 def current_files(office: Office, job: str, identity: str) -> tuple[Dropped | None, dict[str, bytes]]:
     """A job's files as they stand in the inbox; from the archive where it has been taken out of there."""
     dropped = find_dropped(office.inbox, identity)
-    return dropped, contents(dropped) if dropped else archived_sources(find_revision(office, job))
+    return dropped, contents(dropped) if dropped else find_revision(office, job).sources()
 
 
 def job_file_name(files: Mapping[str, bytes]) -> str:
@@ -78,7 +77,9 @@ def _put_whole(folder: Path, files: Mapping[str, bytes]) -> None:
 def _place_of(office: Office, dropped: Dropped, name: str) -> Path:
     """Where a file must go for the watcher to take it as this job's, and no other's."""
     if path := {dropped.name_within(own): path for own, path in dropped.files}.get(name):
-        return path
+        if path.name not in dropped.common or _is_its_alone(office, path):
+            return path
+        name = name if is_job_file(name) else f"{dropped.name}.control.csv"
     if dropped.is_folder:
         path = office.inbox / dropped.name / _safe_path(name)
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -86,6 +87,11 @@ def _place_of(office: Office, dropped: Dropped, name: str) -> Path:
     if dropped.identity.startswith("zip/"):
         return office.inbox / f"{dropped.name}.zip.{JOB_FILE if is_job_file(name) else name}"
     return office.inbox / (f"{dropped.name}.toml" if is_job_file(name) else name)
+
+
+def _is_its_alone(office: Office, common: Path) -> bool:
+    users = [own for own in scan(office.inbox, False) if common in dict(own.files).values()]
+    return common.parent == office.inbox and len(users) == 1
 
 
 @dataclass(frozen=True)
@@ -99,11 +105,12 @@ class Draft:
     ) -> "Draft":
         """`identity` and `job` name the job in the inbox that this is a change to."""
         draft = cls(office, uuid.uuid4().hex)
-        draft._folder.mkdir(parents=True)
         sums = {own: _sum(data) for own, data in files.items()}
         facts = {"name": name, "identity": identity, "job": job, "sums": sums, "files": {}, "changed": []}
-        write_whole(draft._folder / "draft.json", as_json(facts))
-        draft.put(files, as_change=False)
+        with writing_in(office.root):
+            draft._folder.mkdir(parents=True)
+            write_whole(draft._folder / "draft.json", as_json(facts))
+            draft.put(files, as_change=False)
         return draft
 
     @classmethod
@@ -122,7 +129,10 @@ class Draft:
     def control_name(self) -> str:
         """A loose job's control list must share its stem."""
         kind, _, name = self.fact("identity").partition("/")
-        lists = re.compile(rf"({re.escape(name)}[._ -])?control\.csv" if name else r"control\.csv", re.IGNORECASE)
+        lists = re.compile(
+            rf"({re.escape(name)}[._ -])?control([ _-]?(points?|list))?\.csv" if name else r"control\.csv",
+            re.IGNORECASE,
+        )
         present = sorted(filter(lists.fullmatch, read_json(self._folder / "draft.json")["files"]), key=len)
         return present[0] if present else f"{name}.control.csv" if kind == "files" else "control.csv"
 

@@ -18,7 +18,6 @@ from pima.office.inbox import find_dropped, identity_key
 from pima.office.index import open_index
 from pima.office.layout import Office, read_json
 from pima.office.reports import PUBLISHED_IF_LARGE, STATUS, Status, read_statuses
-from pima.office.work import archived_sources
 from pima.read.formats.workbook.sheets import read_sheets
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.header import first_header
@@ -40,14 +39,16 @@ _SOURCE = re.compile(r"(.*?)(\[[^\[\]]*\])?(?::(\d{1,9})(?:-\d+)?)?", re.DOTALL)
 
 def home_page(office: Office, problem: str = "") -> str:
     statuses = sorted(read_statuses(office).values(), key=lambda status: str(status.get("updated")), reverse=True)
-    return render_template(
-        "web/home.html", statuses=statuses[:_MOST_ROWS], count=len(statuses), problem=problem, office=office
-    )
+    shown = [
+        own | {"title": f"{own['title']} (last dropped as {own['renamed']})"} if own.get("renamed") else own
+        for own in statuses[:_MOST_ROWS]
+    ]
+    return render_template("web/home.html", statuses=shown, count=len(statuses), problem=problem, office=office)
 
 
 def _status(office: Office, job: str) -> Status:
     """A job's name is taken only if it is that of a folder here, so it can never be a path."""
-    if not any(job == path.name for folder in (office.reports, office.archive) for path in folder.iterdir()):
+    if not any(job == path.name for folder in (office.reports, office.archive) for path in folder.glob("*")):
         abort(404)
     if status := read_json(office.reports / job / STATUS):
         return status
@@ -114,7 +115,7 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
         """`place` is the line that the change rests on, as it was seen in revision `number`."""
         _, files = current_files(office, status["job"], status["dropped"])
         if place and number:
-            seen = archived_sources(_revision(office, status["job"], number))
+            seen = _revision(office, status["job"], number).sources()
             if _file_at(seen, place) != _file_at(files, place):
                 message = f"The file has changed since revision {number}, so this line may now be another observation."
                 raise refusal("changed-meanwhile", message, "", "Exclude it from the job's latest revision.")
@@ -141,7 +142,9 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
     def waiting() -> ResponseReturnValue:
         identity = request.args.get("dropped", "")
         for job, status in read_statuses(office).items():
-            if identity_key(status["dropped"]) == identity_key(identity):
+            # Until it is taken up, a changed drop may yet prove to be another job.
+            is_there = identity_key(status["dropped"]) == identity_key(identity)
+            if is_there and not ("signature" in status and _is_pending(office, status)):
                 return redirect(url_for("job_page", job=job))
         dropped = find_dropped(office.inbox, identity) or abort(404)
         return render_template("web/progress.html", name=dropped.name, words="Waiting its turn")
@@ -205,11 +208,7 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
                 return change(status, lambda text: text.add("exclude", entry), place, number)
             except Refusal as refused:
                 problem = str(refused)
-        files = (
-            archived_sources(_revision(office, job, number))
-            if number
-            else current_files(office, job, status["dropped"])[1]
-        )
+        files = _revision(office, job, number).sources() if number else current_files(office, job, status["dropped"])[1]
         data = _file_at(files, place)
         if data is None:
             abort(404)
@@ -257,7 +256,8 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
         with open_index(office) as index:
             north, east = map(float, position.groups()) if position else (math.nan, math.nan)
             points = index.near(north, east, 100) if position else index.named(text) if text else []
-            return render_template("web/search.html", text=text, jobs=index.jobs(text)[:_MOST_ROWS], points=points)
+            jobs = index.jobs(text, archive.renamed_jobs(office))[:_MOST_ROWS]
+            return render_template("web/search.html", text=text, jobs=jobs, points=points)
 
 
 def _file_at(files: dict[str, bytes], place: str) -> bytes | None:
