@@ -63,6 +63,16 @@ def test_a_job_of_coordinates_is_known_by_them():
     assert same(listed, listed | {"rtk.csv": "name,north,east\n1,11,21\n2,31,41\n"}) is False
 
 
+def test_a_list_of_other_points_is_not_a_revision_of_a_book():
+    assert same({"job.csv": BOOK}, {"job.csv": "name,north,east\n1,10.5,20.5\n"}) is False
+
+
+def test_two_plots_of_one_size_are_two_surveys():
+    sides = "1,2,,15.24\n2,3,,30.48\n3,4,,15.24\n4,1,,30.48\n"
+    plots = [{"book.csv": book(shots(random.Random(seed), 6))["book.csv"] + sides} for seed in (1, 2)]
+    assert same(*plots) is False
+
+
 def test_control_that_came_first_is_the_same_job_but_only_under_the_same_name():
     assert same({"control.csv": CONTROL}, MANUAL) is True
     assert not is_surely_same(evidence({"control.csv": CONTROL}), evidence(MANUAL))

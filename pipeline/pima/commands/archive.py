@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -32,6 +32,14 @@ def _opened(folder: Path) -> Iterator[Office]:
         yield Office.existing(folder)
 
 
+def _readable(office: Office, job: str, number: int | None) -> archive.Revision:
+    """One that may not be read would otherwise seem to be empty."""
+    found = archive.find_revision(office, job, number)
+    with suppress(FileNotFoundError):  # pima archive verify reports that
+        (found.folder / archive.MANIFEST).read_bytes()
+    return found
+
+
 def _show(rows: list[dict[str, Any]], as_json: bool, otherwise: str, decimals: int = 3) -> None:
     if as_json:
         say_json(rows)
@@ -53,7 +61,7 @@ def list_jobs(folder: OfficeFolder, as_json: AsJson = False) -> None:
 def show(folder: OfficeFolder, job: JobName, revision: Number = None, as_json: AsJson = False) -> None:
     """One revision: its verdict, its sources, and the job's other revisions."""
     with _opened(folder) as office:
-        found = archive.find_revision(office, job, revision)
+        found = _readable(office, job, revision)
     if as_json:
         return say_json(found.manifest)
     manifest, summary = found.manifest, read_json(found.folder / "summary.json")
@@ -103,8 +111,8 @@ def diff(
 ) -> None:
     """How the points moved between two revisions, in metres."""
     with _opened(folder) as office:
-        later = archive.find_revision(office, job, after)
-        earlier = archive.find_revision(office, job, before or max(later.number - 1, 1))
+        later = _readable(office, job, after)
+        earlier = _readable(office, job, before or max(later.number - 1, 1))
     if not as_json:
         ends = (f"revision {own.number} ({own.manifest.get('status')})" for own in (earlier, later))
         say(f"{job}: from {' to '.join(ends)}")
@@ -135,7 +143,7 @@ def recompute(
     from pima.output.files import write_files
 
     with _opened(folder) as office:
-        found = archive.find_revision(office, job, revision)
+        found = _readable(office, job, revision)
     if out and out.resolve().is_relative_to(office.archive):
         raise refusal("cannot-write", "Nothing may be written into the archive.", str(out), "Choose another folder.")
     result, archived = work.recompute(found), found.points()

@@ -18,6 +18,8 @@ from pima.read.toolkit.source import Source
 SHARE_IN_COMMON = 0.3
 # A line that is observed again keeps its length to within this part of it, whatever the prism constant.
 SAME_LENGTH = 0.005
+# Of the smaller survey's lines. It is high because the plots of a scheme have sides of the same lengths.
+SHARE_OBSERVED_AGAIN = 0.75
 # A book with this few values has too few to outvote a correction, so the names of its points decide.
 TOO_FEW_VALUES = 2
 # Of a metre or a radian: finer than any reading, and coarser than the arithmetic that converts one.
@@ -103,15 +105,13 @@ def _same_coordinates(first: Evidence, second: Evidence) -> bool | None:
     one, other = map(_coordinates, lists)
     if not (one and other):
         one, other = _coordinates(first.files), _coordinates(second.files)
-    return _overlap(one, other) if one and other else None
+    if one and other:
+        return _overlap(one, other)
+    return _overlap(first.names, second.names) if first.names and second.names else None
 
 
 def _overlap(one: Set[object], other: Set[object]) -> bool:
-    return _is_enough(len(one & other), len(one), len(other))
-
-
-def _is_enough(common: int, *sizes: int) -> bool:
-    return common > 0 and common >= SHARE_IN_COMMON * min(sizes)
+    return len(one & other) >= max(SHARE_IN_COMMON * min(len(one), len(other)), 1)
 
 
 def _readings(book: Sightings) -> list[list[float]]:
@@ -132,7 +132,7 @@ def _rows(book: Sightings) -> set[tuple[float, ...]]:
 def _observed_again(one: Sightings, other: Sightings) -> bool:
     before, after = _lengths(one), _lengths(other)
     common = sum(abs(before[line] - after[line]) <= SAME_LENGTH * before[line] for line in before.keys() & after.keys())
-    return _is_enough(common, len(before), len(after))
+    return common >= max(SHARE_OBSERVED_AGAIN * min(len(before), len(after)), 1)
 
 
 def _lengths(book: Sightings) -> dict[frozenset[str], float]:
