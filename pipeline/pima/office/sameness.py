@@ -107,7 +107,8 @@ def _same_coordinates(first: Evidence, second: Evidence) -> bool | None:
         one, other = _coordinates(first.files), _coordinates(second.files)
     if one and other:
         return _overlap(one, other)
-    return _overlap(first.names, second.names) if first.names and second.names else None
+    # Bare observations and a bare list have only names to share, and every instrument counts from 1.
+    return False if (one and len(second.sightings)) or (other and len(first.sightings)) else None
 
 
 def _overlap(one: Set[object], other: Set[object]) -> bool:
