@@ -69,3 +69,10 @@ def test_a_later_survey_inherits_nothing_and_a_later_correction_keeps_the_pair(o
     corrected = {"control.csv": CONTROL.replace("26594.36", "26594.37")}
     assert dropped(office, corrected, 2 * LATER) == together | {"next": ["next.csv"]}
     assert dropped(office, {"fieldbook.csv": f"{BOOK}\n"}, 3 * LATER) == together | {"next": ["next.csv"]}
+
+
+def test_a_renamed_field_file_keeps_the_control_that_it_shared(office):
+    dropped(office, {"a.csv": BOOK, "b.csv": f"{BOOK}\n", "control.csv": CONTROL})
+    dropped(office, {"control.csv": f"{CONTROL}\n"}, LATER)
+    (office.inbox / "a.csv").rename(office.inbox / "c.csv")
+    assert dropped(office, {}) == {"b": ["b.csv", "control.csv"], "c": ["c.csv", "control.csv"]}

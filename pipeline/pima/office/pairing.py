@@ -48,6 +48,12 @@ def _concerns(common: Dropped, job: Dropped) -> bool:
     return names is None or bool(names if listed is None else names & listed)
 
 
+def _stamp(job: Dropped) -> str:
+    """What a renaming leaves as it was."""
+    stat = job.files[0][1].stat()
+    return f"{stat.st_size} {stat.st_mtime_ns}"
+
+
 def _still_needed(job: Dropped, taken: dict[str, str]) -> dict[str, str]:
     return {name: kept for name, kept in taken.items() if not folded(name).startswith(tuple(own_kinds(job)))}
 
@@ -63,7 +69,8 @@ class Pairing:
         """`drops` are the inbox's loose files, by their stems alone."""
         loose = {identity_key(own.identity): own for own in drops if own.identity.startswith("files/")}
         seen = {key: own.signature for key, own in loose.items()}
-        before = read_json(self._record).get("seen")
+        earlier = read_json(self._record)
+        before = earlier.get("seen")
         if seen == before:
             return
         # A file that is moved on Windows keeps all its times, so coming between the same two looks counts too.
@@ -71,8 +78,11 @@ class Pairing:
         stored = read_pairs(self._office.inbox)
         # While a file is locked the record stays as it is, and the next look tries again.
         with suppress(OSError):
+            stamps = {key: _stamp(own) for key, own in loose.items()}
+            gone = {stamp: key for key, stamp in earlier.get("stamps", {}).items() if key not in loose}
+            stored = {key: stored.get(gone.get(stamp, ""), {}) for key, stamp in stamps.items()} | stored
             commons = [own for own in loose.values() if common_kind(own) and not _holds(own).has_sightings]
-            pairs = {own: _still_needed(own, stored.get(key, {})) for key, own in loose.items() if own not in commons}
+            pairs = {own: _still_needed(own, stored[key]) for key, own in loose.items() if own not in commons}
             for common in commons:
                 self._pair(common, pairs, fresh)
             present = {own.files[0][0] for own in commons}
@@ -80,7 +90,8 @@ class Pairing:
                 identity_key(job.identity): {name: at for name, at in taken.items() if at or name in present}
                 for job, taken in pairs.items()
             }
-            write_whole(self._record, as_json({"seen": seen, "pairs": {k: own for k, own in record.items() if own}}))
+            paired = {key: taken for key, taken in record.items() if taken}
+            write_whole(self._record, as_json({"seen": seen, "stamps": stamps, "pairs": paired}))
 
     def _pair(self, common: Dropped, pairs: dict[Dropped, dict[str, str]], fresh: set[Dropped]) -> None:
         name, kind = common.files[0][0], common_kind(common)
