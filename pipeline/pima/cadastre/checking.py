@@ -12,6 +12,7 @@ from pima.model.angles import ARCSEC
 from pima.model.findings import by_severity, error
 from pima.model.observations import HORIZONTAL_ANGLES, PLAN_KINDS, RISES, Kind, Observations
 from pima.model.results import Check, Result, Role
+from pima.model.switches import switches_in_force, switches_of
 from pima.model.table import Bools, Floats, group_mean
 
 _MILLIMETRE = 0.001
@@ -77,13 +78,14 @@ class _Checker:
 
     def _slopes(self) -> Check:
         """From the slope distances and zenith angles as the file has them."""
-        own, sightings, reductions = self._own, self._result.job.sightings, self._result.job.settings.reductions
+        own, sightings = self._own, self._result.job.sightings
         rows = own.of_kind(Kind.DISTANCE) & (own.sighting >= 0) & (own.offset == 0)
         # Where a zenith angle was excluded, the distance was reduced with others.
         rows &= ~np.isin(own.target, own.target[own.excluded != ""])
         if not rows.any():
             return Check("", "")
-        bend = (1 - reductions.refraction) / (2 * _EARTH) * reductions.curvature
+        switches = switches_in_force(sightings, self._result.job.settings)
+        bend = (1 - switches.refraction) / (2 * _EARTH) * switches.curvature
         slope, zenith = sightings.slope_distance, sightings.zenith
         cosines = np.abs(np.sin(zenith)) * (1 - bend * slope * np.cos(zenith))
         level = (slope * cosines)[own.sighting]
@@ -110,11 +112,12 @@ class _Checker:
         scale, arc_to_chord = self._by_series() if job.grid else (np.ones(len(own)), np.zeros(len(own)))
         reductions = job.settings.reductions
         heights = np.column_stack([points.height[own.station], points.height[own.target]])
-        height = np.where(np.isnan(heights), heights[:, ::-1], heights).mean(axis=1) * bool(job.grid)
+        height = np.where(np.isnan(heights), heights[:, ::-1], heights).mean(axis=1)
         height = height if reductions.mean_height is None else np.full(len(own), reductions.mean_height)
         height = np.where(own.sea_level == 0, 0, height + reductions.geoid_height)
         ground = own.measured + own.prism + own.atmosphere + own.taping + own.slope + own.offset
-        grid = ground * (reductions.scale_factor or scale) * (1 - height / (_EARTH + height))
+        stated = switches_of(own.sighting, job.sightings, job.settings).scale_factor
+        grid = ground * np.where(np.isnan(stated), scale, stated) * (1 - height / (_EARTH + height))
         rows = on_ground & own.of_kind(Kind.DISTANCE) & np.isfinite(grid)
         # A mean radius stands in for the line's own, and a mark's height for the instrument's.
         limit = _MILLIMETRE / 2 + ground * (1.5e-6 + 0.008 * np.abs(height) / _EARTH)

@@ -40,9 +40,13 @@ def _squeezed(name: str) -> str:
     return _FILLER.sub("", re.sub(r"[\W_]", "", name.lower()))
 
 
+def is_plane(name: str | None) -> bool:
+    return name is None or re.sub(r"[\W_]", "", name.lower()) in _PLANE
+
+
 def find_grid(name: str | None, place: str) -> Grid | None:
     """None stands for a plane, with no projection corrections."""
-    if name is None or re.sub(r"[\W_]", "", name.lower()) in _PLANE:
+    if name is None or is_plane(name):
         return None
     from pyproj import CRS
     from pyproj.exceptions import ProjError

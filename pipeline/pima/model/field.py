@@ -13,6 +13,7 @@ from pima.model.units import METRE, LengthUnit
 
 HELD = 0.0  # as a standard deviation: the value is fixed
 FREE = np.inf  # as a standard deviation: the value is only a start, and is not adjusted to
+LEICA_ZERO = -0.0344  # Leica counts prism constants from its round prism, whose absolute constant is this
 
 MEASURED = (
     "direction",
@@ -84,9 +85,18 @@ class Sightings(Sourced):
     ppm_applied: Floats = floats()
     prism_due: Floats = floats()
     ppm_due: Floats = floats()
+    prism_zero: Floats = floats(0.0)  # the absolute constant that a setting of 0 stands for on this instrument
+    prism_key: Texts = texts()  # the job file's key that set this row's constant
+    reflectorless: Bools = flags()
     # Set only where the distance lacks its atmospheric correction and the file gives no ppm: °C and hPa.
     temperature: Floats = floats()
     pressure: Floats = floats()
+
+    # How the file's own coordinates were reduced. `model.switches` says when these are followed.
+    scale_factor: Floats = floats()
+    to_sea_level: Bools = flags()
+    flat_earth: Bools = flags()
+    refraction: Floats = floats()
 
     # A taped length. With no tension or temperature, the tape's standard one applied.
     taped: Bools = flags()
@@ -112,6 +122,10 @@ class Sightings(Sourced):
     unmeaned: Bools = flags()  # adjustment input: each row is one observation, never meaned with another
     on_grid: Bools = flags()  # already reduced: no sea level, scale or t−T is due
     side_shot: Bools = flags()  # the file asks for it to stay out of the adjustment
+
+    @property
+    def has_length(self) -> Bools:
+        return np.isfinite(self.slope_distance) | np.isfinite(self.distance)
 
     @property
     def face_right(self) -> Bools:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pima.model.angles import signed
 from pima.model.table import Floats, Places
-from pima.model.units import LENGTH_UNITS, METRE, LengthUnit
+from pima.model.units import LengthUnit, unit_of_grid
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -54,7 +54,7 @@ class Grid:
 
     @property
     def unit(self) -> LengthUnit:
-        return next((unit for unit in LENGTH_UNITS if abs(unit.metres / self._metres - 1) < 1e-8), METRE)
+        return unit_of_grid(self.crs.axis_info[0].unit_name, self._metres)
 
     @property
     def false_easting(self) -> float:

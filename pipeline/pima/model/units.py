@@ -13,7 +13,7 @@ class LengthUnit:
 
     @property
     def is_foot(self) -> bool:
-        return self.name.endswith("foot")
+        return abs(self.metres / 0.3048 - 1) < 1e-4  # every surveyor's foot is well within this
 
     @property
     def symbol(self) -> str:
@@ -46,6 +46,8 @@ _LENGTH_SPELLINGS = {
     CLARKE_FOOT: "clarke clarkefoot clarkesfoot footclarke ftcla",
     SEARS_FOOT: "sears searsfoot footsears ftse",
 }
+# PROJ is slow to load, so it is asked only about names such as those of the grids' rarer units.
+_GRID_UNIT_WORD = re.compile("foot|yard|chain|link|legalmetre")
 _ANGLE_SPELLINGS = {
     AngleUnit.DMS: "dms packed packeddms dmspacked dddmmss ddmmss dmmss hp sexagesimal",
     AngleUnit.DEGREE: "degree degrees deg decimal decimaldegree decimaldegrees dd",
@@ -60,7 +62,22 @@ def _letters(name: str) -> str:
 
 
 def find_length_unit(name: str) -> LengthUnit | None:
-    return next((unit for unit, words in _LENGTH_SPELLINGS.items() if _letters(name) in words.split()), None)
+    usual = next((unit for unit, words in _LENGTH_SPELLINGS.items() if _letters(name) in words.split()), None)
+    if usual or not _GRID_UNIT_WORD.search(_letters(name)):
+        return usual
+    from pyproj import get_units_map
+
+    listed = (unit_of_grid(own.name, own.conv_factor) for own in get_units_map(category="linear").values())
+    return next((unit for unit in listed if _letters(unit.name) == _letters(name)), None)
+
+
+def unit_of_grid(title: str, metres: float) -> LengthUnit:
+    """A unit as PROJ gives it, under our own name where we have one."""
+    usual = next((unit for unit in LENGTH_UNITS if abs(unit.metres / metres - 1) < 1e-8), None)
+    words = re.findall(r"\w+", title.lower().replace("'", ""))
+    # A bare "link" or "chain" in a surveyor's file need not be EPSG's, so EPSG's goes by a fuller name.
+    name = "-".join(["international"] * (len(words) == 1) + words)
+    return usual or LengthUnit(name, float(f"{metres:.12g}"), title)
 
 
 def find_angle_unit(name: str) -> AngleUnit | None:

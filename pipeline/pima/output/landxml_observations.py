@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pima.model.angles import DEGREE, wrap
-from pima.model.observations import SPATIAL_KINDS, Kind
+from pima.model.observations import SPATIAL_KINDS, Kind, Observations
 from pima.model.results import Result
+from pima.model.switches import job_switches, switches_of
 from pima.model.table import group_numbers, number_texts, rows_by_group
 from pima.output.markup import block, element, feature
 
@@ -44,11 +45,13 @@ def setups_and_groups(result: Result) -> Iterator[str]:
         np.maximum.accumulate(np.where(observations.circle >= 0, np.arange(len(observations)), 0))
     ]
     group, first = group_numbers(observations.station, circle)
-    names = result.survey.marks.names
+    names, stored = result.survey.marks.names, _on_job_settings(result)
     for number, rows in enumerate(rows_by_group(group, len(first))):
         sighting = observations.sighting[rows[0]]
         setup_id = f"s{setup[sighting]}" if sighting >= 0 else None
-        reduced = [_reduced(result, r, reference("TargetPoint", names[observations.target[r]])) for r in rows.tolist()]
+        reduced = [
+            _reduced(result, stored, r, reference("TargetPoint", names[stored.target[r]])) for r in rows.tolist()
+        ]
         yield block("ObservationGroup", reduced, id=f"reduced{number}", setupID=setup_id)
     yield from _covariances(result)
 
@@ -56,7 +59,8 @@ def setups_and_groups(result: Result) -> Iterator[str]:
 def _raw(result: Result, row: int, setup: int, target: str) -> str:
     own = result.job.sightings
     turned = own.direction[row] if np.isfinite(own.direction[row]) else own.angle[row]
-    others = ("delta_north", "delta_east", "delta_height", "height_difference", "prism_due", "ppm_due")
+    others: tuple[str, ...] = ("delta_north", "delta_east", "delta_height", "height_difference", "prism_due", "ppm_due")
+    others += ("scale_factor", "refraction")
     extras = {"source": own.source(row), "page": own.page[row], "backsight": own.backsight[row], "code": own.code[row]}
     return element(
         "RawObservation",
@@ -73,8 +77,29 @@ def _raw(result: Result, row: int, setup: int, target: str) -> str:
     )
 
 
-def _reduced(result: Result, row: int, target: str) -> str:
-    own, residuals, names = result.survey.observations, result.residuals, result.survey.marks.names
+def _on_job_settings(result: Result) -> Observations:
+    """Slope distances and zenith angles are stored unreduced, and the archive has one set of reductions for them.
+
+    One that was reduced by its own file's switches is stored on the grid instead, with the same residual.
+    """
+    job, own, points = result.job, result.survey.observations, result.least_squares
+    used, common = switches_of(own.sighting, job.sightings, job.settings), job_switches(job.settings, len(own))
+    differs = np.nan_to_num(used.scale_factor) != np.nan_to_num(common.scale_factor)
+    differs |= (used.to_sea_level != common.to_sea_level) | (used.bending != common.bending)
+    grid = np.abs(points.places[own.target] - points.places[own.station])
+    ground = grid / own.grid_factor
+    rise = points.height[own.target] - points.height[own.station] + own.target_height - own.instrument_height
+    change = np.where(
+        own.of_kind(Kind.ZENITH),
+        np.arctan2(grid, rise) + common.bending * grid - np.arctan2(ground, rise) - own.bending * ground,
+        np.hypot(grid, rise) - np.hypot(ground, rise),
+    )
+    rows = differs & own.of_kind(*SPATIAL_KINDS) & np.isfinite(change)
+    return own.with_values(rows, value=(own.value + change)[rows], on_grid=True)
+
+
+def _reduced(result: Result, own: Observations, row: int, target: str) -> str:
+    residuals, names = result.residuals, result.survey.marks.names
     kind = Kind(own.kind[row])
     unit = DEGREE if kind.is_angular else 1.0
     value, sd = own.value[row] / unit, own.sd[row] / unit

@@ -7,10 +7,10 @@ import numpy as np
 from pima.model.angles import TURN, wrap
 from pima.model.atmosphere import atmospheric_ppm
 from pima.model.field import Sightings
-from pima.model.grid import MEAN_RADIUS
 from pima.model.job import Job
 from pima.model.observations import TapedLines
 from pima.model.settings import Reductions, Settings
+from pima.model.switches import job_switches, switches_in_force
 from pima.model.table import Bools, Floats, Table, flags, floats, group_mean, group_numbers, number_texts
 from pima.reduce.tape import steepness, tape_corrections
 
@@ -39,8 +39,8 @@ class Pointings(Table):
 
 
 def bending(reductions: Reductions) -> float:
-    """How far the zenith angle at an end of a line exceeds that at its middle, in radians a metre."""
-    return (1 - reductions.refraction) / (2 * MEAN_RADIUS) if reductions.curvature else 0.0
+    """The job's own figure, which serves until `to_grid` gives each zenith angle its sighting's."""
+    return float(job_switches(Settings(reductions=reductions), 1).bending[0])
 
 
 def reduce_pointings(sightings: Sightings, settings: Settings, zenith_excluded: Bools) -> Pointings:
@@ -60,7 +60,8 @@ def reduce_pointings(sightings: Sightings, settings: Settings, zenith_excluded: 
         taping = tape_corrections(sightings, length, steepness(sightings, zenith), settings.tape).total
     corrected = length + prism + atmosphere + taping
 
-    middle = sight_zenith - bending(settings.reductions) * corrected * np.where(from_slope, np.sin(sight_zenith), 1)
+    bent = switches_in_force(sightings, settings).bending
+    middle = sight_zenith - bent * corrected * np.where(from_slope, np.sin(sight_zenith), 1)
     with np.errstate(divide="ignore", invalid="ignore"):
         rise = corrected * np.where(from_slope, np.cos(middle), 1 / np.tan(middle))
         rise = np.where(np.isfinite(rise), rise, sightings.rise)

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from pima.model.angles import wrap
+from pima.model.correction_notes import correction_notes
 from pima.model.findings import Finding, listing, note, refusal, warning
 from pima.model.grid import MEAN_RADIUS, Grid
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, SPATIAL_KINDS, Kind, Marks, Observations, Survey
+from pima.model.switches import switches_of
 from pima.model.table import Floats, Places
 from pima.reduce.weights import weigh
 
@@ -19,14 +21,15 @@ _DEGREES_ACROSS_EQUATOR = 6.0
 _HEIGHT_TOLERANCE = 50.0
 
 
-def sea_level_factor(height: Floats, radius: Floats) -> Floats:
+def sea_level_factor(height: Floats, radius: Floats | float) -> Floats:
     """Ratio of a length on the ellipsoid to the same length measured at `height`."""
     return radius / (radius + height)
 
 
 def to_grid(job: Job, survey: Survey, places: Places, heights: Floats) -> tuple[Survey, list[Finding]]:
     """Reduce and weigh the observations. `heights` are blank where no true height is known."""
-    observations, reductions = survey.observations, job.settings.reductions
+    observations = survey.observations
+    switches = switches_of(observations.sighting, job.sightings, job.settings)
     start, end = places[observations.station], places[observations.target]
     due = ~observations.on_grid & np.isfinite(start + end)
     lengths = due & observations.of_kind(*LENGTHS, Kind.ZENITH)
@@ -43,11 +46,10 @@ def to_grid(job: Job, survey: Survey, places: Places, heights: Floats) -> tuple[
         # A blunder can throw a provisional point off the projection; the blunder search deals with that.
         lost = ~np.isfinite(scale + radius + arc_to_chord + back_arc_to_chord)
         scale[lost], radius[lost], back_arc_to_chord[lost], arc_to_chord[lost | ~rays] = 1, MEAN_RADIUS, 0, 0
-    if reductions.scale_factor is not None:
-        scale[:] = reductions.scale_factor
+    scale = np.where(np.isnan(switches.scale_factor), scale, switches.scale_factor)
 
-    height, findings = _line_heights(job, observations, heights, bool(lengths.any()))
-    sea_level = sea_level_factor(height, radius)
+    height, findings = _line_heights(job, observations, heights, bool((lengths & switches.to_sea_level).any()))
+    sea_level = sea_level_factor(np.where(switches.to_sea_level, height, 0), radius)
     ground = observations.measured + observations.prism + observations.atmosphere + observations.taping
     ground = ground + observations.slope + observations.offset
     distances = lengths & observations.of_kind(Kind.DISTANCE)
@@ -57,12 +59,15 @@ def to_grid(job: Job, survey: Survey, places: Places, heights: Floats) -> tuple[
     observations = observations.with_columns(
         sea_level=to_sea_level,
         scale=to_scale,
+        bending=np.where(observations.of_kind(Kind.ZENITH), switches.bending, 0),
         arc_to_chord=arc_to_chord,
         back_arc_to_chord=back_arc_to_chord,
         grid_factor=np.where(lengths & observations.of_kind(*SPATIAL_KINDS), sea_level * scale, 1),
         value=np.where(observations.of_kind(Kind.DIRECTION, Kind.ANGLE), wrap(value), value),
     )
-    return replace(survey, observations=weigh(job, observations, places)), findings
+    return replace(survey, observations=weigh(job, observations, places)), findings + correction_notes(
+        job.sightings, job.settings
+    )
 
 
 def _line_heights(job: Job, observations: Observations, heights: Floats, needed: bool) -> tuple[Floats, list[Finding]]:
@@ -70,7 +75,7 @@ def _line_heights(job: Job, observations: Observations, heights: Floats, needed:
     reductions = job.settings.reductions
     known = heights[np.isfinite(heights)]
     flat = np.zeros(len(observations))
-    if not needed or (job.grid is None and reductions.mean_height is None):
+    if not needed:
         return flat, []
     lines = "[reductions]\nmean_height = 1700  # metres above sea level"
     if reductions.mean_height is not None:

@@ -4,10 +4,10 @@ import shutil
 import numpy as np
 import pytest
 
+from pima import compute
 from pima.model.angles import DEGREE, GON
 from pima.model.field import Origin
 from pima.model.findings import Refusal
-from pima.stages import compute
 from support import codes, read_path, read_text, shared
 
 HEADER = ("UNITS METER DMS", "VERT ANGLE ZENITH")
@@ -72,7 +72,16 @@ def test_a_bearing_with_no_backsight():
 
 def test_vertical_distances():
     assert last("rise", *SETUP, "F1VD C 40.0000 5 -1.2") == -1.2
-    assert "rise-assumed" in codes(read(*SETUP, "PRISM 2", "AD VD C 40.0000 5 -1.2"))
+    file = read(*SETUP, "PRISM 2", "AD VD C 40.0000 5 -1.2")
+    assert file.sightings.rise[-1] == -1.2 and "rise-assumed" not in codes(file)
+
+
+@pytest.mark.parametrize(
+    ("ending", "height"), [('30.5 "CP"', 30.5), ('30 "CP"', 30), ("30.0", 30), ("30", -1), ("", -1)]
+)
+def test_a_gnss_point_may_have_a_height(ending, height):
+    points = read(*SETUP, f"NE SS G 10.0 20.0 {ending}").points
+    assert (points.name[-1], points.east[-1], np.nan_to_num(points.height[-1], nan=-1)) == ("G", 20, height)
 
 
 def test_absent_heights_are_not_zero_nor_another_stations():

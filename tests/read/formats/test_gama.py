@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from damage import check_survives_damage
+from pima import compute
 from pima.model.angles import ARCSEC, DEGREE, GON
 from pima.model.field import FREE, HELD, Origin
 from pima.model.findings import Refusal
-from pima.stages import compute
 from support import FIXTURES, codes, read_path, read_text
 
 PATH = FIXTURES / "formats/gama.gkf"
@@ -49,10 +49,9 @@ def test_sample_rows():
     assert pairs(file) == approx(
         {(6, "delta_north", 6, "delta_east"): 2e-6, (6, "delta_east", 6, "delta_height"): -3e-6}
     )
-    assert rows.unmeaned.all() and not file.typed
+    assert rows.unmeaned.all() and rows.flat_earth.all() and not file.typed
     assert file.settings == {
         "title": "Plot 17, control",
-        "reductions": {"curvature": False},
         "adjustment": {"dimensions": 3, "precision": "a-priori"},
     }
 

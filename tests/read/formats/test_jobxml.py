@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from damage import check_survives_damage
+from pima import compute
 from pima.model.angles import ARCSEC, signed
 from pima.model.field import Origin
 from pima.model.findings import Refusal
@@ -13,8 +14,8 @@ from pima.model.settings import Settings
 from pima.read.formats import jobxml
 from pima.read.toolkit.source import Source
 from pima.reduce.pointings import reduce_pointings
-from pima.stages import compute
 from support import FIXTURES, codes, read_path, read_text, shared
+from switches import switches
 from writers import jobxml as writer
 
 SAMPLE = (FIXTURES / "formats/trimble-jobxml.jxl").read_text(encoding="utf-8")
@@ -227,19 +228,19 @@ def test_precisions():
         ({"Scale": 0.5}, {"refraction": 0.142}),
     ],
 )
-def test_the_controllers_corrections_become_settings(values, reductions):
-    assert read_text(changed(**values)).settings == {"reductions": reductions}
+def test_the_controllers_corrections_go_on_its_rows(values, reductions):
+    assert switches(read_text(changed(**values))) == reductions
 
 
 def test_a_projection_is_named_and_never_guessed():
     text = changed(Type="TransverseMercator", Scale=0.9996, SystemName="World wide/UTM")
     file = read_text(text)
-    told = finding(file, "file-crs")
-    assert file.settings == {"reductions": {"refraction": 0.142}}
-    assert told.severity == "warning" and "World wide/UTM" in told.message and told.job_lines == 'crs = "EPSG:..."'
+    told = finding(file, "names-projection")
+    assert switches(file) == {"refraction": 0.142} and not file.settings
+    assert told.severity == "warning" and "World wide/UTM" in told.message and "EPSG:..." in told.job_lines
     text = text.replace("<Projection>", elements(ProjectedCoordinateReferenceSystemEPSG=21037) + "<Projection>")
-    assert finding(read_text(text), "file-crs").job_lines == 'crs = "EPSG:21037"'
-    told = finding(read_text(text.replace("NoAdjustment", "PlaneAdjustment")), "file-crs")
+    assert finding(read_text(text), "names-projection").job_lines == 'crs = "EPSG:21037"'
+    told = finding(read_text(text.replace("NoAdjustment", "PlaneAdjustment")), "names-projection")
     assert "calibration" in told.message and "21037" not in told.job_lines
 
 
@@ -251,7 +252,9 @@ def test_findings_name_no_operator_or_folder():
 
 def test_unusual_axes_and_sea_level_are_told():
     file = read_text(changed(SouthAzimuth="true", ApplySeaLevelCorrection="true"))
-    assert {"file-axes", "file-sea-level"} <= set(codes(file)) and np.isnan(file.sightings.orientation).all()
+    assert (
+        "file-axes" in codes(file) and file.sightings.to_sea_level.all() and np.isnan(file.sightings.orientation).all()
+    )
     file = read_text(changed(GridOrientation="IncreasingNorthWest"))
     assert "file-axes" in codes(file) and not len(file.points) and np.isnan(file.sightings.own_north).all()
 
@@ -307,7 +310,7 @@ def test_real_files_count(name, setups, sightings):
 def test_the_controllers_own_coordinates_follow_from_the_table():
     file = read_path(shared("field-files/jobxml/trimble_s7.jxl"))
     rows = file.sightings.take(np.isfinite(file.sightings.own_north))
-    pointings = reduce_pointings(rows, Settings(reductions=file.settings["reductions"]), np.zeros(len(rows), bool))
+    pointings = reduce_pointings(rows, Settings(), np.zeros(len(rows), bool))
     joins = rows.own_north - rows.station_north + 1j * (rows.own_east - rows.station_east)
     assert len(rows) == 197
     assert abs(pointings.horizontal * np.exp(1j * (pointings.direction + rows.orientation)) - joins).max() < 0.0035

@@ -12,6 +12,7 @@ from pima.model.findings import Refusal
 from pima.read.formats.landxml import FORMAT
 from pima.read.toolkit.source import Source
 from support import FIXTURES, codes, read_path, read_text, shared
+from switches import switches
 
 SAMPLE = (FIXTURES / "formats/landxml.xml").read_text(encoding="utf-8")
 DEGREES = 'linearUnit="meter" areaUnit="squareMeter" angularUnit="decimal degrees" directionUnit="decimal degrees"'
@@ -213,7 +214,7 @@ def test_the_grid_is_set_only_where_the_distances_need_it(code, scaled, crs):
     factor = grid.get_factors(*grid(400_000, 9_850_000, inverse=True)).meridional_scale if scaled else 1
     control = listed({"A": "9850000 400000", "B": "9850500 400000"}, 'pntSurv="control"')
     found = landxml(f'<CoordinateSystem epsgCode="{code}"/>{control}{survey(raw("B", horizDistance=500 / factor))}')
-    assert (found.settings.get("crs"), codes(found)) == (crs, ["file-crs"])
+    assert (found.settings.get("crs"), codes(found)) == (crs, ["file-crs" if crs else "names-projection"])
 
 
 def test_stated_corrections_and_precisions():
@@ -222,10 +223,10 @@ def test_stated_corrections_and_precisions():
     header = f'<SurveyHeader combinedFactor="0.999"/><Equipment>{equipment}</Equipment>'
     body = listed(SQUARE) + survey(raw("B", horizDistance=10.01), header=header)
     found = landxml(f'<Application manufacturer="Autodesk, Inc."/>{body}')
-    assert found.settings == {"reductions": {"refraction": 0.2, "scale_factor": 0.999}}
+    assert switches(found) == {"refraction": 0.2, "scale_factor": 0.999}
     assert found.precisions == {"distance_sd_mm": 2, "distance_sd_ppm": 1.5}
     assert "distance_sd_mm" not in landxml(body.replace('"0.002"', '"2"')).precisions
-    assert "scale_factor" not in landxml(body.replace("10.01", "10")).settings["reductions"]
+    assert "scale_factor" not in switches(landxml(body.replace("10.01", "10")))
 
 
 def test_files_with_nothing_to_compute_are_named():
@@ -286,7 +287,7 @@ def test_civil_3d_side_shots_follow_from_the_table():
     found = real("civil3d_partridge_survey")
     rows, known = found.sightings, places(found)
     assert (found.setups, np.sum(~rows.implied), np.sum(found.points.origin == Origin.KEYED)) == (14, 2945, 21)
-    assert found.settings == {"reductions": {"curvature": False}}
+    assert switches(found) == {"curvature": False}
     ties = rows.take(rows.implied)
     joined = [cmath.phase(known[far] - known[near]) for near, far in zip(ties.station, ties.target, strict=True)]
     zeros = dict(zip(ties.setup, joined - ties.direction, strict=True))

@@ -10,6 +10,7 @@ from pima.read.formats.m5 import recognises
 from pima.read.toolkit.source import Source
 from recompute import misses
 from support import FIXTURES, codes, read_path, read_text, shared
+from switches import switches
 from writers.m5 import numbered, point, text, write
 
 SAMPLE = (FIXTURES / "formats/trimble-m3.m5").read_text()
@@ -146,10 +147,15 @@ def test_markings():
     assert "point-names" in codes(read(relabelled("KB12 IPC")))
 
 
+def test_direct_reflex_shots_are_marked():
+    rows = read(*SETUP, text("DR"), shot(), text("PR"), shot()).sightings
+    assert list(rows.reflectorless[-2:]) == [True, False]
+
+
 def test_a_scale_is_applied_only_where_the_coordinates_hold_it():
     records = text("INPUT", "m 0.9996"), *SETUP, shot()
-    assert not read(*records).settings and "file-scale" in codes(read(*records))
-    assert read(*records, point("P", "", "X 149.98 m", "Y 200 m")).settings["reductions"] == {"scale_factor": 0.9996}
+    assert not switches(read(*records)) and "file-scale" in codes(read(*records))
+    assert switches(read(*records, point("P", "", "X 149.98 m", "Y 200 m"))) == {"scale_factor": 0.9996}
 
 
 def test_damage_is_named():

@@ -4,11 +4,12 @@ import shutil
 import numpy as np
 import pytest
 
+from pima import compute
 from pima.model.angles import DEGREE, GON
 from pima.model.field import Origin
 from pima.model.findings import Refusal
-from pima.stages import compute
 from support import codes, compute_texts, places, read_path, read_text, shared
+from switches import switches
 
 MODE = "MO,AD0,UN1,SF1.0,EC1,EO0.0,AU0"
 SETUP = ("OC,OPA,N 100,E 200,EL50,--", "LS,HI1.5,HR1.5", "BK,OPA,BPB,BS30.0000,BC10.0000")
@@ -142,9 +143,9 @@ def test_placeholders_are_not_coordinates():
 
 def test_scale_and_curvature():
     lines = (*SETUP, shot(values="AR1,ZE90,SD400"))
-    assert not read(*lines).settings
+    assert not switches(read(*lines))
     file = read(*lines, mode="MO,UN1,AU0,SF0.9996,EC0,EO1.2")
-    assert file.settings == {"reductions": {"curvature": False, "scale_factor": 0.9996}}
+    assert switches(file) == {"curvature": False, "scale_factor": 0.9996}
     assert "correction-not-applied" in codes(file)
 
 

@@ -10,6 +10,7 @@ from pima.read.formats.sdr import recognises
 from pima.read.toolkit.source import Source
 from recompute import misses
 from support import FIXTURES, codes, read_path, read_text, shared
+from switches import switches
 from writers.sdr import header, instrument, record, write
 
 SDR33 = (FIXTURES / "formats/sokkia-sdr33.sdr").read_text()
@@ -189,8 +190,8 @@ def test_weather_is_due_only_with_the_correction_on(switch, weather):
 def test_scale_and_curvature_follow_the_files_coordinates():
     lines = f"10NM{'JOB':<16}121111", record("06NM", numbers=[0.9996]), STATION, shot(numbers=(500, 90, 0))
     file = read(*lines, record("08TP", "P", (599.8, 200, 30)))
-    assert file.settings == {"reductions": {"scale_factor": 0.9996, "curvature": False}}
-    assert not read(*lines).settings and "file-scale" in codes(read(*lines))
+    assert switches(file) == {"scale_factor": 0.9996, "curvature": False}
+    assert not switches(read(*lines)) and "file-scale" in codes(read(*lines))
 
 
 def test_transfer_marks():

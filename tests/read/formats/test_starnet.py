@@ -5,13 +5,14 @@ import pytest
 from pytest import approx
 
 from damage import check_survives_damage
+from pima import compute
 from pima.model.angles import ARCSEC, DEGREE, GON
 from pima.model.field import FREE, HELD, Origin
 from pima.model.findings import Refusal
 from pima.read.formats import starnet
 from pima.read.toolkit.source import Source
-from pima.stages import compute
 from support import FIXTURES, codes, read_path, read_text, shared
+from switches import switches
 from writers.starnet import write
 
 PATH = FIXTURES / "formats/starnet.dat"
@@ -160,7 +161,7 @@ def test_data_off_comments_aliases_and_scale():
     file = read(".ALIAS NAME 2 2A\n.SCALE 0.9996\n#D 1-2 9\n.DATA OFF\nD 1-2 8\n.UNITS FeetUS\n.data on\nD 1-2A 7 # 6")
     assert (list(file.sightings.distance), list(file.sightings.target)) == ([7], ["2"])
     assert file.unused == {"lines under .DATA OFF": (7, 8), "data lines that are commented out": (5,)}
-    assert file.settings == {"reductions": {"scale_factor": 0.9996}}
+    assert switches(file) == {"scale_factor": 0.9996}
 
 
 @pytest.mark.parametrize(
@@ -193,7 +194,6 @@ def test_warnings(lines, code):
         ("TB 1\nT 2 10-00-00 50", "cut short"),
         ("C 1 10 20 30\nD 1-2 50", ".DELTA OFF"),
         (".PRISM 0.03", "prism_constant_mm"),
-        ("D 1-2 50\n.SCALE 0.9996\nD 1-3 50", "one scale factor"),
         ("G1 1-2 10 20 30", "only GNSS vectors"),
     ],
 )

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from damage import check_survives_damage
+from pima import compute
 from pima.model.angles import DEGREE
 from pima.model.field import Origin
 from pima.model.findings import Refusal
 from pima.read.formats import fbk, rw5
 from pima.read.toolkit.source import Source
-from pima.stages import compute
 from support import FIXTURES, codes, read_text
 from writers import fbk as fbk_writer
 from writers import rw5 as rw5_writer

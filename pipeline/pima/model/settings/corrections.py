@@ -7,8 +7,24 @@ from pydantic import Field, model_validator
 from pima.model.settings.values import Section, Text
 
 
-class DistanceCorrections(Section):
+class PrismConstant(Section):
+    """The first is as it should have been set on the instrument; the second is the same on every make."""
+
     prism_constant_mm: Annotated[float, Field(ge=-200, le=200)] | None = None
+    absolute_prism_constant_mm: Annotated[float, Field(ge=-200, le=200)] | None = None
+
+    @model_validator(mode="after")
+    def _one_constant(self) -> Self:
+        if self.prism_constant_mm is not None and self.absolute_prism_constant_mm is not None:
+            raise ValueError("give prism_constant_mm or absolute_prism_constant_mm, and not both")
+        return self
+
+    @property
+    def states_prism(self) -> bool:
+        return self.prism_constant_mm is not None or self.absolute_prism_constant_mm is not None
+
+
+class DistanceCorrections(PrismConstant):
     temperature: Annotated[float, Field(ge=-50, le=70)] | None = None
     pressure_hpa: Annotated[float, Field(ge=400, le=1100)] | None = None
 
@@ -19,7 +35,7 @@ class DistanceCorrections(Section):
         return self
 
 
-class Setup(Section):
+class Setup(PrismConstant):
     """Supplies or corrects a setup, from `line` to the end of that setup or to `last_line`."""
 
     file: Text | None = None

@@ -8,6 +8,8 @@ from pima.model.atmosphere import atmospheric_ppm
 from pima.model.field import Sightings
 from pima.model.findings import counted, listing
 from pima.model.results import Result
+from pima.model.settings import Settings
+from pima.model.switches import switches_in_force
 from pima.model.table import Floats
 from pima.output.figures import fixed
 from pima.output.layout import Grid, Row, Sheet
@@ -26,7 +28,7 @@ def field_files(result: Result) -> Sheet:
                 if len(own)
                 else counted(len(file.points) + len(file.pairs), "point"),
                 "unit": unit.title + (f", {unit.metres:.10g} m" if unit.metres != 1 else ""),
-                "corrections": _distance_corrections(own),
+                "corrections": _distance_corrections(own, result.job.settings),
                 "sha256": file.sha256,
             }
         )
@@ -59,9 +61,9 @@ def _span(values: Floats, unit: str) -> str:
     return f"{' to '.join(ends)} {unit}" if ends else ""
 
 
-def _distance_corrections(own: Sightings) -> str:
+def _distance_corrections(own: Sightings, settings: Settings) -> str:
     """What the file had applied to its distances, and what Pima applied."""
-    own = own.take(np.isfinite(own.slope_distance) | np.isfinite(own.distance))
+    own = own.take(own.has_length)
     if not len(own):
         return ""
     weather = atmospheric_ppm(own.temperature, own.pressure)
@@ -72,4 +74,7 @@ def _distance_corrections(own: Sightings) -> str:
         return ", ".join(f"{name} {text}" for name, text in parts.items() if text) or otherwise
 
     already = words(own.prism_applied, own.ppm_applied, "none stated")
-    return f"Already in the file's distances: {already}. Applied by Pima: {words(own.prism_due, due, 'none')}."
+    factors = np.unique(switches_in_force(own, settings).scale_factor[~own.on_grid])
+    scale = listing((f"{factor:.8f}" for factor in factors[np.abs(factors - 1) > 0]), 4)
+    applied = ", ".join(filter(None, [words(own.prism_due, due, ""), scale and f"scale factor {scale}"]))
+    return f"Already in the file's distances: {already}. Applied by Pima: {applied or 'none'}."

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from pima.model.findings import listing
 from pima.model.observations import HORIZONTAL_ANGLES, LENGTHS, Kind, Observations
 from pima.model.results import Result
+from pima.model.switches import switches_of
 from pima.model.table import Floats, Ints
 from pima.output.figures import fixed, millimetres, small
 from pima.output.layout import Grid, Row, Sheet, field_note, lengths_of
@@ -69,7 +71,15 @@ def distances(result: Result) -> Sheet | None:
     final = "Grid" if result.job.grid or own.scale.any() else "Reduced"
     slanted = own.of_kind(Kind.SLOPE_DISTANCE)
     final = "Corrected" if slanted.any() else final
-    heads = ["<Line", "Measured", "<Field book", "Metres", *corrections, f"{final} metres", f"{final} feet"]
+    heads = [
+        "<Line",
+        "Measured",
+        "<Field book",
+        "Metres",
+        *corrections,
+        f"{final} metres",
+        f"{final} {_plural(result)}",
+    ]
     heads += ["Rise", "Horizontal", "Grid metres"]
     for_traverses = np.where(slanted, [own.rise, own.reach, own.reach * own.grid_factor], np.nan)
     feet = lengths_of(result) if result.job.coordinate_unit.metres != 1 else None
@@ -106,6 +116,11 @@ def distances(result: Result) -> Sheet | None:
     return Sheet(
         "distances", "Conversion of measured distances", values | {"spatial": result.survey.spatial} | _taped(result)
     )
+
+
+def _plural(result: Result) -> str:
+    unit = result.job.coordinate_unit
+    return "feet" if unit.is_foot else f"({unit.title})"
 
 
 def _taped(result: Result) -> dict[str, object]:
@@ -158,24 +173,34 @@ def _factors(result: Result, own: Observations) -> list[tuple[str, str]]:
     reductions, figures = job.settings.reductions, []
     if job.grid:
         figures.append(("Mean easting", length(float(np.nanmean(result.coordinates.east[own.station])), 0, sign=True)))
-    if own.scale.any():
+    switches = switches_of(own.sighting, job.sightings, job.settings)
+    stated = np.nan_to_num(switches.scale_factor, nan=1.0)
+    if own.scale.any() and np.ptp(stated):
+        for file in dict.fromkeys(own.file):
+            factors = listing((f"{factor:.7f}" for factor in np.unique(stated[own.file == file])), 4)
+            figures.append((f"Scale factor, {file}", factors))
+    elif own.scale.any():
         origin = "as stated in the job file" if reductions.scale_factor else "the mean; each line has its own"
+        origin = "as in the field file" if (job.sightings.scale_factor[own.sighting] == stated).all() else origin
         figures.append(("Scale factor", f"{own.value.sum() / (own.value - own.scale).sum():.7f} ({origin})"))
     at_sea_level = own.value - own.scale
     if own.sea_level.any():
         basis = (
             "each line's own height" if reductions.mean_height is None else f"a height of {reductions.mean_height:g} m"
         )
-        figures.append(
-            ("Sea-level factor", f"{at_sea_level.sum() / (at_sea_level - own.sea_level).sum():.7f}, from {basis}")
-        )
+        reduced = own.sea_level != 0
+        factor = at_sea_level[reduced].sum() / (at_sea_level - own.sea_level)[reduced].sum()
+        figures.append(("Sea-level factor", f"{factor:.7f}, from {basis}"))
     elif job.grid and own.of_kind(Kind.DISTANCE).any() and not own.on_grid.all():
         figures.append(
             ("Sea level", "NOT REDUCED: no height is known" if reductions.mean_height is None else "mean height 0")
         )
     if own.slope.any():
-        bent = f"curvature, and refraction k = {reductions.refraction:g}"
-        figures.append(("Slope", f"with {bent}" if reductions.curvature else "without curvature or refraction"))
+        curved = switches.curvature[own.slope != 0]
+        coefficients = listing(f"{k:g}" for k in np.unique(switches.refraction[own.slope != 0][curved]))
+        ways = [f"with curvature, and refraction k = {coefficients}"] * bool(curved.any())
+        ways += ["without curvature or refraction"] * (not curved.all())
+        figures.append(("Slope", "; or, where its file says so, ".join(ways)))
     return figures
 
 

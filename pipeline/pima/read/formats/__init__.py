@@ -4,18 +4,21 @@ import hashlib
 from dataclasses import replace
 
 import numpy as np
+from pydantic import ValidationError
 
 from pima.model.field import FieldFile
 from pima.model.findings import Finding, error, listing, refusal, warning
-from pima.model.settings import FileSettings
+from pima.model.settings import FileSettings, Reductions
 from pima.read.formats import (
     adjusted_xml,
     delimited,
     fbk,
     gama,
+    geodimeter,
     gsi,
     gts6,
     gts7,
+    idex,
     jobxml,
     landxml,
     m5,
@@ -36,6 +39,8 @@ FORMATS: tuple[Format, ...] = (
     jobxml.FORMAT,
     gama.FORMAT,
     gsi.FORMAT,
+    idex.FORMAT,
+    geodimeter.FORMAT,
     sdr.FORMAT,
     m5.FORMAT,
     rw5.FORMAT,
@@ -74,7 +79,26 @@ def read_source(source: Source, job: FileSettings | None = None) -> FieldFile | 
         raise reading.damaged(str(fault)) from None
     _refuse_impossible_values(field_file)
     findings = (*field_file.findings, *_code_page_doubt(source, field_file))
-    return replace(field_file, findings=findings, sha256=hashlib.sha256(source.data).hexdigest())
+    return replace(
+        _with_switches_on_rows(field_file), findings=findings, sha256=hashlib.sha256(source.data).hexdigest()
+    )
+
+
+def _with_switches_on_rows(file: FieldFile) -> FieldFile:
+    """Reductions that a file states for the whole of itself must not reach the other files of a job."""
+    if "reductions" not in file.settings:
+        return file
+    try:
+        stated = Reductions.model_validate(file.settings["reductions"])
+    except ValidationError:
+        raise refusal("bad-record", "The reductions that the file states are impossible.", file.name) from None
+    columns = stated.model_dump(include={"scale_factor", "refraction"}, exclude_unset=True, exclude_none=True)
+    settings = {key: value for key, value in file.settings.items() if key != "reductions"}
+    if heights := stated.model_dump(include={"mean_height", "geoid_height"}, exclude_unset=True):
+        settings["reductions"] = heights
+    return replace(
+        file, sightings=file.sightings.with_columns(flat_earth=not stated.curvature, **columns), settings=settings
+    )
 
 
 def _code_page_doubt(source: Source, file: FieldFile) -> list[Finding]:

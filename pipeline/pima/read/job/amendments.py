@@ -5,6 +5,7 @@ import numpy as np
 from pima.model.field import Points, Sightings
 from pima.model.findings import Finding, Refusal, counted, error, listing, note, refusal, toml_text, warning
 from pima.model.settings import Settings, Setup, names_file
+from pima.model.settings.corrections import PrismConstant
 from pima.model.table import Bools, Texts
 from pima.read.job.job_file import place_of
 from pima.read.toolkit.source import Source
@@ -13,10 +14,7 @@ from pima.read.toolkit.source import Source
 def amend(sightings: Sightings, settings: Settings, job_file: Source) -> Sightings:
     for key, own in settings.files.items():
         rows = in_file(sightings, key) & ~sightings.taped
-        if own.prism_constant_mm is not None:
-            # The job states the true constant, so whatever the instrument applied is taken out again.
-            applied = np.nan_to_num(sightings.prism_applied[rows])
-            sightings = sightings.with_values(rows, prism_due=own.prism_constant_mm / 1000 - applied)
+        sightings = _with_prism(sightings, rows, own)
         if own.temperature is not None and own.pressure_hpa is not None:
             taken_out = -np.nan_to_num(sightings.ppm_applied[rows])
             weather = {"temperature": own.temperature, "pressure": own.pressure_hpa}
@@ -26,6 +24,20 @@ def amend(sightings: Sightings, settings: Settings, job_file: Source) -> Sightin
     if unnamed := unnamed_setups(sightings):
         raise Refusal(*unnamed)
     return sightings
+
+
+def _with_prism(sightings: Sightings, rows: Bools, stated: PrismConstant) -> Sightings:
+    """The job states the true constant, so whatever the instrument applied is taken out again."""
+    if stated.prism_constant_mm is not None:
+        key, constant = "prism_constant_mm", np.full(len(rows), stated.prism_constant_mm / 1000)
+    elif stated.absolute_prism_constant_mm is not None:
+        key, constant = "absolute_prism_constant_mm", stated.absolute_prism_constant_mm / 1000 - sightings.prism_zero
+    else:
+        return sightings
+    rows = rows & ~sightings.taped
+    to_prism = rows & ~sightings.reflectorless
+    due = constant - np.nan_to_num(sightings.prism_applied)
+    return sightings.with_values(rows, prism_key=key).with_values(to_prism, prism_due=due[to_prism])
 
 
 def in_file(sightings: Sightings, key: str | None) -> Bools:
@@ -103,7 +115,14 @@ def _amend_setup(sightings: Sightings, setup: Setup, place: str) -> Sightings:
             raise refusal("bad-job-file", "Renaming a target needs last_line too.", place, "Add that line.")
         changes["target"] = setup.target
     changes |= setup.model_dump(include={"instrument_height", "target_height"}, exclude_none=True)
-    return sightings.with_values(rows, **changes)
+    if (
+        setup.states_prism
+        and setup.last_line is not None
+        and sightings.reflectorless[rows & sightings.has_length].all()
+    ):
+        # Only reflectorless shots are named, so they were to a prism after all.
+        changes["reflectorless"] = False
+    return _with_prism(sightings.with_values(rows, **changes), rows, setup)
 
 
 def unnamed_setups(sightings: Sightings) -> list[Finding]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pima.model.correction_notes import correction_notes
 from pima.model.field import MEASURED
 from pima.model.findings import Refusal
 from pima.model.settings import Settings
@@ -28,6 +29,7 @@ def inspect_file(path: Path, job_file: Path | None = None) -> dict[str, Any]:
     own = file.sightings.take(~file.sightings.implied)
     setup, first = group_numbers(own.setup)
     counts = np.bincount(setup, minlength=len(first)).tolist()
+    findings = [*file.findings, *correction_notes(own, settings), *([] if settings.setup else unnamed_setups(own))]
     return {
         "file": file.name,
         "format": file.format,
@@ -42,5 +44,5 @@ def inspect_file(path: Path, job_file: Path | None = None) -> dict[str, Any]:
             for row, count in zip(first, counts, strict=True)
         ],
         "not_used": [{"what": what, "records": len(lines), "lines": lines} for what, lines in file.unused.items()],
-        "findings": [asdict(finding) for finding in (*file.findings, *([] if settings.setup else unnamed_setups(own)))],
+        "findings": [asdict(finding) for finding in findings],
     }

@@ -7,6 +7,8 @@ from statistics import median
 from typing import Any
 
 from pima.model.angles import DEGREE, signed
+from pima.model.grid import MEAN_RADIUS
+from pima.model.switches import is_credible_scale
 from pima.read.toolkit.reading import Reading
 
 Row = dict[str, Any]
@@ -59,30 +61,33 @@ def swap_axes(reading: Reading) -> None:
 def length_pairs(rows: Iterable[Row]) -> list[tuple[float, float]]:
     """The horizontal length of each sighting as measured, and as the instrument's coordinates give it."""
     return [
-        (row["slope_distance"] * abs(math.sin(row["zenith"])), abs(join))
+        (row["slope_distance"] * abs(math.sin(row["zenith"])) * _sea_level_factor(row), abs(join))
         for row in rows
         if (join := own_join(row)) and row.get("slope_distance") and row.get("zenith")
     ]
 
 
-def state_scale(reading: Reading, factors: dict[float, int]) -> None:
-    """`factors` holds each scale factor with its line. It is applied only where the file's coordinates include it."""
-    scaled = [factor for factor in factors if factor != 1]
-    if not scaled or not reading.sightings:
-        return
-    factor = scaled[-1]
-    reading.line = factors[factor]
-    plausible = 0.99 <= factor <= 1.01
-    if plausible and len(scaled) == 1 and _includes_scale(length_pairs(reading.sightings), factor):
-        reading.settings.setdefault("reductions", {})["scale_factor"] = factor
-        reading.note("file-scale", f"The file's scale factor, {factor:.8f}, is applied: its coordinates bear it out.")
-        return
-    message = f"The instrument was set to a scale factor of {factor:.8f}. It is not applied."
-    if plausible:
-        remedy = "If the job names no crs and the factor is wanted, add:"
-        reading.warn("file-scale", message, remedy, f"[reductions]\nscale_factor = {factor:.8f}")
-    else:
-        reading.warn("file-scale", message, "Do not rely on the instrument's own coordinates.")
+def _sea_level_factor(row: Row) -> float:
+    return 1 - (row.get("station_height") or 0) / MEAN_RADIUS if row.get("to_sea_level") else 1.0
+
+
+def confirm_scales(reading: Reading, lines: dict[float, int]) -> None:
+    """Sightings keep a scale factor only where the file's coordinates include it. `lines` say where each was set."""
+    scaled: dict[float, list[Row]] = {}
+    for row in reading.sightings:
+        if (factor := row.pop("scale_factor", None)) not in (None, 1):
+            scaled.setdefault(factor, []).append(row)
+    for factor, rows in scaled.items():
+        reading.line = lines[factor]
+        message = f"The instrument was set to a scale factor of {factor:.8f}. It is not applied."
+        if not is_credible_scale(factor):
+            reading.warn("file-scale", message, "Do not rely on the instrument's own coordinates.")
+        elif _includes_scale(length_pairs(rows), factor):
+            for row in rows:
+                row["scale_factor"] = factor
+        else:
+            remedy = "If the job names no crs and the factor is wanted, add:"
+            reading.warn("file-scale", message, remedy, f"[reductions]\nscale_factor = {factor:.8f}")
 
 
 def _includes_scale(pairs: list[tuple[float, float]], factor: float) -> bool:

@@ -230,10 +230,10 @@ def _warn_of_double_corrections(reading: Reading) -> None:
     job = reading.job
     measured = [row for row in reading.sightings if row.get("slope_distance") or row.get("distance")]
     for stated, column, what in (
-        (job.prism_constant_mm, "prism_applied", "prism constant"),
-        (job.temperature, "ppm_applied", "atmospheric correction"),
+        (job.states_prism, "prism_applied", "prism constant"),
+        (job.temperature is not None, "ppm_applied", "atmospheric correction"),
     ):
-        if stated is not None and (row := next((row for row in measured if row.get(column) is None), None)):
+        if stated and (row := next((row for row in measured if row.get(column) is None), None)):
             reading.line = row["line"]
             message = f"The file does not give the {what} that the instrument applied, so the job's is added to it."
             reading.warn("corrected-twice", message, "Keep the job's setting only if the instrument applied none.")

@@ -86,6 +86,7 @@ class Reading:
             self.covariances.append(dict(zip(keys, (*first, *second, value), strict=True)))
 
     def set_reduction(self, key: str, value: Any) -> None:
+        """A key of [reductions] that holds for the whole file. One that can change goes on the sightings."""
         self.settings.setdefault("reductions", {})[key] = value
 
     def unused(self, what: str) -> None:

@@ -13,6 +13,7 @@ _PROLOG = re.compile(r"<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>", r
 _FIRST_TAG = re.compile(r"\s*<(?:[\w.-]+:)?([\w.-]+)")
 _DECLARATION = re.compile(r"<\?xml\s[^>]*?\?>")
 _DECLARED_ENCODING = re.compile(r"""encoding\s*=\s*["']([\w.:-]+)""")
+MAX_DEPTH = 256  # libxml2's own limit; survey files nest about ten deep
 _LINE_LIMIT = 65_535
 _PADDING = "\x1a\x00 \t\r\n"  # what instruments leave after the closing tag
 
@@ -40,6 +41,10 @@ def parse(source: Source) -> Element:
     except etree.XMLSyntaxError as fault:
         _refuse_second_document(source, text)
         line = fault.lineno or 1
+        if "depth" in fault.msg.lower():
+            message = f"The XML is nested more than {MAX_DEPTH} elements deep, which is over the limit."
+            remedy = "No survey file is so deep. Export it again."
+            raise refusal("too-large", message, f"{source.name}:{line}", remedy) from None
         cut = not re.search(rf"</(?:[\w.-]+:)?{re.escape(root_name(source))}\s*>", text[-4096:])
         code, words = ("cut-short", "The file is cut short") if cut else ("bad-xml", "The XML is damaged")
         place = f"{source.name}:{line}"

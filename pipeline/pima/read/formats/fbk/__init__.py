@@ -12,6 +12,7 @@ from pima.model.units import FOOT, US_SURVEY_FOOT, AngleUnit, LengthUnit, find_a
 from pima.read.formats.fbk.prisms import DisabledPrisms
 from pima.read.formats.fbk.words import SHOTS, Command, parse
 from pima.read.toolkit.collector.log import Log, Row
+from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue, number, quadrant_bearing
@@ -60,6 +61,12 @@ def _is_struck_out(comment: Command) -> bool:
     """A command, and not a remark such as 'Prism type: round 0.0'."""
     is_remark = any(word.text.endswith(":") and not word.quoted for word in comment.words[:2])
     return comment.name in _FIELD_WORK and any(word.is_number for word in comment.words) and not is_remark
+
+
+def _has_height(command: Command) -> bool:
+    """GNSS points are written as NE SS with an elevation. A whole number that ends the line is a feature code."""
+    height, *rest = command.words[3:] or [None]
+    return command.form == "SS" and height is not None and height.is_number and ("." in height.text or bool(rest))
 
 
 def _units(command: Command) -> tuple[LengthUnit | None, AngleUnit | None, list[str]]:
@@ -122,7 +129,9 @@ class _Reader:
             message = "Commands that delete or modify points are not carried out."
             self._reading.warn("edit-not-made", message, "Use [[exclude]] or control.csv for the same effect.")
             self._reading.unused("commands that edit points")
-        elif command.name not in ("JOB", "NOTE"):
+        elif command.name == "NOTE":
+            notice_projection(self._reading, line.strip()[len("NOTE") :])
+        elif command.name != "JOB":
             self._log.unknown(command.name, measures=bool(re.search(r"\d\.\d", line.partition("!")[0])))
 
     def finish(self) -> FieldFile:
@@ -173,7 +182,7 @@ class _Reader:
             self._log.corrections.not_applied(f'the correction "{" ".join([command.name, *words])[:40]}"')
 
     def _point(self, command: Command, origin: Origin = Origin.KEYED) -> None:
-        name, values, description = command.point_and_values(3 if command.name == "NEZ" else 2)
+        name, values, description = command.point_and_values(3 if command.name == "NEZ" or _has_height(command) else 2)
         north, east, *height = map(self._log.units.length, values)
         origin = Origin.COMPUTED if command.form == "SS" else origin
         if origin is Origin.KEYED or not (name in self._log.points and self._comments_hold_points):

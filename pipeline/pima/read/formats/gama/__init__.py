@@ -46,9 +46,6 @@ def _state_settings(reading: Reading, document: Document, spatial: bool) -> None
     reading.settings = {"reductions": {"curvature": False}, "adjustment": adjustment}
     if description := document.description.strip():
         reading.settings["title"] = textwrap.shorten(description.split("\n")[0], _LONGEST_TITLE, placeholder="…")
-    if spatial:
-        message = "Gama's earth is flat, so curvature and refraction are not applied unless the job asks for them."
-        reading.note("flat-earth", message)
 
 
 FORMAT = Format(_NAME, lambda source: root_name(source) in ("gama-local", "gama-xml"), _read)

@@ -1,7 +1,6 @@
 """Points: their coordinates, and whether each is fixed, adjusted or observed."""
 
 import math
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -9,9 +8,10 @@ import numpy as np
 from pima.model.field import FREE, HELD, Covariances, Origin, Points
 from pima.model.findings import listing
 from pima.model.observations import AXES
-from pima.model.table import Bools, Floats, Ints
+from pima.model.table import Bools, Ints
 from pima.read.formats.gama.covariance import Band
 from pima.read.formats.gama.frame import EAST, HEIGHT, NORTH, Attributes, Frame
+from pima.read.formats.gama.repeats import Observed, Pair, weighted_means
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue, number
 
@@ -30,17 +30,6 @@ _ADJUSTED = {"xy": Role.ADJUSTED, "XY": Role.DATUM, "z": Role.ADJUSTED, "Z": Rol
 _PARTS = {plan + height: (plan, height) for plan in ("", "xy", "XY") for height in ("", "z", "Z")}
 
 
-@dataclass
-class _Observed:
-    """One coordinate of a <coordinates> cluster."""
-
-    line: int
-    point: int
-    axis: int
-    value: float
-    sd: float = math.nan
-
-
 class Marks:
     """Every name in the file, numbered as it is met. Later <point> elements add to earlier ones."""
 
@@ -52,8 +41,8 @@ class Marks:
         self.height_role: list[Role] = []
         self._lines: list[int] = []
         self._values: list[float] = []  # north, east and height of each point in turn
-        self._observed: list[_Observed] = []
-        self._pairs: list[tuple[int, int, float]] = []
+        self._observed: list[Observed] = []
+        self._pairs: list[Pair] = []
 
     def number(self, written: str | None) -> int:
         name = (written or "").strip()
@@ -83,7 +72,7 @@ class Marks:
             axis, sign = frame.axes[letter]
             value = self._values[3 * point + axis] = sign * number(attributes[letter]) + 0.0
             if observed:
-                self._observed.append(_Observed(self._reading.line, point, axis, value))
+                self._observed.append(Observed(self._reading.line, point, axis, value))
                 scales.append(sign * MILLIMETRE)
         return scales
 
@@ -111,7 +100,9 @@ class Marks:
             self._reading.unused("coordinates that are neither fixed nor adjusted")
         values[roles == Role.LEFT_OUT] = np.nan
         sds = np.where(roles == Role.FIXED, HELD, FREE)
-        weighted = self._weigh(roles, values, sds, lines)
+        observed, pairs = weighted_means(self._reading, self.names, *self._adjusted_observations(roles))
+        for own in observed:
+            values[own.point, own.axis], sds[own.point, own.axis], lines[own.point] = own.value, own.sd, own.line
         kept: Bools = np.isfinite(values).any(axis=1) | (roles == Role.DATUM).any(axis=1)
         points = Points.of(
             len(self.names),
@@ -124,7 +115,7 @@ class Marks:
             plan_datum=roles[:, EAST] == Role.DATUM,
             height_datum=roles[:, HEIGHT] == Role.DATUM,
         )
-        return points.take(kept), self._covariances(weighted, np.cumsum(kept) - 1)
+        return points.take(kept), _covariances(observed, pairs, np.cumsum(kept) - 1)
 
     def _set_roles(self, point: int, attributes: Attributes) -> None:
         for key in ("adj", "fix"):  # fix comes last because it prevails
@@ -136,31 +127,27 @@ class Marks:
                 if part:
                     roles[point] = Role.FIXED if key == "fix" else _ADJUSTED[part]
 
-    def _weigh(self, roles: Ints, values: Floats, sds: Floats, lines: Ints) -> set[int]:
-        """Write the observed coordinates into the columns, and return those that are used."""
-        used: dict[tuple[int, int], int] = {}
+    def _adjusted_observations(self, roles: Ints) -> tuple[list[Observed], list[Pair]]:
+        numbers: dict[int, int] = {}
         for index, own in enumerate(self._observed):
-            self._reading.line, cell = own.line, (own.point, own.axis)
-            if roles[cell] in (Role.LEFT_OUT, Role.FIXED):
+            self._reading.line = own.line
+            if roles[own.point, own.axis] in (Role.LEFT_OUT, Role.FIXED):
                 self._reading.unused("observed coordinates of points that are not adjusted")
-                continue
-            if cell in used:
-                message = f"The coordinates of {self.names[own.point]} are observed more than once; the last are used."
-                self._reading.warn("control-twice", message, "Give their weighted mean once.")
-            used[cell] = index
-            values[cell], sds[cell], lines[own.point] = own.value, own.sd, own.line
-        return set(used.values())
+            else:
+                numbers[index] = len(numbers)
+        pairs = [(numbers[a], numbers[b], value) for a, b, value in self._pairs if a in numbers and b in numbers]
+        return [self._observed[index] for index in numbers], pairs
 
-    def _covariances(self, used: set[int], row_of: Ints) -> Covariances:
-        rows = [
-            {
-                "first_row": row_of[self._observed[first].point],
-                "first_quantity": AXES[self._observed[first].axis],
-                "second_row": row_of[self._observed[second].point],
-                "second_quantity": AXES[self._observed[second].axis],
-                "value": value,
-            }
-            for first, second, value in self._pairs
-            if first in used and second in used
-        ]
-        return Covariances.from_rows(rows)
+
+def _covariances(observed: list[Observed], pairs: list[Pair], row_of: Ints) -> Covariances:
+    rows = [
+        {
+            "first_row": row_of[observed[first].point],
+            "first_quantity": AXES[observed[first].axis],
+            "second_row": row_of[observed[second].point],
+            "second_quantity": AXES[observed[second].axis],
+            "value": value,
+        }
+        for first, second, value in pairs
+    ]
+    return Covariances.from_rows(rows)

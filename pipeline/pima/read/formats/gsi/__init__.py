@@ -29,6 +29,7 @@ from pima.read.formats.gsi.stations import (
 )
 from pima.read.formats.gsi.units import Values
 from pima.read.formats.gsi.words import CODE_FIELDS, HEADING, REMARKS, Word, Words
+from pima.read.toolkit.leica import on_leica_scale
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 
@@ -78,7 +79,7 @@ def read(reading: Reading) -> FieldFile:
     is_feature_code = lines.code & ~is_station_code
     _report_codes(words, is_feature_code, reading)
 
-    sightings = measurements(values, rows, reading)
+    sightings = on_leica_scale(measurements(values, rows, reading))
     sightings = sightings.with_columns(code=codes(words, rows, is_feature_code, lines.station | is_station_code))
     free = FreeStations(sightings, setups, reading)
     setups = split_at_new_heights(_with_heights(sightings, free.setups, values), free.setups, reading)
@@ -179,7 +180,9 @@ def _add_points(values: Values, lines: Lines, reading: Reading) -> None:
     records = zip(*(column.tolist() for column in (*columns, coordinates)), strict=True)
     for reading.line, name, is_keyed, description, (north, east, height) in records:
         if np.isnan(north) != np.isnan(east):
-            raise reading.damaged(f"Point {name} has only one of its easting (word 81) and northing (word 82).")
+            message = f"Point {name} has only one of its easting (word 81) and northing (word 82), and is not used."
+            reading.warn("odd-word", message, "If it is control, give it in control.csv.")
+            continue
         if not name or not (is_keyed or any(abs(value) > 0 for value in (north, east, height))):
             reading.unused("coordinates that have no name or are all zero")
             continue

@@ -110,7 +110,7 @@ def _station_code(blocks: dict[str, list[Setup]], first_sighting: int, others: b
 
 def _typed_height(text: str, metres: float) -> float:
     digits = text.replace(",", ".", 1)
-    if not (digits.isascii() and digits.removeprefix("-").replace(".", "", 1).isdigit()):
+    if len(digits) > 16 or not (digits.isascii() and digits.removeprefix("-").replace(".", "", 1).isdigit()):
         return math.nan
     return float(digits) * metres / (1 if "." in digits else 1000)
 

@@ -13,6 +13,7 @@ from pima.read.toolkit.values import BadValue
 
 _ANGLES = (Word.CIRCLE, Word.ZENITH, Word.CIRCLE_TURN)
 _LENGTHS = (Word.SLOPE_DISTANCE, Word.DISTANCE, Word.HEIGHT_DIFFERENCE, Word.PRISM, *range(81, 89))
+_KINDRED = ((81, 82, 83), (84, 85, 86), (87, 88), (31, 32, 33))  # words that an export writes alike
 
 # What the last digit is worth, by unit code.
 _METRES = {"0": 1e-3, "6": 1e-4, "8": 1e-5}
@@ -87,7 +88,8 @@ class Values:
         units = column.units
         if self._find((units == _NOT_STATED) & (np.abs(column.values) > 0)):
             if self._length_codes:
-                units = self._borrow_unit(index, self._length_codes, "length")
+                kindred = next((group for group in _KINDRED if index in group), ())
+                units = self._borrow_unit(index, self._codes_used(kindred, steps) or self._length_codes, "length")
             else:
                 self.unit = self._reading.length_unit(None)
                 steps["."] = self.unit.metres / 1000
@@ -101,7 +103,7 @@ class Values:
             codes = self._angle_codes or [_ANGLE_CODES.get(self._reading.angle_unit(None), "")]
             units = self._borrow_unit(index, codes, "angle")
         packed = (units == ord(_SEXAGESIMAL)) & np.isfinite(counts)
-        degrees, rest = np.divmod(np.abs(counts[packed]).clip(max=1e15).astype(np.int64), 100_000)
+        degrees, rest = np.divmod(np.abs(counts[packed]).clip(max=1e15), 100_000)
         minutes, tenths = np.divmod(rest, 1000)
         impossible = np.zeros_like(packed)
         # Exactly 60.0″ is a rounding that was not carried to the minute.
@@ -116,16 +118,20 @@ class Values:
         return angles
 
     def _borrow_unit(self, index: int, codes: list[str], kind: str) -> Bytes:
-        if len(codes) != 1 or not codes[0]:
-            raise BadValue(f"Word {index} has no unit code, and the rest of the file does not settle its unit.")
-        self._reading.warn("unit-assumed", f"Word {index} has no unit code. It is read like every other {kind}.")
         units = self.words[index].units
+        if len(codes) != 1 or not codes[0]:
+            rows = np.flatnonzero((units == _NOT_STATED) & (np.abs(self.words[index].values) > 0)).tolist()
+            fault = f"Word {index} has no unit code, and the rest of the file does not settle its unit."
+            self.words.reject(index, rows, fault)
+            return units
+        self._reading.warn("unit-assumed", f"Word {index} has no unit code. It is read as the {kind}s beside it are.")
         return np.where(units == _NOT_STATED, np.uint8(ord(codes[0])), units)
 
     def _scaled(self, index: int, counts: Floats, steps: Floats, kind: str) -> Floats:
-        if self._find(np.isnan(steps) & (np.abs(counts) > 0)):
+        if self._find(unknown := np.isnan(steps) & (np.abs(counts) > 0)):
             code = chr(self.words[index].units[self._reading.line - 1])
-            raise BadValue(f"Word {index} has the unit code {code}, which is not a unit of {kind}.")
+            fault = f"Word {index} has the unit code {code}, which is not a unit of {kind}."
+            self.words.reject(index, np.flatnonzero(unknown).tolist(), fault)
         return np.where(counts == 0, 0.0, counts * steps)
 
     def _find(self, rows: Bools) -> bool:

@@ -47,18 +47,27 @@ class Word(IntEnum):
 
 CODE_FIELDS = range(42, 50)
 REMARKS = range(71, 80)
-HEADING = r"\d\d[\d.]{4}[+-]"
+# Format files are typed by hand, and some give a word too few or too many flags.
+HEADING = r"\d\d(?:[\d.]{4}|\.[\d.]{0,5})[+-]"
+# Words that no sighting is computed from. An odd one is left out, where an odd observation refuses the file.
+DISPENSABLE = frozenset({Word.PRISM, Word.PPM, *range(Word.EAST, Word.STATION_HEIGHT + 1)})
 
 _TEXTS = {Word.POINT, Word.INSTRUMENT, Word.STATION, Word.CODE, Word.PPM_AND_PRISM, *CODE_FIELDS, *REMARKS}
 _NUMBERS = set(Word) - _TEXTS
 # After these two digits a third belongs to the index. Elsewhere it is part of a line counter.
 _LONG_INDEXES = (33, 35, 37, 39, 52, 53, 54, 55, 56, 57, 59, 91)
+# By unit code and number of decimals: how many of a standard word's digits lie after such a decimal point. It follows
+# the metres or the millimetres, the feet, the degrees or the seconds; any other count of decimals could mean either.
+_WHOLE_UNITS = {4: 5, 5: 5, 6: 5, 7: 5}
+_POINT_SHIFTS = {"0": {3: 3}, "6": {1: 1, 4: 4}, "8": {2: 2, 5: 5}, "1": {3: 3}, "7": {4: 4}, "5": {4: 4}}
+_POINT_SHIFTS |= {"2": _WHOLE_UNITS | {1: 1}, "3": _WHOLE_UNITS, "4": _WHOLE_UNITS | {1: 1, 2: 1}}
 _BATCH_LINES = 10_000
 
 _HEADING = re.compile(HEADING, re.ASCII)
 _GAP = re.compile(rf"\s+\*?(?={HEADING})", re.ASCII)
 _START_OF_RECORD = re.compile(r"\*[\d.]*|[14]1?|[14]1[\d.]{1,4}")
 _DIGITS = re.compile(r"\d{1,20}", re.ASCII)
+_POINTED = re.compile(r"\d{1,16}\.(\d{1,8})", re.ASCII)
 _DASHES = re.compile(r"[0 .-]*-")
 
 
@@ -88,11 +97,13 @@ class Words:
         self.columns: dict[int, Column] = {}
         self._reading = reading
         self._odd_sizes: dict[tuple[int, int], list[int]] = defaultdict(list)
+        self._pointed: dict[int, list[int]] = defaultdict(list)
         irregular = []
         for first in range(0, len(lines), _BATCH_LINES):
             irregular += self._add_batch(lines[first : first + _BATCH_LINES], first)
         reading.each(((row + 1, lines[row]) for row in sorted(irregular)), self._add_line)
         self._refuse_lost_digits()
+        self._refuse_stray_points()
 
     def __getitem__(self, index: int) -> Column:
         return self.columns.get(index) or Column.blank(self.length)
@@ -155,29 +166,71 @@ class Words:
             self._add_word(word, size, is_last=word is words[-1])
 
     def _add_word(self, word: str, size: int, is_last: bool) -> None:
-        data, row = word[7:], self._reading.line - 1
-        if not _HEADING.match(word) or (len(data) > size and (" " in data or _HEADING.search(data))):
+        heading, row = _HEADING.match(word), self._reading.line - 1
+        data = word[heading.end() :] if heading else ""
+        if not heading or (len(data) > size and (" " in data or _HEADING.search(data))):
             raise BadValue(f'"{word[:50]}" is not a GSI word.')
+        flags, sign = heading[0][2:-1], heading[0][-1]
         index = int(word[:3] if int(word[:2]) in _LONG_INDEXES and word[2] != "." else word[:2])
         column = self._column(index)
         if column.present[row] and (index in _NUMBERS or index in (Word.POINT, Word.CODE)):
             raise BadValue(f"Word {index} comes twice on the line, as if two records had run together.")
-        column.present[row], column.modes[row], column.units[row] = True, ord(word[4]), ord(word[5])
+        if len(flags) != 4:
+            if flags.strip(".") and index in _NUMBERS - DISPENSABLE:
+                raise BadValue(f'"{word[:50]}" is not a GSI word.')
+            flags = "...."
+        column.present[row], column.modes[row], column.units[row] = True, ord(flags[2]), ord(flags[3])
         if index in _TEXTS:
-            column.texts[row] = _text(index, word[6:])
+            column.texts[row] = _text(index, sign + data)
         elif index in _NUMBERS and not _DASHES.fullmatch(data):
-            if not _DIGITS.fullmatch(data.lstrip()):
-                raise BadValue(f'The word "{word[:50]}" does not hold a number.')
-            column.values[row] = float(word[6] + data.lstrip())
+            count = _count(data.lstrip(), flags[3])
+            if count is None:
+                self.reject(index, [row], f'The word "{word[:50]}" does not hold a number that its unit code explains.')
+                return
+            column.values[row] = -count if sign == "-" else count
+            if "." in data and count:
+                self._pointed[index].append(row)
             if len(data) != size and (is_last or column.values[row]):
                 self._odd_sizes[index, len(data)].append(row)
+
+    def reject(self, index: int, rows: list[int], fault: str) -> None:
+        """Refuse an observation that cannot be read, and blank any other word."""
+        reading = self._reading
+        reading.line = rows[0] + 1
+        if index not in DISPENSABLE:
+            raise BadValue(fault)
+        self.columns[index].values[rows] = np.nan
+        message = f"Word {index} cannot be read on some lines, and is left out there. It is not an observation."
+        reading.warn("odd-word", message, "If it is a coordinate of your control, give that point in control.csv.")
+        for reading.line in (row + 1 for row in rows):
+            reading.unused(f"values of word {index} that cannot be read")
 
     def _refuse_lost_digits(self) -> None:
         """A digit lost or gained changes a value tenfold, unless the export writes that word so throughout."""
         for (index, size), rows in self._odd_sizes.items():
             if len(rows) < 2 or 2 * len(rows) <= self.columns[index].present.sum():
+                self.reject(index, rows, f"Word {index} has {size} digits, where GSI-8 has 8 and GSI-16 has 16.")
+
+    def _refuse_stray_points(self) -> None:
+        """A decimal point is the export's own only if that word has one throughout."""
+        for index, rows in self._pointed.items():
+            if len(rows) < np.count_nonzero(np.abs(self.columns[index].values) > 0):
+                self.reject(index, rows, f"Word {index} does not hold a number such as it does on the other lines.")
+            else:
                 self._reading.line = rows[0] + 1
-                raise BadValue(f"Word {index} has {size} digits, where GSI-8 has 8 and GSI-16 has 16.")
+                message = "Some words hold a decimal point, which standard GSI has not. Their unit codes are followed."
+                self._reading.warn(
+                    "decimal-point", message, "Check one angle and one distance against the field notes."
+                )
+
+
+def _count(data: str, unit: str) -> float | None:
+    """The number in steps of the unit code's last digit; None where the data are no such number."""
+    if _DIGITS.fullmatch(data):
+        return float(data)
+    match = _POINTED.fullmatch(data)
+    shift = _POINT_SHIFTS.get(unit, {}).get(len(match[1])) if match else None
+    return None if shift is None else float(f"{data}e{shift}")
 
 
 def _parse_cells(cells: Bytes) -> tuple[Ints, Floats, Bools]:

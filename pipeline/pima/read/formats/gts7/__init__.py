@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 from pima.model.angles import wrap
 from pima.model.field import FieldFile, Origin
+from pima.model.switches import is_credible_scale
 from pima.model.units import AngleUnit, find_angle_unit, find_length_unit
 from pima.read.formats.gts7.coordinates import Azimuth, drop_stale_coordinates, report_control, settle_order
 from pima.read.toolkit import polar
 from pima.read.toolkit.polar import Row, Units, face_left, padded, same_circle
+from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue, number
@@ -60,7 +62,7 @@ class _Reader:
         self._station_is_used = False
         self._fixed: set[str] = set()  # points that the instrument has coordinates for, or could compute
         self._decimals: dict[str, int] = {}
-        self._scale: tuple[int, float] | None = None
+        self._scales: dict[float, int] = {}  # each with its line
         self._handlers: dict[str, Callable[[list[str]], None]] = {
             "UNITS": self._read_units,
             "INST": lambda fields: reading.in_force.update(instrument=fields[0]),
@@ -96,6 +98,7 @@ class _Reader:
             self._handlers[self._kind](fields)
         elif self._kind in _REMARKS:
             self._reading.unused(_REMARKS[self._kind])
+            notice_projection(self._reading, rest)
         elif self._kind not in _HEADINGS:
             polar.list_unknown(self._reading, keyword, line)
 
@@ -119,8 +122,8 @@ class _Reader:
         self._units.state_angle(angle_unit)
 
     def _read_scale(self, fields: list[str]) -> None:
-        if fields[0] and (factor := number(fields[0])) != 1:
-            self._scale = self._reading.line, factor
+        factor = self._reading.in_force["scale_factor"] = number(fields[0] or "1")
+        self._scales.setdefault(factor, self._reading.line)
 
     def _read_station(self, fields: list[str]) -> None:
         reading = self._reading
@@ -260,17 +263,17 @@ class _Reader:
             self._target.row.update(own_north=north, own_east=east, own_height=height)
 
     def _report_scale(self) -> None:
+        """A grid factor is followed only where the instrument computed coordinates with it."""
         reading = self._reading
-        if self._scale is None:
-            return
-        reading.line, factor = self._scale
-        message = f"The instrument had a grid factor of {factor:g}. The distances are taken as measured, without it."
-        if 0.99 <= factor <= 1.01 and any(row.get("own_north") for row in reading.sightings):
-            reading.settings["reductions"] = {"scale_factor": factor}
-            reading.note("scale-factor", f"{message} It is applied to them, unless the job has a scale factor.")
-        else:
-            lines = f"[reductions]\nscale_factor = {factor}"
-            reading.note("scale-factor", message, "If the job has no crs, apply it with:", lines)
+        computed = any(row.get("own_north") for row in reading.sightings)
+        kept = {factor for factor in self._scales if factor != 1 and computed and is_credible_scale(factor)}
+        for row in reading.sightings:
+            row["scale_factor"] = row.get("scale_factor") if row.get("scale_factor") in kept else None
+        for factor, reading.line in self._scales.items():
+            if factor != 1 and factor not in kept:
+                message = f"The instrument had a grid factor of {factor:g}. It is not applied."
+                lines = f"[reductions]\nscale_factor = {factor}"
+                reading.note("scale-factor", message, "If the job has no crs, apply it with:", lines)
 
 
 def _is_repeat(row: Row, values: Row) -> bool:

@@ -16,6 +16,8 @@ from pima.read.toolkit.reading import Reading
 EAST_FIRST, NORTH_FIRST = "east-north", "north-east"
 _AGREES = 0.1 * DEGREE
 _DISAGREES = 1 * DEGREE
+_UTM_EASTINGS = (100_000.0, 900_000.0)  # a zone, with its overlaps
+_ONLY_A_NORTHING = 5_000_000.0  # beside so small a partner; some state planes have eastings of nearly this
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def settle_order(reading: Reading, azimuths: list[Azimuth]) -> None:
     hinted = _verdict(list(_bearings(places, azimuths)))
     job = reading.job
     stated = job.coordinate_order or (job.x_axis and (NORTH_FIRST if job.x_axis == "north" else EAST_FIRST))
-    order = stated or shown or hinted or EAST_FIRST
+    sized = _by_size(list(places.values()))
+    order = stated or shown or sized or hinted or EAST_FIRST
     other = NORTH_FIRST if order == EAST_FIRST else EAST_FIRST
     first = order.partition("-")[0]
     lines = reading.file_lines(f'coordinate_order = "{other}"')
@@ -82,6 +85,12 @@ def settle_order(reading: Reading, azimuths: list[Azimuth]) -> None:
         reading.warn("coordinate-order", message, "Check it. The other order is:", lines)
     elif shown and not stated:
         reading.note("coordinate-order", f"The coordinates are read {first} first, as the file's own angles show.")
+    elif sized and not stated:
+        message = f"The coordinates are read {first} first: only a northing is as large as the one beside the easting."
+        reading.warn("coordinate-order", message, "Check a known point. For the other order, add to job.toml:", lines)
+    elif not (stated or hinted) and _is_unlike_utm(list(places.values())):
+        message = "The format puts eastings first, but here only the second of each pair is the size of a UTM easting."
+        reading.ask(message, reading.file_lines(f'coordinate_order = "{NORTH_FIRST}"  # or "{EAST_FIRST}"'))
     elif not stated:
         message = f"The coordinates are read {first} first. Instruments differ, and nothing in the file proves it."
         reading.warn("coordinate-order", message, "Check a known point. For the other order, add to job.toml:", lines)
@@ -89,6 +98,22 @@ def settle_order(reading: Reading, azimuths: list[Azimuth]) -> None:
         for row in (*reading.points, *reading.sightings):
             north, east = ("north", "east") if "name" in row else ("own_north", "own_east")
             row[north], row[east] = row.get(east), row.get(north)
+
+
+def _by_size(places: list[complex]) -> str | None:
+    """The places are as read east first."""
+    for order, own in ((EAST_FIRST, places), (NORTH_FIRST, [1j * place.conjugate() for place in places])):
+        if own and all(place.real > _ONLY_A_NORTHING and _is_utm_easting(place.imag) for place in own):
+            return order
+    return None
+
+
+def _is_unlike_utm(places: list[complex]) -> bool:
+    return bool(places) and all(_is_utm_easting(place.real) and not _is_utm_easting(place.imag) for place in places)
+
+
+def _is_utm_easting(value: float) -> bool:
+    return _UTM_EASTINGS[0] < value < _UTM_EASTINGS[1]
 
 
 def _verdict(misfits: list[tuple[float, float]]) -> str | None:

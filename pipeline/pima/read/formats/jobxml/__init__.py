@@ -6,7 +6,7 @@ from pima.model.units import METRE
 from pima.read.formats.jobxml.book import Book
 from pima.read.formats.jobxml.points import read_points
 from pima.read.formats.jobxml.precisions import read_precisions
-from pima.read.formats.jobxml.reductions import read_axes, read_reductions
+from pima.read.formats.jobxml.reductions import read_axes, read_projection
 from pima.read.formats.jobxml.sightings import read_sightings
 from pima.read.toolkit import xml
 from pima.read.toolkit.reading import Format, Reading
@@ -27,9 +27,9 @@ def read(reading: Reading) -> FieldFile:
     read_sightings(book, places, axes)
     if reading.sightings:
         read_precisions(book)
-        read_reductions(book)
     elif book.other_kinds or not reading.points:
         raise _nothing_to_compute(book)
+    read_projection(book)
     return reading.finish(NAME)
 
 

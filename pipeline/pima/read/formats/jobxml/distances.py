@@ -10,12 +10,17 @@ _LARGEST_PPM = 1000
 
 
 def corrections(reading: Reading, setup: Setup, shot: Shot) -> dict[str, float | None]:
-    return {"prism_due": _prism_constant(reading, shot.target), **_atmosphere(reading, setup, shot.record)}
+    target = {"prism_due": _prism_constant(reading, shot.target), "reflectorless": _is_reflectorless(shot.target)}
+    return {**target, **_atmosphere(reading, setup, shot.record)}
+
+
+def _is_reflectorless(target: Record) -> bool:
+    return target.word("PrismType").startswith(("dr", "reflectorless"))
 
 
 def _prism_constant(reading: Reading, target: Record) -> float | None:
     constant = target.figure("PrismConstant")
-    if reading.job.prism_constant_mm is not None:
+    if reading.job.states_prism:
         return constant
     if constant is None:
         lines = reading.file_lines("prism_constant_mm = -30  # for example")

@@ -1,10 +1,13 @@
-"""The job's coordinate system and the corrections that the controller made, as job settings."""
+"""The job's coordinate system and the corrections that the controller made, as columns of its sightings."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pima.read.formats.jobxml.book import Book
+from pima.model.switches import LARGEST_REFRACTION, is_credible_scale
+from pima.read.formats.jobxml.book import Book, Setup
 from pima.read.formats.jobxml.record import Record
+from pima.read.toolkit.projections import names_projection
+from pima.read.toolkit.reading import Reading
 
 _PLANES = ("", "noprojection", "scaleonly")
 
@@ -32,15 +35,21 @@ def read_axes(book: Book) -> Axes:
     return Axes(ordinary=False, mirrored=False)
 
 
-def read_reductions(book: Book) -> None:
+def read_projection(book: Book) -> None:
     projection = _projection_holder(book).child("Projection")
-    if projection.word("Type") in _PLANES:
-        _read_scale_factor(book, projection)
-        _report_sea_level(book)
-    else:
+    if projection.word("Type") not in _PLANES:
         _report_projection(book, projection)
     _report_free_scales(book)
-    _read_curvature(book)
+
+
+def switches(book: Book, setup: Setup) -> dict[str, Any]:
+    """How the controller reduced this setup's sightings."""
+    projection = _projection_holder(book).child("Projection")
+    columns = _curvature(book.reading, setup.atmosphere)
+    if projection.word("Type") in _PLANES:
+        columns["scale_factor"] = _scale_factor(book.reading, projection, setup.station)
+        columns["to_sea_level"] = _corrections(book).flag("ApplySeaLevelCorrection")
+    return columns
 
 
 def _projection_holder(book: Book) -> Record:
@@ -58,20 +67,11 @@ def _report_projection(book: Book, projection: Record) -> None:
     names = [*map(system.text, ("SystemName", "ZoneName", "DatumName")), projection.text("Type")]
     # A system that was loaded from a file may be named by its path.
     title = ", ".join(dict.fromkeys(re.sub(r"^(?:\w:|/|.*\\).*[\\/]", "", name) for name in names if name))
-    message = (
-        f"The job is on a projection ({title}). Its distances are ground distances, and are reduced to a grid "
-        "only if job.toml names one."
-    )
     code = system.text("ProjectedCoordinateReferenceSystemEPSG")
-    if _is_altered(book):
-        message += (
-            " A site calibration or ground scale factor was in force, so its coordinates differ from that grid's."
-        )
-        code = ""
-    lines = f'crs = "EPSG:{code}"' if re.fullmatch(r"[1-9]\d{3,5}", code) else 'crs = "EPSG:..."'
+    title = f"EPSG:{code}, {title}" if re.fullmatch(r"[1-9]\d{3,5}", code) else title
     projection.cite()
-    book.reading.warn("file-crs", message, "Give the code of the control's grid at the top of job.toml:", lines)
-    if _station_scales(book) != {1.0}:
+    names_projection(book.reading, title, altered=_is_altered(book))
+    if any(_station_scale(setup.station) != 1 for setup in book.observed):
         book.reading.warn("file-scale", "The scale factors keyed in at its stations are not applied.")
 
 
@@ -81,37 +81,19 @@ def _is_altered(book: Book) -> bool:
     return calibration.word("Type") not in ("", "noadjustment") or site.word("Type") not in ("", "grid")
 
 
-def _station_scales(book: Book) -> set[float]:
-    stations = (setup.station for setup in book.observed)
-    return {1.0 if each.word("ScaleType") == "free" else each.figure("ScaleFactor") or 1.0 for each in stations}
+def _station_scale(station: Record) -> float:
+    return 1.0 if station.word("ScaleType") == "free" else station.figure("ScaleFactor") or 1.0
 
 
-def _read_scale_factor(book: Book, projection: Record) -> None:
-    reading = book.reading
+def _scale_factor(reading: Reading, projection: Record, station: Record) -> float | None:
     scale = (projection.figure("Scale") if projection.word("Type") == "scaleonly" else None) or 1.0
-    factors = sorted({round(scale * own, 10) for own in _station_scales(book)})
-    if factors == [1.0]:
-        return
-    (projection if scale != 1 else book.observed[0].station).cite()
-    if len(factors) == 1 and 0.99 <= factors[0] <= 1.01:
-        reading.set_reduction("scale_factor", factors[0])
-        message = f"The job's scale factor, {factors[0]:.8f}, is applied, as it was on the controller."
-        reading.note("file-scale", message, "To leave it out, add:", "[reductions]\nscale_factor = 1")
-        return
-    what = f"scale factors differ ({factors[0]:.8f} to {factors[-1]:.8f})"
-    what = what if len(factors) > 1 else f"scale factor, {factors[0]:.8f}, is not credible"
-    lines = "[reductions]\nscale_factor = 0.9996  # for example"
-    reading.warn("file-scale", f"The job's {what}, so none is applied.", "To apply one, add:", lines)
-
-
-def _report_sea_level(book: Book) -> None:
-    if (settings := _corrections(book)).flag("ApplySeaLevelCorrection"):
-        settings.cite()
-        message = (
-            "The controller reduced distances to sea level. Pima does so only if job.toml gives a crs or a height."
-        )
-        lines = "[reductions]\nmean_height = 1700  # metres above sea level"
-        book.reading.warn("file-sea-level", message, "State the job's mean height, for example:", lines)
+    factor = round(scale * _station_scale(station), 10)
+    if is_credible_scale(factor):
+        return None if factor == 1 else factor
+    (projection if scale != 1 else station).cite()
+    message = f"The job's scale factor, {factor:.8f}, is not credible, and is not applied."
+    reading.warn("file-scale", message, "To apply one, add:", "[reductions]\nscale_factor = 0.9996  # for example")
+    return None
 
 
 def _report_free_scales(book: Book) -> None:
@@ -122,30 +104,16 @@ def _report_free_scales(book: Book) -> None:
             book.reading.note("free-scale", message)
 
 
-def _read_curvature(book: Book) -> None:
-    reading = book.reading
-    stated = [each.atmosphere for each in book.observed if each.atmosphere.text("ApplyEarthCurvatureCorrection")]
-    choices = {_refraction(atmosphere) for atmosphere in stated}
-    if not choices:
-        return
-    stated[0].cite()
-    refraction = choices.pop()
-    if choices or (refraction is not None and abs(refraction) > 4):
-        message = "The setups give no one usable setting for curvature and refraction, so the job's applies to all."
-        reading.note("settings-differ", message)
-    elif refraction is None:
-        reading.set_reduction("curvature", False)
-        message = (
-            "The controller computed without curvature or refraction, so none is applied unless the job has a crs."
-        )
-        reading.note("no-curvature", message, "To apply them, add:", "[reductions]\ncurvature = true")
-    else:
-        reading.set_reduction("refraction", refraction)
-        reading.note("file-refraction", f"The controller's coefficient of refraction, {refraction:g}, is used.")
-
-
-def _refraction(atmosphere: Record) -> float | None:
-    """The coefficient in use; None where the earth is taken as flat."""
+def _curvature(reading: Reading, atmosphere: Record) -> dict[str, Any]:
+    if not atmosphere.text("ApplyEarthCurvatureCorrection"):
+        return {}
     if not atmosphere.flag("ApplyEarthCurvatureCorrection"):
-        return None
-    return (atmosphere.figure("RefractionCoefficient") or 0.0) if atmosphere.flag("ApplyRefractionCorrection") else 0.0
+        return {"flat_earth": True}
+    refraction = (
+        (atmosphere.figure("RefractionCoefficient") or 0.0) if atmosphere.flag("ApplyRefractionCorrection") else 0.0
+    )
+    if abs(refraction) > LARGEST_REFRACTION:
+        atmosphere.cite()
+        reading.warn("file-refraction", f"The refraction coefficient {refraction:g} is impossible, and is not used.")
+        return {}
+    return {"refraction": refraction}

@@ -7,7 +7,7 @@ from pima.read.formats.jobxml.book import Book, Setup, Shot
 from pima.read.formats.jobxml.distances import corrections
 from pima.read.formats.jobxml.points import position_in
 from pima.read.formats.jobxml.record import Record
-from pima.read.formats.jobxml.reductions import Axes
+from pima.read.formats.jobxml.reductions import Axes, switches
 from pima.read.toolkit.position import Position
 from pima.read.toolkit.reading import Reading
 
@@ -41,6 +41,7 @@ def read_sightings(book: Book, places: dict[str, Position], axes: Axes) -> None:
                 "instrument_height": setup.station.figure("TheodoliteHeight"),
                 "orientation": backsight.angle("OrientationCorrection") if axes.ordinary else None,
                 **places.get(setup.name, Position()).columns("station_"),
+                **switches(book, setup),
             }
             rows = [row for shot in shots if (row := _sight(reading, setup, shot, axes))]
             _tie_to_backsight(reading, backsight, rows)

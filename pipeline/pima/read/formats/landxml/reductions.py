@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Callable
 
-from pima.model.field import Origin
+from pima.model.field import LEICA_ZERO, Origin
+from pima.model.switches import LARGEST_REFRACTION, is_credible_scale
 from pima.read.formats.landxml.document import Document, figure, flag, text
 from pima.read.formats.landxml.joins import fits_scale, joins
+from pima.read.toolkit.projections import names_projection
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.xml import Element
 
@@ -39,17 +41,10 @@ def _read_coordinate_system(document: Document, raw: bool) -> None:
     factor = _combined_factor(reading, code) if raw and code else None
     if factor and _needs_reducing(reading, factor):
         reading.settings["crs"] = code
-        reading.note(
-            "file-crs", f"The file's coordinates are on {title}, so its observations are reduced to that grid."
-        )
-        return
-    # Raw distances left unreduced on a real grid are wrong by the scale factor, whatever the instrument did.
-    tell = reading.warn if factor else reading.note
-    message = f"The file names its coordinate system as {title}. Nothing is reduced to it unless the job says so."
-    remedy = (
-        "If the distances are ground distances and the control is on that grid, give its code at the top of job.toml:"
-    )
-    tell("file-crs", message, remedy, f'crs = "{code or "EPSG:..."}"')
+        message = f"The file's coordinates are on {title}, so its observations are reduced to that grid."
+        reading.note("file-crs", message, "To compute on a plane instead, add:", 'crs = "local"')
+    else:
+        names_projection(reading, title)
 
 
 def _needs_reducing(reading: Reading, factor: float) -> bool:
@@ -89,9 +84,8 @@ def _read_scale_factor(document: Document, raw: bool) -> None:
     factor = _agreed(document, "SurveyHeader", "scale factors", _header_factor)
     if factor is None or factor == 1 or "crs" in reading.settings:
         return
-    if 0.99 <= factor <= 1.01 and fits_scale(joins(reading), factor):
+    if is_credible_scale(factor) and fits_scale(joins(reading), factor):
         reading.set_reduction("scale_factor", factor)
-        reading.note("file-scale", f"The file's scale factor, {factor:.8f}, is applied: its coordinates bear it out.")
         return
     tell = reading.warn if raw else reading.note
     message = f"The file's scale factor, {factor:.8f}, is not applied: its coordinates do not show that it is due."
@@ -106,15 +100,12 @@ def _header_factor(header: Element) -> float | None:
 def _read_refraction(document: Document) -> None:
     reading = document.reading
     refraction = _agreed(document, "Corrections", "refraction coefficients", _refraction)
-    if refraction is not None and abs(refraction) <= 4:
+    if refraction is not None and abs(refraction) <= LARGEST_REFRACTION:
         reading.set_reduction("refraction", refraction)
     elif refraction is not None:
         reading.warn("file-refraction", f"The refraction coefficient {refraction:g} is impossible, and is not used.")
     elif reading.points and document.made_by("autodesk", "civil 3d"):
         reading.set_reduction("curvature", False)
-        document.at(next(document.every("Application")))
-        message = "Autodesk computed the file's coordinates without curvature or refraction, so none is applied."
-        reading.note("no-curvature", message, "To apply them, add:", "[reductions]\ncurvature = true")
 
 
 def _refraction(corrections: Element) -> float | None:
@@ -125,6 +116,9 @@ def _refraction(corrections: Element) -> float | None:
 def _report_distance_corrections(document: Document) -> None:
     """LandXML does not say whether the distances hold the corrections that it lists."""
     reading = document.reading
+    if document.made_by("leica") or document.root.find("{*}HexagonLandXML") is not None:
+        for row in reading.sightings:
+            row["prism_zero"] = LEICA_ZERO
     for target in map(document.at, document.every("TargetSetup")):
         if figure(target, "prismConstant"):
             message = f"The distances are taken to include the prism constant ({text(target, 'prismConstant')})."

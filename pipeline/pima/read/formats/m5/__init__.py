@@ -7,7 +7,7 @@ from pima.model.findings import refusal
 from pima.read.formats.m5.records import MARKER, Record, name_points, parse
 from pima.read.formats.m5.stationings import find_stationings
 from pima.read.formats.m5.survey import Survey
-from pima.read.toolkit.own_answers import Ray, axes_are_swapped, sighted_rays, state_scale, swap_axes
+from pima.read.toolkit.own_answers import Ray, axes_are_swapped, confirm_scales, sighted_rays, swap_axes
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.recalled_points import note_unsighted_points
 from pima.read.toolkit.source import Source
@@ -42,7 +42,7 @@ def read(reading: Reading) -> FieldFile:
         message = "This M5 file holds no sightings or grid coordinates. It may be cut short."
         raise refusal("no-observations", message, reading.source.name, "Export the job again, with its measurements.")
     _settle_axes(records, survey.rays, reading)
-    state_scale(reading, survey.scales)
+    confirm_scales(reading, survey.scales)
     note_unsighted_points(reading)
     return reading.finish(NAME)
 

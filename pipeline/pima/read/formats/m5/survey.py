@@ -136,6 +136,8 @@ class Survey:
         for label, column in _IN_FORCE.items():
             if record.has(label):
                 reading.in_force[column] = self._values.length(record, label)
+        if not record.is_point and (mode := record.text.strip().upper()) in ("PR", "DR"):
+            reading.in_force["reflectorless"] = mode == "DR"
         if record.has("ih"):
             self._height_carried = False
             for row in self._backsights:
@@ -198,6 +200,7 @@ class Survey:
             slope_distance=slope,
             # The instrument scales its horizontal distances, and not its slope distances.
             distance=level and level / self._scale,
+            scale_factor=self._scale if slope or level else None,
             **more,
         )
         if slope or level:

@@ -6,6 +6,7 @@ import re
 from pima.model.angles import wrap
 from pima.model.units import find_angle_unit, find_length_unit
 from pima.read.toolkit.polar import Units
+from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue
 
@@ -53,6 +54,7 @@ class Header:
                 message = f'The instrument had "{comment[:50]}". Its slope distances are taken as free of that.'
                 self._reading.note("own-reduction", message)
         else:
+            notice_projection(self._reading, comment)
             return bool(_DESCRIPTIVE.match(key))
         return True
 
@@ -78,7 +80,7 @@ class Header:
     def _read_prism(self, millimetres: float) -> None:
         # A prism that needs −30 mm is entered as 30 on Nikon instruments, and as −30 on the others.
         self.prism = -abs(millimetres) / 1000 + 0.0
-        if millimetres > 0 and self._reading.job.prism_constant_mm is not None:
+        if millimetres > 0 and self._reading.job.states_prism:
             message = f"Prism:{millimetres:g} is taken to have shortened each distance by {millimetres:g} mm."
             self._reading.warn("prism-sign", message, "The job's constant replaces it. Check one known distance.")
 

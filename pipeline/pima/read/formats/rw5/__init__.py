@@ -10,6 +10,7 @@ from pima.model.units import FOOT, METRE, US_SURVEY_FOOT, AngleUnit
 from pima.read.formats.rw5.records import Record, angles, kind_of, parse, unquoted
 from pima.read.formats.rw5.shots import FACES, SINGLE, Shots
 from pima.read.toolkit.collector.log import Log, Row
+from pima.read.toolkit.projections import names_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue, number
@@ -92,6 +93,10 @@ class _Reader:
         elif kind in _GNSS:
             self._gnss_line = self._gnss_line or self._reading.line
             self._reading.unused("GNSS records")
+        elif kind == "CS":
+            # TDS names the zone group, the zone and the datum.
+            names = re.findall(r",\s*(?:ZG|ZN|DN)([^,]+)", line, re.IGNORECASE)
+            names_projection(self._reading, ", ".join(names))
         elif kind == "OF":
             self._log.corrections.offset()
             self._reading.unused("raw parts of offset shots")

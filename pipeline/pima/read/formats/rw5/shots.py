@@ -142,5 +142,8 @@ class Shots:
         if not text:
             return {}
         if label == "CE":
+            if self._log.instrument_height != self._log.target_height:
+                message = "Vertical distances are taken from the telescope to the prism, and not from mark to mark."
+                self._log.reading.warn("rise-assumed", message, "Compare one height with the collector's.")
             return {"rise": units.length(text)}
         return {"zenith": units.angle(text) if label == "ZE" else wrap(math.pi / 2 - units.angle(text))}

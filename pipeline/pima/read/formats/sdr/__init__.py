@@ -9,6 +9,7 @@ from pima.read.formats.sdr.records import HEADER, SDR2X, SDR33, SHAPES, Header, 
 from pima.read.formats.sdr.stations import Stations
 from pima.read.formats.sdr.transfer import check_last_record, check_transfer, unwrapped
 from pima.read.toolkit.own_answers import axes_are_swapped, sighted_rays, swap_axes
+from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.recalled_points import note_unsighted_points
 from pima.read.toolkit.source import Source
@@ -17,6 +18,7 @@ from pima.read.toolkit.values import BadValue
 NAME = "Sokkia SDR"
 
 _RECORD = re.compile(r"\d\d[A-Z][A-Z12]", re.IGNORECASE | re.ASCII)
+_DELETED = re.compile(rf"(?:DD)+{_RECORD.pattern}", re.IGNORECASE | re.ASCII)
 _HEADLESS = re.compile(r"(?:02(?:TP|KI)|08(?:TP|KI|CO)|09(?:F1|F2|MC))[^,;\t]{4,48}?\d\.\d")
 _DECIMAL = re.compile(r"\d\.\d")
 _BAD_SET = re.compile(r"([ \d]{3})[ \d]{3}2", re.ASCII)  # the count of sightings, the set's number, the marker
@@ -33,7 +35,7 @@ def recognises(source: Source) -> bool:
 
 
 def _are_records(lines: list[str]) -> bool:
-    return sum(bool(_RECORD.match(line)) for line in lines) > max(1, 0.7 * len(lines))
+    return sum(bool(_RECORD.match(line) or _DELETED.match(line)) for line in lines) > max(1, 0.7 * len(lines))
 
 
 def read(reading: Reading) -> FieldFile:
@@ -81,6 +83,8 @@ class _Walk:
         if match := HEADER.match(line):
             self._stations.header = Header(reading, line, SDR33 if match[1] == "3" else SDR2X)
             self._orders.add(self._stations.header.order_flag)
+        elif _DELETED.match(line):
+            reading.unused("deleted records")
         elif not _RECORD.match(line):
             if reading.line > self._first and _DECIMAL.search(line):
                 raise BadValue("This line holds values, but does not begin as an SDR record does.")
@@ -142,7 +146,9 @@ class _Walk:
 
     def _note(self, line: str) -> None:
         origin, text = line[2:4].upper(), line[4:].strip()
-        if origin in ("F1", "F2"):
+        if text.lower().startswith("deleted"):
+            self._reading.unused("deleted records")
+        elif origin in ("F1", "F2") and _DECIMAL.search(line, 4 + 2 * self._stations.header.layout.name_width):
             self._stations.resection_note(self._stations.header.layout.split(line))
         elif origin == "DU" and text.startswith("3"):
             self._stations.header.use_us_feet()
@@ -153,6 +159,7 @@ class _Walk:
             self._stations.restart_resection()
         elif not self._corrections.note(origin, text):
             self._reading.unused("notes")
+            notice_projection(self._reading, text)
             if origin == "OS":
                 message = "Offset notes are not applied: the sighting beside each is taken as to the point itself."
                 self._reading.warn("offset-assumed", message, "Check one offset point against the field notes.")

@@ -6,11 +6,11 @@ from statistics import median
 
 from pima.model.angles import wrap
 from pima.read.formats.sdr.records import Header, Record
-from pima.read.toolkit.own_answers import ROUNDING, Row, length_pairs, state_scale
+from pima.read.toolkit.own_answers import ROUNDING, Row, confirm_scales, length_pairs
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue, number
 
-_SWITCH = re.compile(r"(atmos|c ?(?:and|&) ?r)[^:]*:\s*(y|n|on|off)", re.IGNORECASE)
+_SWITCH = re.compile(r"(atmos|sea ?level|c ?(?:and|&) ?r)[^:]*:\s*(y|n|on|off)", re.IGNORECASE)
 _APPLIED_PRISM = re.compile(r":\s*([+-]?\d{1,3}(?:\.\d*)?)\s*$")
 _NIKON_PRISM = re.compile(r"temp:.*prism:\s*([+-]?\d{1,3}(?:\.\d*)?)", re.IGNORECASE)
 _NIKON_ENDING = re.compile(r"1([12])(?: *0\.0+?){3}\s*$")
@@ -23,7 +23,6 @@ class Corrections:
         self.by_nikon = False
         self._from_horizon: bool | None = None
         self._atmosphere_on = False
-        self._curvature_on: bool | None = None
         self._weather: dict[str, float] = {}
         self._prism_applied: float | None = None
         self._prism_listed = (0, 0.0)  # the line of the instrument record, and its constant
@@ -49,7 +48,8 @@ class Corrections:
 
     def job(self, line: str) -> None:
         if len(flags := line[20:].strip()) == 6:
-            self._atmosphere_on, self._curvature_on = flags[2] == "2", flags[3] == "2"
+            self._atmosphere_on = flags[2] == "2"
+            self._reading.in_force.update(flat_earth=flags[3] != "2", to_sea_level=flags[5] == "2")
 
     def note(self, origin: str, text: str) -> bool:
         """Whether the note was a setting."""
@@ -57,8 +57,10 @@ class Corrections:
             is_on = switch[2].lower() in ("y", "on")
             if switch[1].lower() == "atmos":
                 self._atmosphere_on = is_on
+            elif switch[1].lower().startswith("sea"):
+                self._reading.in_force["to_sea_level"] = is_on
             else:
-                self._curvature_on = is_on
+                self._reading.in_force["flat_earth"] = not is_on
             return True
         prism = _APPLIED_PRISM.search(text) if origin == "PC" else _NIKON_PRISM.match(text)
         # Nikon writes its constant with either sign, so only a zero says what was added.
@@ -86,7 +88,8 @@ class Corrections:
         )
 
     def scale(self, record: Record) -> None:
-        self._scales.setdefault(number(record.numbers[0] or "1"), self._reading.line)
+        factor = self._reading.in_force["scale_factor"] = number(record.numbers[0] or "1")
+        self._scales.setdefault(factor, self._reading.line)
 
     def zenith(self, vertical: float | None) -> float | None:
         stated = self._from_horizon
@@ -105,14 +108,14 @@ class Corrections:
         for (line, constant), rows in self._awaiting_prism.items():
             self._reading.line = line
             self._settle_prism(constant, rows)
-        state_scale(self._reading, self._scales)
-        self._state_curvature()
+        confirm_scales(self._reading, self._scales)
+        self._confirm_flat_earth()
         if self._from_horizon is None and self._reading.job.vertical_angle is None:
             self._check_zeniths()
 
     def _settle_prism(self, constant: float, rows: list[Row]) -> None:
         """A separate field book adds the constant itself; a total station's distances already hold it."""
-        scale = next(reversed(self._scales), 1.0)
+        scale = rows[0].get("scale_factor", 1.0)
         gaps = [own - measured * scale for measured, own in length_pairs(rows)]
         miss, column = min(
             (abs(median(gaps) - gap) if gaps else math.inf, column)
@@ -124,7 +127,7 @@ class Corrections:
                 row[column] = constant
             outcome = "is added to the distances" if column == "prism_due" else "is already in the distances"
             self._reading.note("prism-constant", f"{stated} {outcome}, as the file's coordinates show.")
-        elif self._reading.job.prism_constant_mm is None:
+        elif not self._reading.job.states_prism:
             self._reading.warn(
                 "prism-constant",
                 f"{stated} is taken as already in the distances. Nothing in the file confirms this.",
@@ -132,14 +135,13 @@ class Corrections:
                 self._reading.file_lines(f"prism_constant_mm = {constant * 1000:g}"),
             )
 
-    def _state_curvature(self) -> None:
-        rows = (row for row in self._reading.sightings if row.get("own_height") is not None)
-        far = next((row for row in rows if (row.get("slope_distance") or 0) > _CURVATURE_SHOWS), None)
-        if self._curvature_on is False and far:
-            self._reading.line = far["line"]
-            self._reading.settings.setdefault("reductions", {})["curvature"] = False
-            message = "The instrument computed its heights without curvature and refraction, and so does this job."
-            self._reading.note("file-curvature", message, "To allow for them, add:", "[reductions]\ncurvature = true")
+    def _confirm_flat_earth(self) -> None:
+        """The switch matters only where the instrument computed a height over a long sight."""
+        flat = [row for row in self._reading.sightings if row.get("flat_earth")]
+        computed = (row for row in flat if row.get("own_height") is not None)
+        if not any((row.get("slope_distance") or 0) > _CURVATURE_SHOWS for row in computed):
+            for row in flat:
+                row["flat_earth"] = False
 
     def _check_zeniths(self) -> None:
         rows = [row for row in self._reading.sightings if row.get("zenith") is not None]

@@ -15,8 +15,8 @@ SHAPES = {"02": (1, 4), "03": (0, 1), "04": (0, 2), "05": (0, 2), "06": (0, 1), 
 SHAPES |= {"09": (2, 3), "11": (2, 3), "12": (1, 0), "13": (2, 3)}
 
 _FLAGS = re.compile(r"(?:\D|:\d\d)(\d{6})\s*$", re.ASCII)
-_ANGLE_UNITS = {"1": AngleUnit.DEGREE, "2": AngleUnit.GON, "4": AngleUnit.MIL}
-_LENGTH_UNITS = {"1": METRE, "2": FOOT}
+_ANGLE_UNITS = {"1": AngleUnit.DEGREE, "2": AngleUnit.GON}
+_LENGTH_UNITS = {"1": METRE, "2": FOOT, "3": US_SURVEY_FOOT}
 _HECTOPASCALS = {"1": 1.333224, "2": 33.86389, "3": 1.0}
 _ZERO_FILLED = 8  # older instruments fill point numbers out to this width
 
@@ -81,9 +81,15 @@ class Header:
 
     @cached_property
     def _angle_unit(self) -> AngleUnit:
-        # Flag 3 is mils in some versions and quadrant bearings in others; only mils run over 400.
-        in_mils = self._angle_flag == "3" and self._has_large_angles()
-        return self._reading.angle_unit(AngleUnit.MIL if in_mils else _ANGLE_UNITS.get(self._angle_flag))
+        # Flags 3 and 4 are mils for some makers, and for others quadrant bearings stored as degrees.
+        if self._angle_flag in "34" and self._has_large_angles():
+            return AngleUnit.MIL
+        unit = _ANGLE_UNITS.get(self._angle_flag) or self._reading.job.angle_unit
+        if unit is None:
+            lines = self._reading.file_lines('angle = "degree"  # or "gon", "mil"')
+            self._reading.ask("The file does not settle its unit of angle.", lines)
+        # SDR degrees are always decimal, whatever the job's other files need.
+        return AngleUnit.DEGREE if unit is None or unit is AngleUnit.DMS else unit
 
     def _has_large_angles(self) -> bool:
         end, width = self.layout.end("09"), self.layout.number_width

@@ -7,6 +7,7 @@ from typing import Any
 from pima.model.angles import ARCSEC, signed, wrap
 from pima.model.field import Origin
 from pima.model.findings import listing
+from pima.read.formats.sdr.azimuths import KeyedAzimuths
 from pima.read.formats.sdr.corrections import Corrections
 from pima.read.formats.sdr.records import Header, Record
 from pima.read.toolkit.own_answers import Ray, Row, bears_out, face_left_direction
@@ -45,6 +46,7 @@ class Stations:
         self._resection: list[tuple[int, Record]] = []
         self._at_origin = ""
         self._sets = 0
+        self._azimuths = KeyedAzimuths(reading)
 
     def station(self, record: Record) -> None:
         reading, name, position = self._reading, record.names[0], self.header.position(record)
@@ -127,7 +129,7 @@ class Stations:
     def reduced(self, record: Record) -> None:
         distance, height_difference = (self.header.length(text) for text in record.numbers[1:])
         if not distance:
-            self._reading.unused("azimuths, which the backsight records repeat")
+            self._azimuths.add(record.names[0], record.names[1], self.header.angle(record.numbers[0]))
         elif record.origin in ("KI", "IN", "CO"):
             message = "A line that was keyed in or computed on the instrument is no observation, and is not used."
             self._reading.warn("keyed-line", message, "If it was measured, enter it in a field book.")
@@ -163,6 +165,8 @@ class Stations:
                         "Export the job again with its observations as read (OBS).",
                     )
         reading.sightings[:] = [row for row in reading.sightings if id(row) not in derived]
+        placed = (row for visit in self._visits if not visit.misplaced for _, row in visit.rows)
+        self._azimuths.orient([row for row in placed if row.get("orientation") is None and id(row) not in derived])
 
     def _measures(self, record: Record) -> tuple[float | None, float | None, float | None]:
         slope, vertical, horizontal = record.numbers

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from pima.model.field import FieldFile
+from pima.model.field import FREE, MEASURED, FieldFile
 from pima.model.findings import refusal
 from pima.read.formats.starnet.layout import find_layout
 from pima.read.formats.starnet.measures import Measures
@@ -11,6 +11,7 @@ from pima.read.formats.starnet.observations import Observations
 from pima.read.formats.starnet.options import Options, option_names
 from pima.read.formats.starnet.points import POINT_CODES, drop_superseded_starts, read_point
 from pima.read.formats.starnet.records import Record, records
+from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 
@@ -66,8 +67,9 @@ def _read(reading: Reading) -> FieldFile:
 
     reading.each(lines, read_record)
     observations.finish()
-    _list_commented_out(reading)
+    _read_comments(reading)
     drop_superseded_starts(reading)
+    _free_repeated_side_shots(reading)
     _state_settings(reading, observations.measures)
     field_file = reading.finish(_NAME)
     if not (reading.sightings or reading.points):
@@ -87,9 +89,11 @@ def _pass_over(reading: Reading, record: Record) -> None:
         reading.warn("unknown-record", message, "Correct the line in a copy, or put # before it.")
 
 
-def _list_commented_out(reading: Reading) -> None:
+def _read_comments(reading: Reading) -> None:
     """A # before a data line is how an observation is deleted, so the report shows where that was done."""
-    comments = (line.lstrip()[1:] if line.lstrip().startswith("#") else "" for line in reading.source.lines)
+    comments = [line.lstrip()[1:] if line.lstrip().startswith("#") else "" for line in reading.source.lines]
+    for reading.line, comment in enumerate(comments, 1):
+        notice_projection(reading, comment)
     for reading.line, record in records("\n".join(comments)):
         if not record.code.startswith(".") and _is_telling(record):
             reading.unused("data lines that are commented out")
@@ -99,15 +103,16 @@ def _state_settings(reading: Reading, measures: Measures) -> None:
     # Coordinates with no heights show a 2D project, whose 3D lines STAR*NET reduces to the horizontal.
     if measures.spatial and (not reading.points or any("height" in point for point in reading.points)):
         reading.settings["adjustment"] = {"dimensions": 3}
-    scales = list(measures.scales.items())
-    if len(scales) > 1:
-        message = "The .SCALE factor changes within the file, but Pima applies one scale factor to a job."
-        remedy = "Delete the .SCALE lines in a copy, and state crs or scale_factor in job.toml."
-        raise refusal("unsupported-option", message, f"{reading.source.name}:{scales[1][1]}", remedy)
-    for scale, reading.line in scales:
-        if scale != 1:
-            reading.settings["reductions"] = {"scale_factor": scale}
-            reading.note("scale-factor", f"The file's .SCALE of {scale} applies, unless job.toml states another.")
+
+
+def _free_repeated_side_shots(reading: Reading) -> None:
+    """STAR*NET computes side shots after the adjustment, so two to one point cannot pull on their stations."""
+    fixed = set()
+    for row in (row for row in reading.sightings if row.get("side_shot")):
+        if row["target"] in fixed:
+            row |= {f"{column}_sd": FREE for column in MEASURED}
+        elif "angle" in row and ("distance" in row or "slope_distance" in row):
+            fixed.add(row["target"])
 
 
 FORMAT = Format(_NAME, _recognises, _read)

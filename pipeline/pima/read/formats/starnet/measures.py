@@ -21,7 +21,6 @@ class Measures:
     def __init__(self, reading: Reading, options: Options) -> None:
         self._reading, self._options, self._units = reading, options, options.units
         self.spatial = False  # some line was 3D
-        self.scales: dict[float, int] = {}  # each .SCALE that a distance came under, and the first such line
 
     def single(self, record: Record, column: str) -> Columns:
         return self._read(record, [column])
@@ -71,8 +70,8 @@ class Measures:
         for column, text, error in zip(wanted, values, values[count:] or "&" * count, strict=False):
             if text != NOT_OBSERVED:
                 columns |= self._value(column, text, error)
-        if "distance" in columns or "slope_distance" in columns:
-            self.scales.setdefault(self._options.scale, self._reading.line)
+        if columns and self._options.scale != 1:
+            columns["scale_factor"] = self._options.scale
         if record.code != "L" and not columns.keys().isdisjoint(("slope_distance", "zenith", "height_difference")):
             self._add_heights(record, columns)
         return columns
@@ -103,9 +102,6 @@ class Measures:
         columns |= {"instrument_height": instrument, "target_height": target}
         if "height_difference" not in columns:
             return
-        if instrument != target:
-            message = "A height difference with HI/HT is taken as measured from the instrument to the target."
-            self._reading.note("rise-from-instrument", message)
         if "distance" in columns and math.isnan(columns["height_difference_sd"]):
             # As a rise it is weighted like the total station's work that it is, not like spirit levelling.
             columns["rise"] = columns.pop("height_difference")

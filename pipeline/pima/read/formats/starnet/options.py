@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from pima.model.findings import Refusal, refusal
+from pima.model.switches import is_credible_scale
 from pima.read.formats.starnet.layout import Layout
 from pima.read.formats.starnet.records import Record
 from pima.read.formats.starnet.units import Units
@@ -161,7 +162,7 @@ class Options:
 
     def _set_scale(self, words: Words) -> None:
         self.scale = number(words[0]) if words else 1.0
-        if not 0.99 <= self.scale <= 1.01:
+        if not is_credible_scale(self.scale):
             raise BadValue(f"The scale factor {self.scale:g} is too far from 1.")
 
     def _set_separator(self, words: Words) -> None:

@@ -172,9 +172,6 @@ class Log:
         if values.get("face") == 2 and 0 < (values.get("zenith") or 0) < math.pi:
             message = "A face-right record has a face-left zenith angle. Its circle reading is taken as face right."
             self.reading.warn("face-doubtful", message, "Check that the export has not already turned it by 180°.")
-        if values.get("rise") is not None and self.instrument_height != self.target_height:
-            message = "Vertical distances are taken from the telescope to the prism, and not from mark to mark."
-            self.reading.warn("rise-assumed", message, "Compare one height with the collector's.")
 
     def _warn_if_all_steep(self) -> None:
         rows = [row for row in self.reading.sightings if row.get("zenith") is not None]
