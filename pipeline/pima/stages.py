@@ -13,12 +13,15 @@ from pima.cadastre.conversion import convert_old_marks
 from pima.cadastre.final import final_coordinates
 from pima.check.blunders.find import find_blunders
 from pima.check.judge import judge
+from pima.check.precisions import with_estimated_precisions
 from pima.model.findings import readers_advice
 from pima.model.job import Job
 from pima.model.ledger import Ledger, Topic
 from pima.model.results import Result
 from pima.read.job.assemble import read_job
 from pima.read.job.folder import Folder
+from pima.read.job.lapses import with_all_records
+from pima.reduce.listed_points import sift_listed_points
 from pima.reduce.survey import reduce_job
 from pima.traverse.closing import close_traverses
 
@@ -32,6 +35,7 @@ def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None
     with readers_advice(job.findings):
         progress("Reducing")
         job, fitted = told.keep(Topic.CONVERSION, convert_old_marks(job))
+        job = told.keep(Topic.CONTROL, sift_listed_points(job))
         # Only provisional coordinates show that one name is two places, and then the job is reduced again.
         named = job
         for passes_left in reversed(range(MOST_PASSES)):
@@ -41,12 +45,15 @@ def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None
                 break
             named = renamed
         progress("Adjusting")
-        adjustment = told.keep(Topic.GRID, adjust_on_grid(job, start))
+        blunders = find_blunders(job, told.keep(Topic.GRID, adjust_on_grid(job, start)))
+        if (reweighted := with_estimated_precisions(job, blunders.clean_fits)) is not job:
+            job = reweighted
+            blunders = find_blunders(job, told.keep(Topic.GRID, adjust_on_grid(job, start)))
         progress("Checking")
-        blunders = find_blunders(job, adjustment)
         outcome = conclude(job, blunders.adjustment)
         traverses = told.keep(Topic.ROUTES, close_traverses(job, outcome.survey))
         result = told.keep(Topic.CHECKS, judge(job, blunders, outcome, traverses))
         final = final_coordinates(job, blunders.adjustment, outcome.coordinates, traverses)
         cadastre = told.keep(Topic.CADASTRE, complete_cadastre(job, fitted, blunders.adjustment, final))
-    return with_checks(replace(result, coordinates=final, cadastre=cadastre, findings=told.findings))
+    result = replace(result, coordinates=final, cadastre=cadastre, findings=told.findings_for(job))
+    return with_checks(with_all_records(result))

@@ -14,7 +14,7 @@ from pima.adjust.start.find import find_start
 from pima.model.angles import ARCSEC
 from pima.model.observations import Kind
 from pima.reduce.survey import reduce_job
-from support import codes, compute_texts, edited, finding, places, with_job_lines, worst_miss
+from support import compute_texts, edited, finding, places, with_job_lines, worst_miss
 
 SPOTS = {
     "A": 0j,
@@ -221,4 +221,4 @@ def test_relative_precision_of_a_lone_leg_is_that_of_its_observations():
     result = compute_texts({"book.csv": f"{book}Q,R,0 0 0,10,1,1", "control.csv": "name,north,east\nA,0,0\n"})
     assert (result.lines.major[1], result.lines.minor[1]) == pytest.approx((0.010, 200 * ARCSEC))
     assert result.lines.ratio[1] == pytest.approx(20_000)
-    assert "unchecked" in codes(result)
+    assert result.status == "unchecked"

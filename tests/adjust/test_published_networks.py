@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from pima.stages import compute
+from pima import compute
 from support import SHARED, shared
 
 TEXTBOOK = sorted(path.stem for path in (SHARED / "networks/textbook").glob("*.gkf"))

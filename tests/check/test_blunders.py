@@ -136,8 +136,8 @@ def test_an_error_of_the_detectable_size_has_the_stated_effect():
 def test_what_nothing_checks_is_named():
     spur = "TWIGA,S1,10 00 00,100,4\nS1,TWIGA,0 00 00,,4\nS1,S2,90 00 00,100,4\n"
     result = compute_texts(fixture_texts() | {BOOK: fixture_texts()[BOOK] + spur})
-    assert "move S1 unseen" in finding(result, "observations-unchecked").message
-    assert "S2" in finding(result, "side-shots-unchecked").message
+    assert "move S1 unseen" in finding(result, "points-unchecked").message
+    assert "S2" in finding(result, "detail-unchecked").message
 
 
 def test_gross_errors_in_a_large_network_leave_the_coordinates_sound():

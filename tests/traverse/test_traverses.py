@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import synthetic
 from pima.model.angles import ARCSEC, signed
-from support import codes, compute_texts, edited, fixture_texts, places, with_job_lines, worst_miss
+from support import compute_texts, edited, fixture_texts, places, with_job_lines, worst_miss
 
 SQUARE = (
     "station,backsight,target,angle,distance\n"
@@ -49,7 +49,7 @@ def test_an_open_traverse_is_unchecked():
     result = compute_texts(files)
     assert routes(result) == [["DONGA", "K6", "K7", "K8", "K9"]]
     assert (result.status, result.traverses[0].traverse.misclosure) == ("unchecked", None)
-    assert {"open-traverse", "unchecked"} <= set(codes(result))
+    assert not result.checked_points.any()
 
 
 def test_a_ray_trace_traverse_gets_its_swing_and_scale():

@@ -35,6 +35,12 @@ class Fitted:
         return Cofactors(self.solution)
 
     @cached_property
+    def point_cofactors(self) -> Floats:
+        """3 × 3 for each point."""
+        everyone = np.arange(len(self.solution.network.start))
+        return self.cofactors.of_points(everyone, everyone)
+
+    @cached_property
     def reliability(self) -> Reliability:
         return self.cofactors.reliability()
 
@@ -66,6 +72,9 @@ def network_of(job: Job, survey: Survey, coordinates: Floats, axes: tuple[int, .
 
 def adjust_on_grid(job: Job, start: Start) -> tuple[Adjustment, list[Finding]]:
     """The reductions to the grid need coordinates, so they are done again if the adjustment moved them far."""
+    if not (job.settings.adjustment.heights or start.survey.spatial):
+        # The provisional heights have been carried, and still serve to reduce the lengths to sea level.
+        start = replace(start, survey=start.survey.keeping(~start.survey.observations.of_kind(*HEIGHT_KINDS)))
     survey, findings = to_grid(job, start.survey, start.places, start.true_heights)
     adjustment = adjust(job, survey, start, start.coordinates)
     shift = np.abs(np.nan_to_num(adjustment.coordinates - start.coordinates)).max(initial=0)
@@ -85,12 +94,27 @@ def adjust(job: Job, survey: Survey, start: Start, coordinates: Floats) -> Adjus
     fits = []
     for axes in [SPACE] if survey.spatial else [PLAN, HEIGHTS]:
         solution = _solve_determined(job, survey, start, coordinates, axes)
-        survey, coordinates = solution.network.survey, solution.state.coordinates
         if solution.datum.defect and not start.floating:
-            lacking = listing(dict.fromkeys("position" if n in ("north", "east") else n for n in solution.datum.loose))
-            raise too_little_control(survey.marks, solution.network.observations, lacking)
+            solution = _solve_tied_part(job, solution, start)
+        survey, coordinates = solution.network.survey, solution.state.coordinates
         fits.append(Fitted(solution))
     return Adjustment(survey, start, tuple(fits))
+
+
+def _solve_tied_part(job: Job, solution: Solution, start: Start) -> Solution:
+    """Set aside the pieces that the control does not hold. Only where that leaves no point is the job refused."""
+    network, marks = solution.network, solution.network.survey.marks
+    loose = np.zeros(network.held.shape, bool)
+    loose[solution.datum.points] = (network.observed & ~marks.known)[solution.datum.points]
+    coordinates = np.where(loose, np.nan, solution.state.coordinates)
+    survey = without_undetermined(network.survey, coordinates)
+    own = survey.observations
+    if (own.take(~own.idle).points_used(len(loose)) & ~marks.known[:, network.axes[0]]).any():
+        rest = _solve_determined(job, survey, start, coordinates, network.axes)
+        if not rest.datum.defect:
+            return rest
+    lacking = listing(dict.fromkeys("position" if n in ("north", "east") else n for n in solution.datum.loose))
+    raise too_little_control(marks, network.observations, lacking)
 
 
 def _solve_determined(job: Job, survey: Survey, start: Start, coordinates: Floats, axes: tuple[int, ...]) -> Solution:

@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from pima.adjust.equations import EQUATIONS, Lines, bearing
 from pima.model.angles import signed
-from pima.model.observations import AXES_OF_KIND, COORDINATES, LENGTHS, Kind, Observations
-from pima.model.table import Floats, Ints
+from pima.model.observations import AXES_OF_KIND, COORDINATES, HEIGHT, LENGTHS, SPATIAL_KINDS, Kind, Observations
+from pima.model.table import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,3 +97,23 @@ class Design:
             if slots is not None:
                 slots[rows] = block
         return residuals
+
+
+def by_instrument_height(observations: Observations, state: State) -> Floats:
+    """How much too large each observation seems where its instrument height is recorded a metre too great."""
+    partials = observations.trigonometric.astype(float)
+    for kind in SPATIAL_KINDS:
+        rows = np.flatnonzero(observations.kind == kind)
+        own = observations.take(rows)
+        north, east, height = (state.coordinates[own.target] - state.coordinates[own.station]).T
+        partials[rows] = EQUATIONS[kind](Lines(north, east, height, own))[1][HEIGHT]
+    return partials
+
+
+def coordinate_partials(observations: Observations, state: State, chosen: Bools) -> tuple[Ints, csr_array]:
+    """The observations that touch the chosen coordinates, and their partials by those: a column each, in order."""
+    columns = np.full(chosen.shape, -1)
+    columns[chosen] = np.arange(chosen.sum())
+    unknowns = Unknowns(columns, np.full(len(state.orientations), -1), -1, int(chosen.sum()))
+    touching = np.flatnonzero(observations.touching(np.asarray(chosen.any(axis=1))))
+    return touching, Design(observations.take(touching), unknowns).linearise(state)[0]

@@ -30,12 +30,11 @@ class Outcome:
 def conclude(job: Job, adjustment: Adjustment) -> Outcome:
     survey, marks = adjustment.survey, adjustment.survey.marks
     a_priori = job.settings.adjustment.precision == "a-priori"
-    everyone = np.arange(len(marks.names))
-    covariances = np.zeros((len(everyone), 3, 3))
+    covariances = np.zeros((len(marks.names), 3, 3))
     determined = marks.held.copy()
     statistics, lines = [], RelativeLines.of()
     for fit in adjustment.fits:
-        own, variance = fit.cofactors.of_points(everyone, everyone), unit_variance(fit.cofactors, a_priori)
+        own, variance = fit.point_cofactors, unit_variance(fit.cofactors, a_priori)
         covariances += own * variance
         determined |= fit.solution.network.observed
         statistics.append(
@@ -62,9 +61,7 @@ def _without_made_up(outcome: Outcome) -> Outcome:
         blanks = dict.fromkeys((*AXES, "sd_north", "sd_east", "sd_height", "major", "minor", "bearing"), np.nan)
         coordinates = coordinates.with_values(references, role=Role.REFERENCE.value, **blanks)
         lines = lines.take(~np.isin(lines.target, references) & ~np.isin(lines.station, references))
-        real = np.flatnonzero(~made_up)
-        correlations = survey.correlations.among(real, len(made_up))
-        survey = replace(survey, observations=survey.observations.take(real), correlations=correlations)
+        survey, real = survey.keeping(~made_up), ~made_up
         return replace(
             outcome, survey=survey, coordinates=coordinates, residuals=outcome.residuals.take(real), lines=lines
         )
@@ -116,6 +113,8 @@ def _tabulate(job: Job, adjustment: Adjustment, final: Floats, covariances: Floa
     final = np.array(final)
     if (marks.known & ~marks.assumed).any():
         final[adjustment.start.arbitrary_heights, HEIGHT] = np.nan
+    if not job.settings.adjustment.heights:
+        final[:, HEIGHT] = np.nan
     observations = survey.observations
     sighted = observations.points_used(len(final))
     in_plan = observations.take(AXES_OF_KIND[observations.kind, NORTH]).points_used(len(final))
@@ -125,6 +124,7 @@ def _tabulate(job: Job, adjustment: Adjustment, final: Floats, covariances: Floa
     is_control = np.where(axis == NORTH, marks.known[:, :HEIGHT].any(axis=1), marks.known[at])
     sd = np.where(np.isnan(final), np.nan, np.sqrt(np.maximum(np.einsum("nii->ni", covariances), 0)))
     only_given = ~sighted[:, None] & np.isnan(final)
+    only_given[:, HEIGHT] &= job.settings.adjustment.heights
     final = np.where(only_given, marks.given, final)
     role = np.select(
         [np.isnan(final[at]), marks.assumed[at], is_control, ~sighted, is_side_shot],

@@ -9,6 +9,7 @@ from pima.model.results import RelativeLines, Statistics, VarianceComponent
 from pima.model.table import Floats
 
 CONFIDENCE = 0.95
+HEIGHT_MULTIPLIER = 1.96  # from one sigma to 95 %, in one dimension
 
 
 def unit_variance(cofactors: Cofactors, a_priori: bool) -> float:

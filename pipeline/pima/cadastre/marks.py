@@ -15,8 +15,6 @@ from pima.model.results import SURVEYED, Coordinates
 
 _MOST_MARKS = 60
 _MOST_OBSERVATIONS = 3000
-# An old plan is taken as good to 1 in 10,000 where the job states no standard.
-_DEFAULT_RATIO = 10_000
 
 
 def datum_checks(job: Job, adjustment: Adjustment, points: Coordinates) -> tuple[tuple[DatumCheck, ...], list[Finding]]:
@@ -48,8 +46,7 @@ def datum_checks(job: Job, adjustment: Adjustment, points: Coordinates) -> tuple
 
 
 def _tolerance(job: Job, line: complex) -> float:
-    standard = job.settings.accuracy_standard
-    return job.settings.cadastre.placing_m + abs(line) / (standard.ratio if standard else _DEFAULT_RATIO)
+    return job.settings.cadastre.placing_m + abs(line) / job.settings.ratio
 
 
 def _joins(

@@ -9,7 +9,7 @@ from pima.cadastre.crossings import first_crossing
 from pima.model.angles import ARCSEC
 from pima.model.cadastre import Parcel, Side, Subdivision, hectare_decimals, signed_area
 from pima.model.field import Corner, Outline
-from pima.model.findings import Finding, Refusal, error, listing, refusal, warning
+from pima.model.findings import Finding, Refusal, error, refusal, warning
 from pima.model.job import Job
 from pima.model.results import Coordinates, Role
 
@@ -32,7 +32,7 @@ def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], 
     subdivisions = _subdivisions(job, parcels)
     findings = [finding for own in subdivisions for finding in _judge_subdivision(own)]
     findings += [finding for parcel in parcels for finding in _judge_parcel(job, parcel)]
-    return parcels, subdivisions, findings + beacons.unchecked()
+    return parcels, subdivisions, findings
 
 
 class _Beacons:
@@ -40,7 +40,6 @@ class _Beacons:
         self._aliases = job.settings.aliases
         self._places = dict(zip(points.name, points.places.tolist(), strict=True))
         self._roles = dict(zip(points.name, points.role, strict=True))
-        self._used: dict[str, str] = {}
 
     def find(self, corner: Corner, outline: Outline) -> tuple[str, complex]:
         name = self._aliases.get(corner.name, corner.name)
@@ -56,14 +55,7 @@ class _Beacons:
             raise refusal(
                 "unknown-beacon", f'Parcel {outline.name} names "{name}", which {fault}.', outline.source, remedy
             )
-        self._used.setdefault(name, outline.source)
         return name, place
-
-    def unchecked(self) -> list[Finding]:
-        names = [name for name in self._used if self._roles[name] == Role.SIDE_SHOT]
-        message = f"These boundary beacons rest on a single sighting, which nothing checks: {listing(names, 12)}."
-        remedy = "Fix each from a second station, or tape between them."
-        return [warning("beacon-unchecked", message, self._used[names[0]], remedy)] if names else []
 
 
 def _parcel(job: Job, outline: Outline, beacons: _Beacons) -> Parcel:

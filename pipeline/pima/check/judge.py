@@ -1,39 +1,51 @@
 """Every check on an adjusted survey, gathered into a result."""
 
+from pima.adjust.adjustment import Adjustment
 from pima.adjust.outcome import Outcome
 from pima.check.blunders.clues import traverse_clues
 from pima.check.blunders.find import Blunders
-from pima.check.datum import datum_findings
+from pima.check.comparisons import compare_unused, own_results_held
+from pima.check.datum import free_datum, released_control
+from pima.check.evidence.gather import acceptances, parts_of
 from pima.check.instrument import compare_with_instrument
 from pima.check.names import NameCheck
+from pima.check.precisions import precision_findings
 from pima.check.reliability import critical_w, with_reliability
+from pima.check.sense import Doubt, doubts
 from pima.check.standards import judge_traverses
-from pima.check.variance import assumed_precisions, global_test
-from pima.model.findings import Finding, by_severity
+from pima.check.variance import global_test
+from pima.model.findings import Finding, Severity, by_severity
 from pima.model.job import Job
+from pima.model.observations import EAST, HEIGHT, NORTH
 from pima.model.results import Result
 from pima.model.traverse import Traverse
+from pima.model.verdict import Evidence
 from pima.reduce.pointings import taped_lines
 
 
 def judge(
     job: Job, blunders: Blunders, outcome: Outcome, traverses: tuple[Traverse, ...]
 ) -> tuple[Result, tuple[Finding, ...]]:
-    survey, adjusted = outcome.survey, outcome.coordinates
-    name_findings = NameCheck(job, outcome, blunders.adjustment.start.two_way).findings()
-    residuals, unchecked = with_reliability(outcome)
+    survey, adjusted, adjustment = outcome.survey, outcome.coordinates, blunders.adjustment
+    name_findings = NameCheck(job, outcome, adjustment.start.two_way).findings()
+    residuals, doubted = with_reliability(outcome), doubts(job, outcome)
     verdicts, traverse_findings = judge_traverses(job, survey, traverses, adjusted.places)
     instrument_checks, instrument_findings = compare_with_instrument(job, survey, adjusted)
+    evidence, evidence_findings = _evidence(job, adjustment, outcome, traverses, doubted)
     findings = by_severity(
+        [doubt.finding for doubt in doubted if doubt.needs_datum],
         blunders.findings,
-        global_test(outcome.statistics, blunders.control_tests, observed=len(job.sightings) > 0),
         traverse_findings,
+        evidence_findings,
+        acceptances(job),
+        [doubt.finding for doubt in doubted],
+        global_test(outcome.statistics, adjustment.fits, blunders.control_tests),
         traverse_clues(survey, verdicts) if blunders.suspects else [],
         name_findings,
-        datum_findings(job, blunders.adjustment),
-        unchecked,
+        compare_unused(job, outcome),
+        free_datum(adjustment),
         instrument_findings,
-        assumed_precisions(job),
+        precision_findings(job, survey.observations),
     )
     result = Result(
         job=job,
@@ -48,7 +60,27 @@ def judge(
         what_ifs=blunders.what_ifs,
         control_tests=blunders.control_tests,
         instrument_checks=instrument_checks,
+        plan_evidence=evidence.get(NORTH),
+        height_evidence=evidence.get(HEIGHT),
         critical_w=critical_w(residuals.take(survey.observations.in_network)),
         taped=taped_lines(job),
     )
     return result, findings
+
+
+def _evidence(
+    job: Job, adjustment: Adjustment, outcome: Outcome, traverses: tuple[Traverse, ...], doubted: list[Doubt]
+) -> tuple[dict[int, Evidence], list[Finding]]:
+    """On a plane, the control may define the job's own grid. Anywhere else it has to be tested."""
+    evidence, findings = {}, own_results_held(job, outcome)
+    is_tested = not findings
+    for axis, part in parts_of(job, adjustment, outcome, traverses):
+        is_met, shifts = released_control(job, adjustment, [HEIGHT] if axis == HEIGHT else [NORTH, EAST])
+        reasons = [f"A job on {job.grid.name} must have it tested."] if job.grid else []
+        reasons += [doubt.needs_datum for doubt in doubted if doubt.needs_datum and axis == NORTH]
+        reasons += ["Its control is not met."] * (
+            outcome.survey.marks.listed and any(own.severity is Severity.WARNING for own in shifts)
+        )
+        evidence[axis], own = part.judge(next(iter(reasons), ""), is_met, is_tested)
+        findings += own + shifts
+    return evidence, findings

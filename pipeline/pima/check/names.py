@@ -1,41 +1,25 @@
 """Points that could not be determined, and one place that goes by two names."""
 
-import re
-import unicodedata
 from collections.abc import Iterator
 
 import numpy as np
 
 from pima.adjust.outcome import Outcome
+from pima.check.geometry import why_weak
 from pima.model.angles import ARCSEC, signed
-from pima.model.findings import Finding, Refusal, counted, error, listing, refusal, toml_text, warning
+from pima.model.findings import Finding, Refusal, counted, listing, toml_text, warning
 from pima.model.job import Job
+from pima.model.names import is_misspelling
 from pima.model.observations import HORIZONTAL_ANGLES, LENGTHS, Kind, Observations
 from pima.model.results import Role
 from pima.model.table import Ints, rows_by_group
+from pima.reduce.loose_ends import misspellings, misspelt_findings
 
 # Two names may be one mark when they lie within this, plus four standard deviations.
 _SAME_MARK = 0.05
 _SAME_RAY = 120 * ARCSEC
 _MOST_TOLD = 20
-_LOOK_ALIKE = str.maketrans("oilsb", "01158")
-
-
-def is_misspelling(name: str, other: str) -> bool:
-    """Case, spacing, a look-alike character or one slip of the finger; but not the next name of a series."""
-    name, other = (unicodedata.normalize("NFKC", n) for n in (name, other))
-    name, other = (re.sub(r"(?<!\d)0+(?=\d)", "", n) for n in (name, other))  # as a spreadsheet drops them
-    a, b = sorted((re.sub(r"[\W_]", "", n.casefold()).translate(_LOOK_ALIKE) for n in (name, other)), key=len)
-    if a == b:
-        return True
-    start = next((k for k, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), len(a))
-    if len(b) == len(a) + 1 and a[start:] == b[start + 1 :] and start and b[start] == b[start - 1]:
-        return True
-    letters = [re.sub(r"[^a-z]", "", n.casefold()) for n in (name, other)]
-    same_number = re.sub(r"\D", "", name) == re.sub(r"\D", "", other)
-    swapped = a[start : start + 2] == b[start : start + 2][::-1] and a[start + 2 :] == b[start + 2 :]
-    one_off = a[start + (len(a) == len(b)) :] == b[start + 1 :] and len(b) - len(a) < 2
-    return same_number and min(map(len, letters)) >= 4 and (swapped or one_off)
+_UNCONNECTED = "no observation connects that work to the rest of the survey"
 
 
 class NameCheck:
@@ -48,16 +32,32 @@ class NameCheck:
         self._occupied = np.bincount(own.station, minlength=len(self._names)) > 0
 
     def findings(self) -> list[Finding]:
-        """A slip in a typed book is refused; anything else is reported and the rest of the job kept."""
+        """Slips in a typed book are refused, all at once; anything else is reported and the rest of the job kept."""
+        if not len(self._own):
+            return []
         lost = np.flatnonzero(self._role == Role.UNDETERMINED).tolist()
         pairs = list(self._coinciding())
-        for stray, true in [*pairs, *self._likely_names(lost)]:
-            if self._is_typed(stray) and (
-                is_misspelling(self._names[stray], self._names[true]) or self._breaks_run(stray, true)
-            ):
-                raise self._misspelt(stray, true)
-        self._refuse_unconnected(lost)
+        slips = self._slips([*pairs, *self._likely_names(lost)])
+        if slips or lost:
+            by_name = {
+                k: true for k, true in misspellings(self._outcome.survey.marks, self._own).items() if self._is_typed(k)
+            }
+            if slips or by_name.keys() & set(lost):
+                slips = {stray: true for stray, true in slips.items() if stray not in by_name.values()} | by_name
+                raise Refusal(*misspelt_findings(self._names, self._own, slips))
         return [*self._undetermined(lost), *self._suggest_aliases(pairs)]
+
+    def _slips(self, pairs: list[tuple[int, int]]) -> dict[int, int]:
+        slips: dict[int, int] = {}
+        for stray, true in pairs:
+            name, other = self._names[stray], self._names[true]
+            if (
+                true not in slips
+                and self._is_typed(stray)
+                and (is_misspelling(name, other) or self._breaks_run(stray, true))
+            ):
+                slips.setdefault(stray, true)
+        return slips
 
     def _rows_of(self, point: int) -> Ints:
         own = self._own
@@ -117,43 +117,33 @@ class NameCheck:
                         return True
         return False
 
-    def _misspelt(self, stray: int, true: int) -> Refusal:
-        name, other = self._names[stray], self._names[true]
-        message = f'"{name}" appears to be a misspelling of "{other}".'
-        remedy = "Correct the name, or say in job.toml that they are one point:"
-        lines = f"[aliases]\n{toml_text(name)} = {toml_text(other)}"
-        return refusal("misspelt-station", message, self._own.source(self._rows_of(stray)[0]), remedy, lines)
-
-    def _refuse_unconnected(self, lost: list[int]) -> None:
-        own = self._own
-        cut_off = np.flatnonzero(~own.connected_to(self._role != Role.UNDETERMINED)).tolist() if lost else []
-        if cut_off and self._is_typed(cut_off[0]):
-            message = f"No observation connects {listing(self._names[p] for p in cut_off)} to the rest of the survey."
-            remedy = "Check the spelling of these names, or add the missing sightings."
-            raise refusal("unconnected-station", message, own.source(self._rows_of(cut_off[0])[0]), remedy)
-
     def _undetermined(self, lost: list[int]) -> Iterator[Finding]:
         own = self._own
         sightings_of = rows_by_group(own.target, len(self._names)) if lost else []
-        groups: dict[tuple[bool, str], list[int]] = {}
+        groups: dict[str, list[int]] = {}
+        tied = own.connected_to(self._role != Role.UNDETERMINED) if lost else np.zeros(0, bool)
         for point in lost:
-            reason = self._reason(point, own.take(sightings_of[point]))
-            groups.setdefault((bool(self._occupied[point]), reason), []).append(point)
-        for (occupied, reason), points in groups.items():
+            reason = self._reason(point, own.take(sightings_of[point])) if tied[point] else _UNCONNECTED
+            groups.setdefault(reason, []).append(point)
+        for reason, points in groups.items():
             names = listing((self._names[point] for point in points), 12)
             message = f"{names} cannot be determined and {'is' if len(points) == 1 else 'are'} left out: {reason}."
             rows = self._rows_of(points[0])
             remedy = "Check the names, or add another ray or distance."
-            tell = error if occupied else warning
-            yield tell("undetermined", message, own.source(rows[0]) if len(rows) else "", remedy)
+            yield warning("undetermined", message, own.source(rows[0]) if len(rows) else "", remedy)
 
     def _reason(self, point: int, sightings: Observations) -> str:
         if point in self._two_way:
             return "the observations fit two places equally well"
         if self._occupied[point]:
+            outcome = self._outcome
+            if "danger circle" in why_weak(self._own, outcome.state.coordinates, outcome.survey.marks, point):
+                return "it lies on the danger circle through its targets, where a resection has no one answer"
             return "too few observations tie the station to determined points"
         if (sightings.excluded != "").any():
             return "too few observations remain after the exclusions"
+        if len(sightings) and self._job.sightings.implied[sightings.sighting].all():
+            return "only a backsight record names it"
         from_placed = sightings.take(np.isfinite(self._places[sightings.station]))
         if not len(from_placed):
             return "sighted only from a station that is itself undetermined"

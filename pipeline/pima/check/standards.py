@@ -80,12 +80,6 @@ def _findings(job: Job, survey: Survey, verdict: TraverseVerdict) -> list[Findin
     source = survey.observations.source(traverse.leg_rows[0][0])
     remedy = "Look at the suspects, check the field book, or observe it again."
     findings = []
-    if traverse.shape is Shape.OPEN:
-        message = f"{title} is open: it ends on no known point, so it has no closure and is unchecked."
-        findings.append(warning("open-traverse", message, source, "Close it on a known point."))
-    elif traverse.shape is Shape.RAY_TRACE:
-        message = f"{title} has no orientation, so only its overall length is checked."
-        findings.append(warning("ray-trace", message, source, "Sight another known point from either end."))
     if verdict.meets_linear is False and standard and traverse.misclosure is not None:
         message = (
             f"{title} closes to {abs(traverse.misclosure):.3f} m, or 1 in {math.floor(traverse.ratio or 0):,}. "

@@ -1,67 +1,61 @@
-"""The global test of each adjustment, and what the surveyor should know of its weights."""
+"""The global test of each adjustment."""
 
 import numpy as np
+from scipy.special import chdtri
 
+from pima.adjust.adjustment import Fitted
 from pima.model.findings import Finding, error, note, warning
-from pima.model.job import Job
-from pima.model.observations import Kind
 from pima.model.results import ControlTest, Statistics
 
-_SETTINGS_OF_KIND = {
-    Kind.DIRECTION: ("direction_sd_arcsec", "angle_sd_arcsec"),
-    Kind.ANGLE: ("direction_sd_arcsec", "angle_sd_arcsec"),
-    Kind.BEARING: ("direction_sd_arcsec", "bearing_sd_arcsec"),
-    Kind.DISTANCE: ("distance_sd_mm",),
-    Kind.SLOPE_DISTANCE: ("distance_sd_mm",),
-    Kind.DELTA_NORTH: ("gnss_sd_mm",),
-}
+# A misfit fails a job when the residuals are twice the size that the precisions allow, and chance would give that
+# once in 1,000 jobs. Short of that it is a warning.
+_FAR_BEYOND, _RISK = 4.0, 0.001
 
 
 def global_test(
-    statistics: tuple[Statistics, ...], control_tests: tuple[ControlTest, ...], observed: bool
+    statistics: tuple[Statistics, ...], fits: tuple[Fitted, ...], control_tests: tuple[ControlTest, ...]
 ) -> list[Finding]:
     findings = []
     for own in statistics:
-        factor = own.variance_factor
+        factor, fit = own.variance_factor, next(fit for fit in fits if fit.title == own.title)
         if factor is None or own.bounds is None:
-            if own is statistics[0] and observed:
-                message = f"No observation of the {own.title} is redundant, so nothing checks it."
-                findings.append(warning("unchecked", message, "", "Close on a known point, or fix each point twice."))
             continue
         low, high = own.bounds
-        figure = f"{factor:,.2f}" if factor >= 0.01 else f"{factor:.1e}"
+        figure = f"{factor:,.2f}" if factor >= 0.01 else "under 0.01"
         opening = f"The variance factor of the {own.title} is {figure}; {low:.2f} to {high:.2f} is expected."
         if factor > high:
-            remedy = "Look at the suspects. If there are none, the stated precisions are too good."
-            blame = "The observations do not fit."
-            for test in control_tests:
-                if test.title == own.title and test.ratio > test.limit and test.free_variance_factor < high:
-                    blame = (
-                        f"The observations agree among themselves ({test.free_variance_factor:.2f} when minimally "
-                        f"constrained) but not with the control (F = {test.ratio:,.1f}, limit {test.limit:.1f})."
-                    )
-            findings.append(error("variance-too-large", f"{opening} {blame}", "", remedy))
+            fails = is_far_beyond(fit)
+            blame = _blame_control(own.title, high, control_tests)
+            blame = blame or ("The observations do not fit." if fails else "That is too little to fail the job.")
+            remedy = "Look at the suspects. If there are none, state the instrument's true precisions."
+            findings.append(
+                (error if fails else warning)("variance-too-large", f"{opening} {blame}", "", remedy).about(own.title)
+            )
         elif factor < low:
-            remedy = "The stated precisions may be too poor, which can hide a blunder."
-            findings.append(warning("variance-too-small", f"{opening} They fit better than stated.", "", remedy))
+            is_assumed = np.median(fit.solution.network.observations.leeway) > _FAR_BEYOND
+            message = f"{opening} They fit better than {'Pima assumed' if is_assumed else 'stated'}."
+            remedy = "Precisions that are too poor can hide a blunder."
+            findings.append(
+                (note if is_assumed else warning)("variance-too-small", message, "", remedy).about(own.title)
+            )
     return findings
 
 
-def assumed_precisions(job: Job) -> list[Finding]:
-    """Name the defaults that weigh this job."""
-    sightings = job.sightings
-    assumed: dict[str, float] = {}
-    for number, (_, instrument) in enumerate(job.instruments):
-        own = job.instrument_of == number
-        for kind, keys in _SETTINGS_OF_KIND.items():
-            unweighted = np.isfinite(getattr(sightings, kind.key)) & np.isnan(getattr(sightings, f"{kind.key}_sd"))
-            if (unweighted & own).any():
-                companions = [] if kind is Kind.DELTA_NORTH else ["centring_sd_mm"]
-                companions += ["distance_sd_ppm"] * ("distance" in kind.key)
-                wanted = [keys[0]] * instrument.model_fields_set.isdisjoint(keys) + companions
-                assumed |= {key: getattr(instrument, key) for key in wanted if key not in instrument.model_fields_set}
-    if not assumed:
-        return []
-    lines = "\n".join(["[instrument]", *(f"{key} = {value:g}" for key, value in assumed.items())])
-    message = "Some of the instrument's precisions are not stated, so those of an ordinary instrument are assumed."
-    return [note("precision-assumed", message, job.job_file, "State your own in place of these:", lines)]
+def is_far_beyond(fit: Fitted) -> bool:
+    """An assumed precision is taken at its roughest."""
+    solution = fit.solution
+    shares = solution.residuals * (solution.normals.weights @ solution.residuals)
+    square_sum = float((shares / solution.network.observations.leeway).sum())
+    return solution.redundancy > 0 and square_sum > max(
+        _FAR_BEYOND * solution.redundancy, float(chdtri(solution.redundancy, _RISK))
+    )
+
+
+def _blame_control(title: str, high: float, control_tests: tuple[ControlTest, ...]) -> str:
+    for test in control_tests:
+        if test.title == title and test.ratio > test.limit and test.free_variance_factor < high:
+            return (
+                f"The observations agree among themselves ({test.free_variance_factor:.2f} when minimally "
+                f"constrained) but not with the control (F = {test.ratio:,.1f}, limit {test.limit:.1f})."
+            )
+    return ""

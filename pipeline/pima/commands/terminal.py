@@ -63,7 +63,8 @@ def show_findings(findings: Iterable[Finding], failure: str = "FAILED ") -> None
 
 
 def show_result(result: "Result", written: "Written") -> None:
-    from pima.output.sheets.opening import key_figures, thinned, verdict_words
+    from pima.output.headline import verdict_words
+    from pima.output.sheets.opening import key_figures, thinned
 
     say(f"{result.status.upper()}: {result.job.title}")
     say(verdict_words(result))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 
@@ -20,6 +20,10 @@ class Finding:
     source: str = ""  # "fieldbook.csv:12", a file name, or nothing for the whole job
     remedy: str = ""
     job_lines: str = ""  # TOML to paste into job.toml
+    part: str = ""  # "plan", "heights" or "plan and heights", where it bears on the verdict of only those
+
+    def about(self, part: str) -> "Finding":
+        return replace(self, part=part)
 
     @property
     def place(self) -> str:
@@ -84,6 +88,11 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def length_words(length: float) -> str:
+    size = abs(length)
+    return f"{size * 1000:.0f} mm" if size < 0.1 else f"{size:,.{2 if size < 10 else 1}f} m"
 
 
 def toml_text(text: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pima.model.field import Covariances, FieldFile, GridPairs, Outline, Points, Sightings
 from pima.model.findings import Finding
 from pima.model.grid import Grid
+from pima.model.observations import Family
 from pima.model.settings import Instrument, Settings
 from pima.model.table import Ints
 from pima.model.units import METRE, LengthUnit
@@ -38,6 +39,8 @@ class Job:
     plan_joins: tuple[StatedLine, ...] = ()
     templates: Mapping[str, str] = field(default_factory=dict)  # a firm's own, by name
     letterhead: tuple[str, bytes] | None = None  # its picture's media type, and the picture
+    borrowed: tuple[str, ...] = ()  # control taken from the office's list for no better reason than its name
+    estimated: Mapping[Family, float] = field(default_factory=dict)  # what assumed variances are multiplied by
     grid: Grid | None = None
     coordinate_unit: LengthUnit = METRE
     job_file: str = "job.toml"  # as messages cite it

@@ -5,6 +5,8 @@ from enum import IntEnum, auto
 from typing import TypeVar
 
 from pima.model.findings import Finding, by_severity
+from pima.model.job import Job
+from pima.model.verdict import HEIGHTS
 
 _Value = TypeVar("_Value")
 
@@ -12,6 +14,7 @@ _Value = TypeVar("_Value")
 class Topic(IntEnum):
     """Findings of one severity are told in this order: what bears most on the signature comes first."""
 
+    CONTROL = auto()
     CHECKS = auto()
     CONVERSION = auto()
     CADASTRE = auto()
@@ -39,6 +42,6 @@ class Ledger:
         self._told[topic] = (*self._told.get(topic, ()), *findings)
         return value
 
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        return by_severity(*(self._told[topic] for topic in sorted(self._told)))
+    def findings_for(self, job: Job) -> tuple[Finding, ...]:
+        findings = by_severity(*(self._told[topic] for topic in sorted(self._told)))
+        return tuple(own for own in findings if job.settings.adjustment.heights or own.part != HEIGHTS)

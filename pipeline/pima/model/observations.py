@@ -1,6 +1,6 @@
 """Reduced observations: one row a value, with each correction in its own column."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -55,6 +55,22 @@ RISES = (Kind.HEIGHT_DIFFERENCE, Kind.DELTA_HEIGHT)
 PLAN_KINDS = (*HORIZONTAL_ANGLES, Kind.DISTANCE, Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.NORTH, Kind.EAST)
 HEIGHT_KINDS = (*RISES, Kind.ZENITH, Kind.HEIGHT)
 SPATIAL_KINDS = (Kind.SLOPE_DISTANCE, Kind.ZENITH)
+
+
+class Family(IntEnum):
+    """Kinds whose precisions stand or fall together."""
+
+    ANGLES = 0
+    LENGTHS = 1
+    HEIGHTS = 2
+    VECTORS = 3
+
+
+_FAMILIES = (HORIZONTAL_ANGLES, LENGTHS, (Kind.ZENITH, Kind.HEIGHT_DIFFERENCE))
+FAMILY_OF_KIND = np.array(
+    [next((n for n, own in enumerate(_FAMILIES) if kind in own), Family.VECTORS) for kind in Kind]
+)
+
 _AXES_OF_KINDS = {
     (NORTH, EAST): (*HORIZONTAL_ANGLES, Kind.DISTANCE),
     (NORTH, EAST, HEIGHT): SPATIAL_KINDS,
@@ -104,6 +120,7 @@ class Observations(Sourced):
     back_arc_to_chord: Floats = floats(0.0)  # t−T to an angle's backsight
     value: Floats = floats()  # what is adjusted
     sd: Floats = floats()
+    leeway: Floats = floats(1.0)  # how many times larger its variance may truly be, where Pima assumed it
 
     # Slope distances and zenith angles stay as measured; their equations use these instead.
     instrument_height: Floats = floats()
@@ -119,6 +136,7 @@ class Observations(Sourced):
     on_grid: Bools = flags()
     side_shot: Bools = flags()
     idle: Bools = flags()  # reported but not adjusted: excluded, a mere check, or to a point left undetermined
+    worked: Bools = flags()  # derived from other values, so only compared
     assumed: Bools = flags()  # a datum that Pima supplied, not a measurement
 
     def of_kind(self, *kinds: Kind) -> Bools:
@@ -141,6 +159,10 @@ class Observations(Sourced):
             if (grown == points).all():
                 return points
             points = grown
+
+    @property
+    def from_instrument_height(self) -> Bools:
+        return self.trigonometric | self.of_kind(*SPATIAL_KINDS)
 
     @property
     def in_network(self) -> Bools:
@@ -218,6 +240,10 @@ class Survey:
     observations: Observations
     correlations: Correlations = field(default_factory=Correlations.of)
     spatial: bool = False  # plan and height are adjusted together
+
+    def keeping(self, kept: Bools) -> "Survey":
+        correlations = self.correlations.among(np.flatnonzero(kept), len(kept))
+        return replace(self, observations=self.observations.take(kept), correlations=correlations)
 
     def describe(self, row: int | np.intp) -> str:
         """'distance K7–K8', or 'angle at K7 from K6 to K8'."""

@@ -1,22 +1,18 @@
 """What a computation gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
 
 from pima.model.cadastre import Cadastre
-from pima.model.findings import Finding, Severity
+from pima.model.findings import Finding
 from pima.model.job import Job
 from pima.model.observations import Kind, Survey, TapedLines
-from pima.model.table import Floats, Ints, Places, Table, Texts, floats, ints, texts
+from pima.model.table import Bools, Floats, Ints, Places, Table, Texts, floats, ints, texts
 from pima.model.traverse import TraverseVerdict
-
-
-class Status(StrEnum):
-    PASSED = "passed"
-    FAILED = "failed"
-    UNCHECKED = "unchecked"
+from pima.model.verdict import Evidence, Status, Verdict, decide
 
 
 class Role(StrEnum):
@@ -159,6 +155,10 @@ class Suspect:
     def label(self) -> str:
         if self.kind == "control":
             return f"control point {self.station}"
+        if self.kind == "control_list":
+            return "the control list's columns"
+        if self.kind == "instrument_height":
+            return f"instrument height at {self.station}"
         if not self.station:
             return (
                 "a proportional error in all distances" if self.kind == "scale" else "a constant error in all distances"
@@ -222,6 +222,8 @@ class Result:
     what_ifs: tuple[WhatIf, ...] = ()
     control_tests: tuple[ControlTest, ...] = ()
     instrument_checks: tuple[InstrumentCheck, ...] = ()
+    plan_evidence: Evidence | None = None  # none where the job has no plan
+    height_evidence: Evidence | None = None
     critical_w: float = np.inf  # a standardised residual beyond this is suspect
     taped: TapedLines = field(default_factory=TapedLines.of)
     cadastre: Cadastre = field(default_factory=Cadastre)
@@ -235,7 +237,23 @@ class Result:
         return len(self.survey.observations) - side_shots > 3000 or side_shots > 10_000
 
     @property
+    def new_points(self) -> Bools:
+        return self._for_each_point(lambda evidence: evidence.new)
+
+    @property
+    def checked_points(self) -> Bools:
+        return self._for_each_point(lambda evidence: evidence.checked)
+
+    def _for_each_point(self, flags_of: Callable[[Evidence], Bools]) -> Bools:
+        """A point goes by its plan position, or by its height where it has no other."""
+        none = np.zeros(len(self.coordinates), bool)
+        plan, heights = (flags_of(own) if own else none for own in (self.plan_evidence, self.height_evidence))
+        return np.where(np.isnan(self.coordinates.north) & np.isfinite(self.coordinates.height), heights, plan)
+
+    @property
+    def verdict(self) -> Verdict:
+        return decide(self.plan_evidence, self.height_evidence, self.findings)
+
+    @property
     def status(self) -> Status:
-        if any(finding.severity is Severity.ERROR for finding in self.findings):
-            return Status.FAILED
-        return Status.PASSED if self.statistics[0].redundancy > 0 else Status.UNCHECKED
+        return self.verdict.status

@@ -10,6 +10,9 @@ class Standard:
     angular_arcsec: float | None = None  # the angular misclosure may be this times √n
 
 
+# Where a job states no standard, it is measured against the lowest order that Kenya allows.
+ORDINARY_RATIO = 10_000
+
 STANDARDS = {
     # Survey Regulations (Cap. 299), regulation 60, known from a reprint. They state no angular limit.
     "kenya-third-order": Standard("Kenya third order", 20_000),

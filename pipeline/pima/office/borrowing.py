@@ -17,6 +17,8 @@ from pima.read.formats import read_source, unknown_format
 from pima.read.job.assemble import feet_or_metres
 from pima.read.job.folder import load
 
+_OFFICE_LIST = "office control.csv"
+
 
 @dataclass(frozen=True, eq=False)
 class Borrowed:
@@ -26,7 +28,10 @@ class Borrowed:
     def lend_to(self, job: Job) -> Job:
         settings = job.settings.model_copy(update={"archived_control": ()})
         points = Points.concat([job.points, self.points])
-        return replace(job, settings=settings, points=points, findings=(*self.findings, *job.findings))
+        by_name = tuple(dict.fromkeys(self.points.name[self.points.file == _OFFICE_LIST]))
+        return replace(
+            job, settings=settings, points=points, borrowed=by_name, findings=(*self.findings, *job.findings)
+        )
 
     def as_record(self) -> dict[str, Any]:
         """For the archive, which must recompute the job after the office's list has changed."""
@@ -69,7 +74,7 @@ def _same_grid(first: Grid | None, second: Grid | None) -> bool:
 def _from_office_list(
     office: Office, job: Job, defaults: Settings, wanted: set[str], findings: list[Finding]
 ) -> Points:
-    source = load(office.control, "office control.csv")
+    source = load(office.control, _OFFICE_LIST)
     file = read_source(source, defaults.for_file(office.control.name))
     if file is None:
         raise Refusal(unknown_format(source))
@@ -120,9 +125,10 @@ def _from_archive(
             job.job_file,
         )
     )
-    if shots := [name for name in names if archived[name]["role"] == "side-shot"]:
-        message = f"In {revision.label}, nothing checked {listing(shots)}: each was a single side shot."
-        findings.append(warning("archived-side-shot", message, job.job_file, "Prefer adjusted points as control."))
+    # Revisions that record no checks still show their side shots.
+    if shots := [n for n in names if archived[n].get("checked") is False or archived[n]["role"] == "side-shot"]:
+        message = f"In {revision.label}, nothing checked {listing(shots)}."
+        findings.append(warning("archived-side-shot", message, job.job_file, "Prefer checked points as control."))
     if job.grid is None:
         message = (
             f"Neither this job nor {revision.label} names a grid, so this job is put on that one's own coordinates."

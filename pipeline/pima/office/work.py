@@ -170,9 +170,10 @@ def _page_files(result: Result, written: tuple[Finding, ...]) -> dict[str, bytes
     """What the office's pages show, so that they never need to open a large results.json."""
     import orjson
 
+    from pima.output.headline import verdict_words
     from pima.output.json_file import summary
     from pima.output.report import plan_svg
-    from pima.output.sheets.opening import key_figures, verdict_words
+    from pima.output.sheets.opening import key_figures
 
     digest = {
         key: value for key, value in summary(result).items() if key in ("title", "status", "findings", "suspects")

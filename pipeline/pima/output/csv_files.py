@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pima.model.angles import DEGREE
 from pima.model.observations import AXES
 from pima.model.results import Result
+from pima.output.headline import check_marks, height_marks
 from pima.output.records import Columns, determined, line_columns, observation_columns, rows_of
 
 # A spreadsheet would run a cell that starts like this as a formula.
@@ -24,7 +25,9 @@ def write_coordinates(result: Result, file: BinaryIO) -> None:
     columns = {"name": points.name} | {name: _fixed(values / unit.metres, 4) for name, values in lengths.items()}
     columns["ellipse_bearing"] = _fixed(points.bearing / DEGREE, 1)
     columns |= {"role": points.role, "description": points.description, "unit": np.full(len(points), unit.name)}
-    _write(columns, file, ("name", "description"))
+    marks = {"checked": check_marks(result, "yes", "no", ""), "height_checked": height_marks(result, "yes", "no", "")}
+    columns |= {"status": np.full(len(points), result.status.value)}
+    _write(columns | {key: values[determined(result)] for key, values in marks.items()}, file, ("name", "description"))
 
 
 def write_control(result: Result, file: BinaryIO) -> None:

@@ -11,13 +11,14 @@ from ezdxf.filemanagement import new
 
 from pima.model.angles import dms_parts
 from pima.model.results import Result, Role
-from pima.output.figures import FAILED_WORDS, hectares
+from pima.output.figures import hectares
+from pima.output.headline import stamp
 from pima.output.plan_view import inner_point
 from pima.output.records import determined
 
 # AutoCAD colour numbers; none is red, which is the Director's.
 _LAYERS = {"CONTROL": 5, "STATIONS": 3, "BEACONS": 7, "SIDE-SHOTS": 8, "NAMES": 7, "OBSERVED": 4, "ELLIPSES": 8}
-_LAYERS |= {"BOUNDARIES": 7, "BOUNDARY-DATA": 7, "PARCEL-NAMES": 7}
+_LAYERS |= {"BOUNDARIES": 7, "BOUNDARY-DATA": 7, "PARCEL-NAMES": 7, "VERDICT": 7, "UNCHECKED": 30}
 _POINT_LAYERS = {Role.CONTROL: "CONTROL", Role.ASSUMED: "CONTROL", Role.SIDE_SHOT: "SIDE-SHOTS"}
 _METRES, _FEET = 6, 2
 _MOST_LINES = 50_000
@@ -47,8 +48,7 @@ class _Drawing:
             complex(everything.real.min() + everything.real.max(), everything.imag.min() + everything.imag.max()) / 2
         )
         self.document.set_modelspace_vport(1.2 * extent / self._metres, self._xy(centre))
-        if result.status == "failed":
-            self._text(FAILED_WORDS, centre + 0.55 * extent, "NAMES", TextEntityAlignment.BOTTOM_CENTER)
+        self._text(stamp(result), centre + 0.55 * extent, "VERDICT", TextEntityAlignment.BOTTOM_CENTER)
 
     def _xy(self, place: complex) -> tuple[float, float]:
         return place.imag / self._metres, place.real / self._metres
@@ -68,6 +68,9 @@ class _Drawing:
                 (*self._xy(place), float(np.nan_to_num(height)) / self._metres), dxfattribs={"layer": layer}
             )
             self._text(name, place + gap, "NAMES", TextEntityAlignment.LEFT)
+        for place in result.coordinates.places[result.new_points & ~result.checked_points]:
+            if np.isfinite(place):
+                self._space.add_circle(self._xy(place), self._text_height / 2, dxfattribs={"layer": "UNCHECKED"})
         weak = points.take((points.major > 1e-6) & (points.role != Role.SIDE_SHOT))
         # Ellipses are drawn at 95 %, a thousand times true size, on a layer that starts switched off.
         self.document.layers.get("ELLIPSES").off()

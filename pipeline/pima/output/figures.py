@@ -12,7 +12,6 @@ from pima.model.units import LengthUnit
 
 MINUS = "−"
 SPACE = "\xa0"
-FAILED_WORDS = "THIS JOB FAILED ITS CHECKS. Do not use these coordinates."
 
 
 def fixed(value: float | None, decimals: int, *, sign: bool = False) -> str:

@@ -8,9 +8,11 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.csgraph import connected_components
 
 from pima.model.angles import GON, wrap
+from pima.model.findings import listing
 from pima.model.observations import AXES_OF_KIND, COORDINATES, HEIGHT, SPATIAL_KINDS, Kind, Observations
 from pima.model.results import Result
 from pima.model.table import Floats, Ints, rows_by_group
+from pima.output.headline import stamp
 from pima.output.markup import block, element, escape
 
 _CC = GON / 10_000
@@ -33,8 +35,11 @@ def write_gama(result: Result, file: BinaryIO) -> None:
     network = _Network(result)
     a_priori = result.job.settings.adjustment.precision == "a-priori"
     parameters = {"sigma-apr": 1, "tol-abs": 1e9, "sigma-act": "apriori" if a_priori else "aposteriori"}
+    about = [result.job.title, "Written by Pima: observations reduced to a plane.", stamp(result)]
+    if len(unchecked := result.coordinates.name[result.new_points & ~result.checked_points]):
+        about.append(f"Unchecked: {listing(unchecked, len(unchecked))}.")
     children = [
-        element("description", escape(f"{result.job.title}\nWritten by Pima: observations reduced to a plane.")),
+        element("description", escape("\n".join(about))),
         element("parameters", **parameters),
         block("points-observations", [*network.points(), *network.clusters()]),
     ]

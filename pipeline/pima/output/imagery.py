@@ -10,7 +10,7 @@ from pima.model.cadastre import signed_area
 from pima.model.crs import find_grid
 from pima.model.results import Result
 from pima.model.table import Places
-from pima.output.figures import FAILED_WORDS
+from pima.output.headline import check_marks, stamp
 from pima.output.markup import block, element, escape
 from pima.output.records import determined
 
@@ -57,7 +57,7 @@ class Globe:
             f"For viewing only. Shifted to WGS 84 by {name}, which is good to about {max(self.accuracy, 1):g} m. "
             "Imagery has errors of its own. Do not take boundaries from this file."
         )
-        self._description = f"{FAILED_WORDS} " * (result.status == "failed") + self.caution
+        self._description = f"{stamp(result)} {self.caution}"
 
     def _on_grid(self, places: Places) -> Places:
         if not self._fits:
@@ -79,8 +79,9 @@ class Globe:
             shapes.append(("Polygon", [[*ring, ring[0]]], {"name": parcel.name, "area_m2": round(parcel.area, 2)}))
         points = self._points
         positions = self._degrees(points.places) if len(points) else []
+        checked = dict(zip(self._result.coordinates.name, check_marks(self._result, True, False, None), strict=True))
         for name, role, position in zip(points.name, points.role, positions, strict=True):
-            shapes.append(("Point", position, {"name": name, "role": role}))
+            shapes.append(("Point", position, {"name": name, "role": role, "checked": checked[name]}))
         return shapes
 
     def write_geojson(self, file: BinaryIO) -> None:
@@ -91,6 +92,7 @@ class Globe:
         about = {
             "name": self._result.job.title,
             "description": self._description,
+            "status": self._result.status,
             "datum_shift_accuracy_m": self.accuracy,
         }
         file.write(orjson.dumps({"type": "FeatureCollection", **about, "features": features}))
@@ -104,7 +106,8 @@ class Globe:
         children.append(element("Style", outline, element("PolyStyle", element("fill", "0")), id="parcel"))
         for kind, coordinates, properties in self._shapes():
             if kind == "Point":
-                shape = [element("Point", listed([coordinates]))]
+                remark = [element("description", "Unchecked")] * (properties["checked"] is False)
+                shape = [*remark, element("Point", listed([coordinates]))]
             else:
                 ring = element("outerBoundaryIs", element("LinearRing", listed(coordinates[0])))
                 shape = [element("styleUrl", "#parcel"), element("Polygon", ring)]

@@ -11,6 +11,8 @@ import orjson
 from pima.model.angles import ARCSEC, DEGREE
 from pima.model.results import Check, Result, Role, Statistics, Suspect, WhatIf
 from pima.model.traverse import TraverseVerdict
+from pima.model.verdict import Evidence
+from pima.output.headline import check_marks, height_marks
 from pima.output.json_cadastre import cadastre_records
 from pima.output.records import Columns, determined, line_columns, observation_columns, rows_of
 from pima.version import __version__
@@ -49,6 +51,8 @@ def summary(result: Result) -> dict[str, Any]:
         "title": job.title,
         "crs": job.settings.crs if job.grid else None,
         "status": result.status,
+        "verdict": asdict(result.verdict),
+        "datum_untested": {"plan": _untested(result.plan_evidence), "heights": _untested(result.height_evidence)},
         "statistics": statistics_record(result.statistics[0]),
         "height_statistics": next(map(statistics_record, result.statistics[1:]), None),
         "findings": [asdict(finding) for finding in result.findings],
@@ -95,7 +99,17 @@ def _point_columns(result: Result) -> Columns:
     points = result.coordinates.take(determined(result))
     plain = ("name", "role", "north", "east", "height", "sd_north", "sd_east", "sd_height", "description")
     columns = {name: getattr(points, name) for name in (*plain, "major", "minor")}
-    return columns | {"bearing": points.bearing / DEGREE}
+    signed = result.plan_evidence or result.height_evidence
+    marks = {
+        "checked": check_marks(result, True, False, None),
+        "height_checked": height_marks(result, True, False, None),
+        "signed": signed.signed if signed else np.zeros(len(result.coordinates), bool),
+    }
+    return columns | {"bearing": points.bearing / DEGREE} | {key: own[determined(result)] for key, own in marks.items()}
+
+
+def _untested(evidence: Evidence | None) -> tuple[str, ...] | None:
+    return evidence.loose_datum if evidence else None
 
 
 def _records(columns: Columns, nest_ellipse: bool = False) -> Iterator[Iterable[Mapping[str, Any]]]:

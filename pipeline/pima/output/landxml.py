@@ -11,6 +11,7 @@ import orjson
 from pima.model.angles import DEGREE
 from pima.model.observations import AXES, HEIGHT
 from pima.model.results import Result, Role
+from pima.output.headline import check_marks, height_marks, stamp
 from pima.output.json_file import statistics_record, traverse_record
 from pima.output.landxml_observations import setups_and_groups
 from pima.output.landxml_parcels import monuments, parcels
@@ -23,8 +24,8 @@ NAMESPACE = "http://www.landxml.org/schema/LandXML-1.2"
 
 # Settings that still bear on reduced observations. The rest have done their work.
 _LASTING_SETTINGS = {"title", "crs", "standard", "reductions", "traverse", "adjustment"}
-_LASTING_SETTINGS |= {"parcel", "plan_join", "cadastre", "surveyor", "survey", "report"}
-_NAMING_KEYS = {"datum_points", "routes", "beacons", "start", "end", "station", "target"}
+_LASTING_SETTINGS |= {"parcel", "plan_join", "cadastre", "surveyor", "survey", "report", "accept"}
+_NAMING_KEYS = {"datum_points", "routes", "beacons", "start", "end", "station", "target", "points"}
 _SURVEY_TYPES = {Role.CONTROL: "control", Role.ADJUSTED: "traverse", Role.SIDE_SHOT: "sideshot"}
 
 
@@ -71,6 +72,7 @@ def _project_features(result: Result) -> Iterator[str]:
     # The observations are stored under their true names, so the aliases are spent.
     settings = _with_true_names(settings, job.settings.aliases)
     own = {"formatVersion": FORMAT_VERSION, "status": result.status, "controlList": result.survey.marks.listed}
+    own |= {"plan": result.verdict.plan, "heights": result.verdict.heights, "verdict": stamp(result)}
     yield feature("pima", own | {"settings": orjson.dumps(settings).decode()})
     for statistics in result.statistics:
         figures = statistics_record(statistics)
@@ -80,7 +82,7 @@ def _project_features(result: Result) -> Iterator[str]:
         figures = {key: value for key, value in traverse.items() if not isinstance(value, list | dict)}
         yield feature("traverse", {"route": " – ".join(traverse["route"])} | figures)
     for finding in result.findings:
-        own = {"severity": finding.severity, "message": finding.message, "source": finding.source}
+        own = {"severity": finding.severity, "message": finding.message, "source": finding.source, "part": finding.part}
         yield feature("finding", own, name=finding.code)
 
 
@@ -114,6 +116,9 @@ def _points(result: Result) -> Iterator[str]:
         yield feature(
             "errorEllipse", axes | {"bearing": round(points.bearing[n] / DEGREE, 2), "sigmas": 1}, name=f"q{n}"
         )
+    plan, heights = (marks(result, False, True, False)[determined(result)] for marks in (check_marks, height_marks))
+    for n in np.flatnonzero(plan | heights):
+        yield feature("unchecked", {"position": plan[n] or None, "height": heights[n] or None}, name=points.name[n])
     for n in np.flatnonzero(np.isnan(points.north)):
         yield feature("benchMark", {"height": points.height[n], "sd": points.sd_height[n]}, name=points.name[n])
 
@@ -134,7 +139,9 @@ def _given_points(result: Result) -> Iterator[str]:
     """The control and starting values that the adjustment rested on. Weighted ones are among the observations."""
     marks, points = result.survey.marks, result.coordinates
     given = np.array(marks.given)
-    given[np.isnan(points.height), HEIGHT] = np.nan
+    given[np.isnan(points.height) & (result.job.settings.adjustment.heights or not result.survey.spatial), HEIGHT] = (
+        np.nan
+    )
     for n in np.flatnonzero(np.isfinite(given).any(axis=1)):
         states = {"held": marks.held[n] & np.isfinite(given[n]), "datum": marks.datum[n]}
         own: dict[str, object] = dict(zip(AXES, given[n], strict=True))

@@ -29,6 +29,7 @@ class PlanView:
     bar: tuple[float, str]
     ellipse_bar: tuple[float, str] | None
     unlabelled: int
+    status: str
     width: int = WIDTH
     height: int = HEIGHT
 
@@ -151,6 +152,10 @@ def plan_view(result: Result, *, parcels_only: bool = False) -> PlanView | None:
     paths["station"] = "" if crowded else _symbols(at[visible & ~is_control & (~is_shot | parcels_only)], ring)
     paths["dot"] = _symbols(at[visible & ~is_control & (is_shot | crowded)], "m-.6 0h1.2")
 
+    # Every side shot is unchecked, so only those that are signed for are marked.
+    evidence = result.plan_evidence
+    unchecked = visible & evidence.unchecked & (evidence.signed | ~is_shot) if evidence else np.zeros(len(at), bool)
+    paths["unchecked"] = _symbols(at[unchecked], "m-5 -5h10v10h-10z")
     # A check shot on a station would only bury the station's name.
     spots = np.round(np.nan_to_num(at) / 3)
     on_station = is_shot & np.isin(spots, spots[visible & ~is_shot])
@@ -179,7 +184,9 @@ def plan_view(result: Result, *, parcels_only: bool = False) -> PlanView | None:
     bar = round_length(WIDTH / 4 / page.scale / unit.metres)
     bar_words = (bar * unit.metres * page.scale, f"{bar:,g} {unit.symbol}")
     unlabelled = int(visible.sum()) - len(marks)
-    return PlanView(paths, ellipses, labels, grid_labels, bar_words, ellipse_bar, unlabelled, WIDTH, page.height)
+    return PlanView(
+        paths, ellipses, labels, grid_labels, bar_words, ellipse_bar, unlabelled, result.status, WIDTH, page.height
+    )
 
 
 def _parcel_labels(result: Result, page: _Page, placer: LabelPlacer) -> list[Label]:

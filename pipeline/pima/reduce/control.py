@@ -168,7 +168,10 @@ def _apply_datum_setting(job: Job, numbers: dict[str, int], given: Floats, sd: F
 
 def _note_set_aside(job: Job, findings: list[Finding]) -> None:
     points = job.points
-    if control_origin(job) is Origin.LIST and len(keyed := np.flatnonzero(points.origin == Origin.KEYED)):
+    keyed = [
+        row for row in np.flatnonzero(points.origin == Origin.KEYED).tolist() if not job.is_typed(points.file[row])
+    ]
+    if control_origin(job) is Origin.LIST and keyed:
         message = (
             f"The control list governs, so the field file's own coordinates for "
             f"{listing(dict.fromkeys(points.name[keyed]))} are not held."

@@ -1,7 +1,5 @@
 """The job file's [[exclude]] entries, matched to sightings."""
 
-import re
-
 import numpy as np
 
 from pima.model.findings import refusal
@@ -10,7 +8,6 @@ from pima.model.observations import COORDINATES, Kind
 from pima.model.settings import Exclude, names_file
 from pima.model.table import Bools, Texts
 
-_SOURCE = re.compile(r"(.*?)(?::(\d+)(?:-(\d+))?)?", re.DOTALL)
 _KINDS = {kind.key: (kind,) for kind in Kind if kind not in COORDINATES} | {
     "distance": (Kind.DISTANCE, Kind.SLOPE_DISTANCE),
     "slope_distance": (Kind.DISTANCE, Kind.SLOPE_DISTANCE),
@@ -37,7 +34,7 @@ def exclusion_reasons(job: Job) -> dict[Kind, Texts]:
         if not rows.any() and key in _EITHER_WAY:
             rows = _matches(job, entry, entry.target, entry.station) & _holds(job, kinds)
         if not rows.any():
-            chosen = ", ".join(f'{k} = "{v}"' for k, v in entry.model_dump(exclude={"reason"}).items() if v)
+            chosen = ", ".join(f'{k} = "{v}"' for k, v in entry.model_dump(exclude={"reason", "was"}).items() if v)
             message = f"The [[exclude]] with {chosen} matches no observation."
             raise refusal("bad-job-file", message, job.job_file, "Check it against the field file.")
         for kind in kinds:
@@ -57,9 +54,9 @@ def _matches(job: Job, entry: Exclude, station: str | None, target: str | None) 
         rows &= sightings.station == aliases.get(station, station)
     if target:
         rows &= sightings.target == aliases.get(target, target)
-    if entry.source and (match := _SOURCE.fullmatch(entry.source)):
-        file, first, last = match.groups()
+    if entry.source:
+        file, first, last = entry.lines
         rows &= np.isin(sightings.file, np.array([f for f in set(sightings.file) if names_file(file, f)], object))
         if first:
-            rows &= (sightings.line >= float(first)) & (sightings.line <= float(last or first))
+            rows &= (sightings.line >= first) & (sightings.line <= last)
     return rows

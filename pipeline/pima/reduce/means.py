@@ -7,8 +7,9 @@ import numpy as np
 from pima.model.angles import ARCSEC, signed, wrap
 from pima.model.field import FREE, Sightings
 from pima.model.findings import Finding, error, warning
-from pima.model.observations import HORIZONTAL_ANGLES, Kind, Observations
+from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, Kind, Observations
 from pima.model.table import Bools, Floats, Ints, group_mean, group_numbers, group_range, number_texts
+from pima.model.verdict import HEIGHTS, PLAN
 
 _CORRECTIONS = ("prism", "atmosphere", "taping", "slope", "offset")
 _GROSS = 10  # times the tolerance: such pointings are never meaned
@@ -101,6 +102,10 @@ def _face_errors(single: Observations, gaps: Floats, group: Ints, repeats: Repea
     return errors
 
 
+def _part(kind: Kind) -> str:
+    return HEIGHTS if kind in HEIGHT_KINDS else PLAN
+
+
 def _amount(value: float, kind: Kind) -> str:
     return f"{abs(value) / ARCSEC:,.1f}″" if kind.is_angular else f"{abs(value) * 1000:,.1f} mm"
 
@@ -118,7 +123,9 @@ def _disagreement(single: Observations, sightings: Sightings, row: int, other: i
     )
     advice = "Check the target heights" if kind is Kind.HEIGHT_DIFFERENCE else "Check the field notes"
     tell = warning if single.excluded[row] else error
-    return tell("pointings-disagree", message, single.source(row), f"{advice}, and exclude the wrong one.")
+    return tell("pointings-disagree", message, single.source(row), f"{advice}, and exclude the wrong one.").about(
+        _part(kind)
+    )
 
 
 def _wide_spread(means: Observations, sightings: Sightings, row: np.intp, tolerance: float) -> Finding:
@@ -128,4 +135,4 @@ def _wide_spread(means: Observations, sightings: Sightings, row: np.intp, tolera
         f"{_amount(means.spread[row], kind)}; {_amount(tolerance, kind)} is the most expected."
     )
     remedy = f"Check the faces and rounds up to line {means.last_line[row]}, and exclude a bad pointing."
-    return warning("round-spread", message, means.source(row), remedy)
+    return warning("round-spread", message, means.source(row), remedy).about(_part(kind))

@@ -12,6 +12,7 @@ from pima.model.findings import Finding, counted, note, toml_text, warning
 from pima.model.job import Job
 from pima.model.observations import Kind, Observations
 from pima.model.table import Bools, Floats, Ints, Texts, group_numbers, number_texts
+from pima.model.verdict import HEIGHTS
 from pima.reduce.means import Repeats, take_means
 from pima.reduce.pointings import Pointings, bending
 from pima.reduce.rounds import Rounds
@@ -167,7 +168,7 @@ class Observer:
         for row in np.flatnonzero(rough)[:1]:
             message = f"The zenith angles of {counted(int(rough.sum()), 'angle-only pointing')} are checks only."
             remedy = "Such a pointing may not have been aimed at the prism's height."
-            self.findings.append(note("zenith-not-used", message, sightings.source(row), remedy))
+            self.findings.append(note("zenith-not-used", message, sightings.source(row), remedy).about(HEIGHTS))
         return rough
 
     def _vectors(self) -> Iterator[Observations]:
@@ -234,4 +235,6 @@ class Observer:
             own = np.flatnonzero(rows & (sightings.file == file))
             lines = setup_keys and f"[[setup]]\nfile = {toml_text(file)}\nline = {sightings.line[own[0]]}\n{setup_keys}"
             message = f"{counted(len(own), 'sighting')}, the first of them here, had {what}."
-            self.findings.append(warning(code, message, sightings.source(own[0]), remedy, lines))
+            self.findings.append(
+                warning(code, message, sightings.source(own[0]), remedy, lines).about(HEIGHTS * bool(setup_keys))
+            )

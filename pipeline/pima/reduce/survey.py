@@ -18,6 +18,7 @@ from pima.reduce.own_stations import with_own_stations
 from pima.reduce.pointings import Pointings, reduce_pointings
 from pima.reduce.projection import refuse_outside_grid
 from pima.reduce.rounds import align_rounds
+from pima.reduce.worked import set_aside_worked, without_computed_backsights
 
 _REFERENCE_DISTANCE = 1000.0
 
@@ -28,9 +29,11 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
         remedy = "Add the field book, or export the job from the instrument with its raw observations."
         raise refusal("no-observations", message, job.points.file[0], remedy)
     reasons = exclusion_reasons(job)
-    network_names = {*job.sightings.station, *job.points.name[job.points.origin == control_origin(job)]}
+    control_names = set(job.points.name[job.points.origin == control_origin(job)])
+    network_names = {*job.sightings.station, *control_names}
     sightings, face_findings = settle_faces(job.sightings)
     sightings, backsight_findings = settle_backsights(sightings, network_names)
+    sightings, computed_findings = without_computed_backsights(sightings, control_names)
     pointings = reduce_pointings(sightings, job.settings, reasons[Kind.ZENITH] != "")
     usable = (reasons[Kind.DIRECTION] == "") & (sightings.direction_sd != FREE)
     rounds = align_rounds(job, with_own_stations(sightings, pointings), pointings, usable, network_names)
@@ -44,12 +47,15 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
     measured = np.isfinite(pointings.horizontal)
     observer = Observer(job, pointings, rounds, ends, reasons, spatial & ~(radiated & measured))
     observations = Observations.concat([observer.observations(), control.observed, _fixed_bearings(job, control.marks)])
+    observations, worked_findings = set_aside_worked(job, observations, control.marks)
     observations, bearing_findings = without_datum_bearings(observations, control.marks)
     observations = _mark_side_shots(_with_reference_objects(observations, control.marks), radiated, len(numbers))
     survey = Survey(control.marks, observations, _correlations(job, observations, control), spatial)
     findings = [
         *face_findings,
         *backsight_findings,
+        *computed_findings,
+        *worked_findings,
         *rounds.findings,
         *observer.findings,
         *control.findings,

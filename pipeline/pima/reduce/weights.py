@@ -7,13 +7,34 @@ import numpy as np
 from pima.model.angles import ARCSEC
 from pima.model.grid import MEAN_RADIUS
 from pima.model.job import Job
-from pima.model.observations import Kind, Observations
+from pima.model.observations import FAMILY_OF_KIND, LENGTHS, Family, Kind, Observations
 from pima.model.settings import Instrument
+from pima.model.standards import ORDINARY_RATIO
 from pima.model.table import Floats, Ints, Places, Table, floats
 
 # The coefficient of refraction is seldom known better than this for sights near the ground.
 _REFRACTION_SD = 0.8
 _SHORTEST_SIGHT = 0.01
+# A precision that Pima assumed may be this many times too good: a 25″ theodolite, or 20 mm in a distance.
+_ASSUMED_LEEWAY = 5.0
+# Beside stated precisions of the instrument, the care in setting it up is in less doubt.
+_SET_UP_LEEWAY = 2.0
+_SET_UP_KEYS = {
+    "centring": "centring_sd_mm",
+    "target_centring": "centring_sd_mm",
+    "height": "height_sd_mm",
+    "distance_ratio": "distance_sd_ppm",
+}
+# Any one of these states the precision of that kind.
+KEYS_OF_KIND = {
+    Kind.DIRECTION: ("direction_sd_arcsec", "angle_sd_arcsec"),
+    Kind.ANGLE: ("direction_sd_arcsec", "angle_sd_arcsec"),
+    Kind.BEARING: ("direction_sd_arcsec", "bearing_sd_arcsec", "angle_sd_arcsec"),
+    Kind.ZENITH: ("zenith_sd_arcsec",),
+    **dict.fromkeys(LENGTHS, ("distance_sd_mm",)),
+    Kind.HEIGHT_DIFFERENCE: ("levelling_sd_mm",),
+    **dict.fromkeys((Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT), ("gnss_sd_mm",)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +94,45 @@ def weigh(job: Job, observations: Observations, places: Places) -> Observations:
     rows = np.flatnonzero(np.isnan(observations.sd))
     own = observations.take(rows)
     spec = precisions_of(job, own.sighting)
+    variance = _variances(job, own, spec, places)
+    leeway = _leeway(job, own, spec, places, variance)
+    estimated = np.array([job.estimated.get(family, 1.0) for family in Family])[FAMILY_OF_KIND[own.kind]]
+    factor = np.minimum(estimated, leeway)
+    observations = observations.with_values(rows, sd=np.sqrt(variance * factor), leeway=leeway / factor)
+    # An archive holds a figure for every observation, but remembers that they were first assumed.
+    for file in (file for file in job.files if any(own.code == "precision-assumed" for own in file.findings)):
+        observations = observations.with_values(observations.file == file.name, leeway=_most_leeway(job))
+    return observations
+
+
+def stated_keys(job: Job) -> list[set[str]]:
+    """For each instrument, the precisions that the surveyor gave. A maker's figure in a field file is not one."""
+    named = {name.casefold(): own.model_fields_set for name, own in job.settings.instruments.items()}
+    return [job.settings.instrument.model_fields_set | named.get(name.casefold(), set()) for name, _ in job.instruments]
+
+
+def _most_leeway(job: Job) -> float:
+    """Work to a loose standard may be rougher in proportion."""
+    return (_ASSUMED_LEEWAY * max(ORDINARY_RATIO / job.settings.ratio, 1.0)) ** 2
+
+
+def _leeway(job: Job, own: Observations, spec: Precisions, places: Places, variance: Floats) -> Floats:
+    if not len(own):
+        return variance
+    keys, instrument = stated_keys(job), job.instrument_of[own.sighting]
+    by_kind = np.array([[not given.isdisjoint(KEYS_OF_KIND.get(kind, ())) for kind in Kind] for given in keys])
+    is_stated = by_kind[instrument, np.where(own.trigonometric, Kind.ZENITH, own.kind)]
+    is_taped = job.sightings.taped[own.sighting] & own.of_kind(*LENGTHS)
+    is_stated[is_taped] = "sd_mm" in job.settings.tape.model_fields_set
+    rougher = {
+        name: getattr(spec, name) * np.array([1.0 if key in given else _SET_UP_LEEWAY for given in keys])[instrument]
+        for name, key in _SET_UP_KEYS.items()
+    }
+    roughest = _variances(job, own, spec.with_columns(**rougher), places) if is_stated.any() else variance
+    return np.where(is_stated, roughest / variance, _most_leeway(job))
+
+
+def _variances(job: Job, own: Observations, spec: Precisions, places: Places) -> Floats:
     ray, back_ray = places[own.target] - places[own.station], places[own.backsight] - places[own.station]
     reach = _sight_length(np.where(np.isfinite(own.reach), own.reach, np.abs(ray)))
     back_reach = _sight_length(np.abs(back_ray))
@@ -106,8 +166,7 @@ def weigh(job: Job, observations: Observations, places: Places) -> Observations:
         Kind.DELTA_EAST: gnss,
         Kind.DELTA_HEIGHT: 4 * gnss,
     }
-    variance = np.select([own.kind == kind for kind in variances], list(variances.values()), np.nan)
-    return observations.with_values(rows, sd=np.sqrt(variance))
+    return np.select([own.kind == kind for kind in variances], list(variances.values()), np.nan)
 
 
 def _sight_length(length: Floats) -> Floats:

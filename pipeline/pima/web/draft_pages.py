@@ -81,7 +81,7 @@ def add_draft_pages(app: Flask, office: Office, hurry: Callable[[str], None]) ->
                 return _change_files(draft)
             job_name = job_file_name(files)
             changes = {}
-            changes[job_name], errors = form.answered(typed, files.get(job_name, b""))
+            changes[job_name], errors = form.answered(office, typed, files.get(job_name, b""), files)
         except Refusal as refused:
             return _page(draft, typed, list(refused.findings), errors), 400
         pasted = typed.get("control", "")

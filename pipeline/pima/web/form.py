@@ -145,7 +145,9 @@ def archived_choices(office: Office, names: Mapping[str, None]) -> list[dict[str
     return [row | {"value": json.dumps([row["job"], row["revision"], row["name"]])} for row in usable[:_MOST_NAMES]]
 
 
-def answered(form: MultiDict[str, str], stored: bytes) -> tuple[bytes, dict[str, str]]:
+def answered(
+    office: Office, form: MultiDict[str, str], stored: bytes, files: Mapping[str, bytes]
+) -> tuple[bytes, dict[str, str]]:
     """The new job file, and errors by field. A field counts only where it was changed, so edits to the text hold."""
     text = form.get("job_text", Source("", stored).text).replace("\r\n", "\n")
     job = JobText(text.encode())
@@ -167,6 +169,7 @@ def answered(form: MultiDict[str, str], stored: bytes) -> tuple[bytes, dict[str,
         picked.setdefault((archived_job, revision), []).append(name)
     for (archived_job, revision), points in picked.items():
         job.add("archived_control", {"job": archived_job, "revision": revision, "points": points})
+    job.record_added(files, parse_job_file(office_defaults(office)))
     # Other line ends, or another encoding, are no reason for a new revision.
     return stored if job.as_bytes().decode() == Source("", stored).text else job.as_bytes(), errors
 

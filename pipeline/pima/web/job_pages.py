@@ -18,7 +18,9 @@ from pima.office.inbox import find_dropped, identity_key
 from pima.office.index import open_index
 from pima.office.layout import Office, read_json
 from pima.office.reports import PUBLISHED_IF_LARGE, STATUS, Status, read_statuses
+from pima.office.work import office_defaults
 from pima.read.formats.workbook.sheets import read_sheets
+from pima.read.job.job_file import parse_job_file
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.header import first_header
 from pima.web import form
@@ -122,6 +124,7 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
         name = job_file_name(files)
         text = JobText(files.get(name, b""))
         edit(text)
+        text.record_added(files, parse_job_file(office_defaults(office)))
         files[name] = text.as_bytes()
         if findings := form.refusals(office, status["job"], files):
             raise Refusal(*findings)

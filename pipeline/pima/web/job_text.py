@@ -1,14 +1,18 @@
 """Changes to job.toml that keep the surveyor's own comments and layout."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from pima.model.findings import refusal
-from pima.read.job.folder import JOB_FILE
-from pima.read.job.job_file import parse_job_file
+from pima.model.findings import Refusal, refusal
+from pima.model.settings import Exclude, Setup
+from pima.read.job.files import read_files
+from pima.read.job.folder import JOB_FILE, from_contents
+from pima.read.job.job_file import laid_over, parse_job_file, validate
+from pima.read.job.lapses import made_for
 from pima.read.toolkit.source import Source
 
 
@@ -16,6 +20,7 @@ class JobText:
     def __init__(self, data: bytes) -> None:
         source = Source(JOB_FILE, data)
         values = parse_job_file(source)
+        self._added: list[tuple[str, Any]] = []
         try:
             self._document = tomlkit.parse(source.text)
         except TOMLKitError:
@@ -47,8 +52,23 @@ class JobText:
         entries = self._document.setdefault(section, tomlkit.aot())
         if not isinstance(entries, list):
             raise refusal("bad-job-file", f"{section} should be written [[{section}]].", JOB_FILE, "Correct it.")
-        if dict(entry) not in self.get(section):
+        if not any(entry.items() <= own.items() for own in self.get(section)):
             entries.append(dict(entry))
+            self._added.append((section, entries[-1]))
+
+    def record_added(self, files: Mapping[str, bytes], defaults: Mapping[str, Any]) -> None:
+        """Give each exclusion or correction that was added here what it was made for, so that it can lapse."""
+        models: dict[str, type[Exclude | Setup]] = {"exclude": Exclude, "setup": Setup}
+        added = [(models[section], table) for section, table in self._added if section in models and "was" not in table]
+        if not added:
+            return
+        # A job that cannot be read is refused when it is next checked, and then nothing is stored.
+        with suppress(Refusal, ValueError):
+            settings = validate(laid_over(defaults, self._document.unwrap()), Source(JOB_FILE, self.as_bytes()))
+            read = read_files(from_contents("", files), settings, [])
+            for model, table in added:
+                if was := made_for(model(**table.unwrap()), read, settings.aliases):
+                    table["was"] = was
 
     def as_bytes(self) -> bytes:
         return tomlkit.dumps(self._document).encode()

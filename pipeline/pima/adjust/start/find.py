@@ -1,6 +1,5 @@
 """The starting point of the adjustment: provisional coordinates, and a datum where the control gives none."""
 
-import difflib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +9,12 @@ from pima.adjust.start.multilateration import with_spatial_starts
 from pima.adjust.start.provisional import AssumedBearing, Located, locate
 from pima.model.angles import dms
 from pima.model.field import HELD
-from pima.model.findings import Finding, Refusal, listing, note, refusal, toml_text, warning
+from pima.model.findings import Finding, Refusal, error, listing, note, refusal, toml_text, warning
 from pima.model.job import Job
 from pima.model.observations import AXES_OF_KIND, HEIGHT, NORTH, PLAN_KINDS, Kind, Marks, Observations, Survey, plan_of
 from pima.model.table import Bools, Floats, Places
+from pima.model.verdict import HEIGHTS
+from pima.reduce.loose_ends import misspellings, misspelt_findings
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,18 +98,14 @@ def too_little_control(marks: Marks, observations: Observations, lacking: str) -
     message = f"There is too little control: nothing fixes the {lacking} of the survey. " + (
         f"It is tied to {listing(tied)} only." if tied else "It is tied to no control point."
     )
-    observed = {marks.names[point].casefold(): marks.names[point] for point in np.flatnonzero(sighted & ~known)[:5000]}
-    unused = [marks.names[point] for point in np.flatnonzero(known & ~sighted)]
-    if unused:
+    if unused := [marks.names[point] for point in np.flatnonzero(known & ~sighted)]:
         message += f" Nothing sights {listing(unused)}."
-    for name in unused[:20]:
-        if close := difflib.get_close_matches(name.casefold(), observed, 1, 0.75):
-            message += f" Is {observed[close[0]]} a misspelling of {name}?"
     station, target = (toml_text(marks.names[ends[0]]) for ends in (observations.station, observations.target))
     remedy = 'Tie it to two control points, or set datum = "free" under [adjustment], or hold a bearing:'
     lines = f'[[fixed_bearing]]\nstation = {station}\ntarget = {target}\nbearing = "0 00 00"'
     source = next((marks.sources[point] for point in np.flatnonzero(known)), observations.source(0))
-    return refusal("too-little-control", message, source, remedy, lines)
+    slips = misspelt_findings(marks.names, observations, misspellings(marks, observations))
+    return Refusal(*slips, error("too-little-control", message, source, *(() if slips else (remedy, lines))))
 
 
 def _refuse_without_control(job: Job, marks: Marks, active: Observations, located: Located, floating: bool) -> None:
@@ -136,7 +133,7 @@ def _plan_assumptions(marks: Marks, located: Located) -> list[Finding]:
         where = "the field file's own coordinates" if from_file else "a local origin"
         message = (
             f"No control reaches {name}, so this is a free network, held at {name} on {where} "
-            f"(N {place.real:.3f} m, E {place.imag:.3f} m). Nothing checks its position."
+            f"(N {place.real:.3f} m, E {place.imag:.3f} m)."
         )
         findings.append(warning("free-network", message, marks.sources[point], remedy))
     for assumed in located.assumed_bearings:
@@ -144,7 +141,7 @@ def _plan_assumptions(marks: Marks, located: Located) -> list[Finding]:
         basis = "as the instrument had it" if assumed.from_file else "as the circle read, or on an arbitrary north"
         message = (
             f"Nothing known orients the work at {station}, so the bearing {station}–{target} is held at "
-            f"{dms(assumed.bearing)}, {basis}. Nothing checks it."
+            f"{dms(assumed.bearing)}, {basis}."
         )
         advice = "Give the backsight coordinates in control.csv, or add a [[fixed_bearing]]."
         findings.append(warning("orientation-assumed", message, marks.sources[assumed.station], advice))
@@ -167,4 +164,4 @@ def _height_assumptions(marks: Marks, levelled: Levelled) -> list[Finding]:
             findings.append(note("height-not-carried", message, "", remedy))
         else:
             findings.append(warning("height-assumed", f"Heights are measured from {name}, taken as 0.", "", remedy))
-    return findings
+    return [finding.about(HEIGHTS) for finding in findings]

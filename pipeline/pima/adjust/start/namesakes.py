@@ -9,7 +9,7 @@ from pima.adjust.start.find import Start
 from pima.adjust.start.fitting import fit
 from pima.model.findings import Finding
 from pima.model.job import Job
-from pima.model.observations import Kind, Observations
+from pima.model.observations import LENGTHS, Kind, Observations
 from pima.model.table import Bools, Ints, Places, group_numbers, rows_by_group
 from pima.reduce.same_place import OTHER_PLACE, SAME_FIGURE, moved_station, reused_name
 
@@ -28,7 +28,7 @@ _MOST_RENAMED = 500
 def tell_namesakes_apart(job: Job, start: Start) -> tuple[Job, list[Finding]]:
     """The job with a new name for each second place; the same job where there is none."""
     namesakes = _Namesakes(job, start)
-    found = list(namesakes.moved_stations()) or list(namesakes.reused_targets())
+    found = list(namesakes.moved_stations()) or [*namesakes.reused_targets(), *namesakes.stray_checks()]
     return (replace(job, sightings=namesakes.sightings) if found else job), found
 
 
@@ -38,7 +38,12 @@ class _Namesakes:
         self.sightings = job.sightings
         self._taken = set(self._marks.names)
         own = start.survey.observations
-        own = own.take(own.in_network & (own.sighting >= 0))
+        self._checks = (
+            own.take(own.idle & (own.excluded == "") & job.sightings.side_shot[own.sighting])
+            if len(job.sightings)
+            else own
+        )
+        self._network = own = own.take(own.in_network & (own.sighting >= 0))
         self._is_mark = (np.bincount(own.station, minlength=len(self._places)) > 0) | self._marks.known_in_plan
         self._directions = own.take(own.kind == Kind.DIRECTION)
         rays = self._directions
@@ -81,6 +86,17 @@ class _Namesakes:
             # Where it is one sighting against another, the first keeps the name.
             keeps_name = is_tie and not self._is_mark[rays.target[row]] and row < kept
             yield self._rename_target(row, kept) if keeps_name else self._rename_target(kept, row)
+
+    def stray_checks(self) -> Iterator[Finding]:
+        """A file's side shot to a point of the network is a check on it, unless its length shows another place."""
+        checks = self._checks.take(self._checks.of_kind(*LENGTHS))
+        joins = np.abs(self._places[checks.target] - self._places[checks.station])
+        is_elsewhere = np.abs(joins - checks.reach) > OTHER_PLACE + _UNREDUCED_SHARE * checks.reach
+        for row in np.flatnonzero(is_elsewhere)[:_MOST_RENAMED].tolist():
+            sighting, new = int(checks.sighting[row]), self._new_name(self._marks.names[checks.target[row]])
+            fixing = self._network.touching(np.arange(len(self._places)) == checks.target[row])
+            yield reused_name(self.sightings, sighting, int(self._network.sighting[np.argmax(fixing)]), new)
+            self.sightings = self.sightings.with_values(np.array([sighting]), target=new)
 
     def _stations_disagree(self) -> bool:
         """A blunder between stations throws the provisional coordinates out, and then they prove nothing."""

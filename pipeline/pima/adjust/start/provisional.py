@@ -8,6 +8,7 @@ import numpy as np
 
 from pima.adjust.start.fitting import Similarity, fit, rubber_sheet
 from pima.adjust.start.frame import Frame
+from pima.adjust.start.rigid import place_rigid_parts
 from pima.adjust.start.sights import Sights
 from pima.model.observations import PLAN_KINDS, Kind, Marks, Observations, plan_of
 from pima.model.table import Bools, Places
@@ -61,7 +62,14 @@ class _Locator:
         ground = self._ground
         known = np.flatnonzero(self._marks.known_in_plan).tolist()
         ground.add({point: self._starts[point] for point in known})
-        steps = (self._attach_frames, self._lay_on_starts, self._orient_hinged, self._anchor, self._take_starts)
+        steps = (
+            self._attach_frames,
+            self._place_rigid_parts,
+            self._lay_on_starts,
+            self._orient_hinged,
+            self._anchor,
+            self._take_starts,
+        )
         while self._grow() and any(step() for step in steps):
             pass
         self._result.places[list(ground.place)] = list(ground.place.values())
@@ -126,6 +134,14 @@ class _Locator:
                 if not self._grow():
                     break
         return attached
+
+    def _place_rigid_parts(self) -> bool:
+        if self._unplaced <= self._starts.keys():
+            return False
+        found = place_rigid_parts(self._ground, self._unplaced, self._frames)
+        self._result.unproven[list(found)] = True
+        self._ground.add(found)
+        return bool(found)
 
     def _swing(self, frame: Frame, shared: dict[int, complex]) -> bool:
         """A frame hinged on one point keeps its lengths from it; with a ray from outside, those may fix it."""

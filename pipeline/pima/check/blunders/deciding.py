@@ -22,6 +22,8 @@ def deciding_measurement(case: Case, candidates: list[Candidate]) -> str:
         return f"Measuring the {survey.describe(first.rows[0])} again would decide for or against the first."
     if first.blame is Blame.CONTROL:
         return f"A tie from {names[first.point]} to one more control point would decide for or against the first."
+    if first.blame is Blame.INSTRUMENT_HEIGHT:
+        return "Setting up there again, and sighting one of the same targets, would decide it."
     return "Measuring one line of known length with the same instrument and prism would decide it."
 
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from pima.check.blunders.search import Candidate
 from pima.check.blunders.slips import FITS_SIGMAS, Slip, angle_slip, length_slip
-from pima.check.blunders.trials import Blame, Case, Trial, extra_parameters, systematic_columns
+from pima.check.blunders.systematic import explain_systematic
+from pima.check.blunders.trials import Blame, Case, Trial
 from pima.model.angles import ARCSEC, DEGREE, dms, signed
-from pima.model.findings import toml_text
+from pima.model.findings import length_words, toml_text
 from pima.model.observations import AXES, COORDINATES, HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, plan_of
 from pima.model.results import Suspect
-from pima.model.units import FOOT, METRE
 
 _TALLEST_POLE = 6.0
 _SWAPPED = "It fits with its northing and easting swapped."
@@ -23,11 +23,11 @@ def explain(case: Case, candidate: Candidate) -> Suspect:
     cause, trial = candidate.cause, candidate.trial
     if cause.blame is Blame.CONTROL:
         return _control(case, trial, cause.point)
-    if cause.is_systematic:
-        return _systematic(case, candidate)
+    if not cause.rows:
+        return explain_systematic(case, trial, cause)
     rows = np.array(cause.rows)
     errors, sds = np.array([candidate.estimate]).T if candidate.estimate else trial.predict(rows)[:2]
-    return _Observation(case, trial, rows.tolist(), errors.tolist(), (sds * _roughness(trial)).tolist()).suspect()
+    return _Observation(case, trial, rows.tolist(), errors.tolist(), (sds * trial.roughness).tolist()).suspect()
 
 
 def explain_as_reference(case: Case, candidate: Candidate) -> Suspect | None:
@@ -44,7 +44,7 @@ def explain_as_reference(case: Case, candidate: Candidate) -> Suspect | None:
         error, sd = candidate.estimate or (float(values[0]) for values in trial.predict(np.array(rows))[:2])
         given, place = plan_of(marks.given)[point], plan_of(trial.solution.state.coordinates)[station]
         turn = np.angle((1j * given.conjugate() - place) / (given - place))
-        swapped = abs(signed(turn - sense * error)) < FITS_SIGMAS * sd * _roughness(trial)
+        swapped = abs(signed(turn - sense * error)) < FITS_SIGMAS * sd * trial.roughness
         name, source = marks.names[point], marks.sources[point]
         across = abs(given - place) * float(np.sin(min(abs(error), np.pi / 2)))
         text = (
@@ -53,15 +53,6 @@ def explain_as_reference(case: Case, candidate: Candidate) -> Suspect | None:
         )
         return Suspect("control", name, name, source, across, text, slip="axes-swapped" * bool(swapped))
     return None
-
-
-def _roughness(trial: Trial) -> float:
-    return float(np.sqrt(max(trial.variance_factor, 1.0)))
-
-
-def length_words(length: float) -> str:
-    size = abs(length)
-    return f"{size * 1000:.0f} mm" if size < 0.1 else f"{size:,.{2 if size < 10 else 1}f} m"
 
 
 def _angle_words(angle: float) -> str:
@@ -74,6 +65,7 @@ class _Observation:
 
     def __init__(self, case: Case, trial: Trial, rows: list[int], errors: list[float], sds: list[float]) -> None:
         self._job, self._trial, self._rows, self._errors, self._sds = case.job, trial, rows, errors, sds
+        self._case = case
         self._own, self._names = trial.whole.observations, trial.whole.marks.names
         self._row, self._kind = rows[0], Kind(trial.whole.observations.kind[rows[0]])
 
@@ -162,6 +154,9 @@ class _Observation:
         used = np.unique(job.sightings.target_height)
         used = used[np.abs(used - height) < FITS_SIGMAS * sd]
         words = "A target height of {:.2f} " + unit.symbol + " would fit, so the target height may be wrong."
+        if np.ptp(own.target[self._case.at_setup(own, job.sightings.setup[own.sighting[row]])]) == 0:
+            instrument = (own.instrument_height[row] - error) / unit.metres
+            words += f" So would an instrument height of {instrument:.2f} {unit.symbol}." * bool(instrument > 0)
         if len(used):
             return Slip("target-height", words.format(used[0] / unit.metres))
         zenith = job.sightings.zenith[own.sighting[row]]
@@ -179,7 +174,7 @@ def _control(case: Case, trial: Trial, point: int) -> Suspect:
     axes = [axis for axis in case.network.axes if marks.known[point, axis]]
     given, found = marks.given[point], trial.solution.state.coordinates[point]
     at = np.array([point])
-    covariance = trial.fit.cofactors.of_points(at, at)[0][np.ix_(axes, axes)] * _roughness(trial) ** 2
+    covariance = trial.fit.cofactors.of_points(at, at)[0][np.ix_(axes, axes)] * trial.roughness**2
     weight = np.linalg.inv(covariance + 1e-8 * np.eye(len(axes)))
     gap = (given - found)[axes]
 
@@ -210,43 +205,3 @@ def _control(case: Case, trial: Trial, point: int) -> Suspect:
     return Suspect(
         "control", name, name, marks.sources[point], size, text, lines + reason, slip=slip.name if slip else ""
     )
-
-
-def _systematic(case: Case, candidate: Candidate) -> Suspect:
-    trial, own = candidate.trial, candidate.trial.solution.network.observations
-    lengths = own.take(own.of_kind(*LENGTHS))
-    file = lengths.file[0]
-    normal = extra_parameters(trial.solution, systematic_columns(own, [candidate.cause]))[0]
-    sd = float(max(normal[0, 0], 1e-30)) ** -0.5 * _roughness(trial)
-    if candidate.cause.blame is Blame.CONSTANT:
-        error = trial.constant
-        text = f"Every distance is about {length_words(error)} too {'long' if error > 0 else 'short'}."
-        applied = float(np.nan_to_num(case.job.sightings.prism_applied[lengths.sighting[0]])) + lengths.prism[0]
-        constant = f"{(applied - error) * 1000:.1f}  # put the prism's true constant here"
-        lines = f"[files.{toml_text(file)}]\nprism_constant_mm = {constant}"
-        if abs(error) > 0.12:
-            return Suspect("all_distances", "", "", file, error, text)
-        return Suspect(
-            "all_distances", "", "", file, error, f"{text} The prism constant may be wrong.", lines, slip="prism"
-        )
-    ratio = trial.ratio
-    for factor, words, unit in (
-        (1 / FOOT.metres, "feet may be taken for metres", FOOT),
-        (FOOT.metres, "metres may be taken for feet", METRE),
-    ):
-        if abs((1 + ratio) / factor - 1) < 0.002:
-            text = f"Every distance is {factor:.4f} times what the control needs, so {words}."
-            return Suspect("scale", "", "", file, ratio, text, f'[units]\ndistance = "{unit.name}"', slip="feet")
-    parts = {"the scale factor": lengths.scale.sum(), "the sea-level reduction": lengths.sea_level.sum()}
-    parts["the scale factor and sea level"] = sum(parts.values())
-    matches = [
-        name for name, total in parts.items() if total and abs(total / lengths.value.sum() - ratio) < FITS_SIGMAS * sd
-    ]
-    why = "The scale factor or the sea-level reduction may be left out, or applied twice: check crs and mean_height."
-    if matches:
-        why = f"That is the size of {matches[0]}, which may be applied twice: the instrument may have applied it too."
-    text = (
-        f"Every distance is about {abs(ratio) * 1e6:,.0f} ppm too {'long' if ratio > 0 else 'short'} for the control."
-    )
-    plausible = abs(ratio) < 0.003
-    return Suspect("scale", "", "", file, ratio, f"{text} {why}" if plausible else text, slip="scale" * plausible)

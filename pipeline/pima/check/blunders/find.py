@@ -1,18 +1,21 @@
 """The blunder search of a whole job: its suspects, and what the result would be without them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from pima.adjust.adjustment import Adjustment, Fitted, with_plan_fit
 from pima.check.blunders.deciding import deciding_measurement
-from pima.check.blunders.explain import explain, explain_as_reference, length_words
+from pima.check.blunders.explain import explain, explain_as_reference
 from pima.check.blunders.gross import cost
+from pima.check.blunders.harm import Harm
 from pima.check.blunders.search import Candidate, Search
 from pima.check.blunders.significance import PARAMETER_COST, Tester, passes_global_test
-from pima.check.blunders.trials import Blame, Case, Trial
+from pima.check.blunders.trials import CONSTANT, Blame, Case, Trial
 from pima.model.angles import ARCSEC
-from pima.model.findings import Finding, Refusal, error, listing, refusal, warning
+from pima.model.findings import Finding, Refusal, Severity, error, length_words, listing, refusal, warning
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, Kind
 from pima.model.results import ControlTest, Suspect, WhatIf
@@ -28,13 +31,14 @@ class Blunders:
     suspects: tuple[Suspect, ...]
     what_ifs: tuple[WhatIf, ...]
     control_tests: tuple[ControlTest, ...]
+    clean_fits: tuple[Fitted, ...]  # without the suspects
     findings: tuple[Finding, ...]
 
 
 def find_blunders(job: Job, adjustment: Adjustment) -> Blunders:
     checked = [len(fit.solution.residuals) * (fit.solution.redundancy > 0) for fit in adjustment.fits]
     suspects: list[Suspect] = []
-    what_ifs, control_tests, findings = [], [], []
+    what_ifs, control_tests, clean_fits, findings = [], [], [], []
     for number, count in enumerate(checked):
         fit = adjustment.fits[number]
         if not count and fit.solution.converged:
@@ -46,21 +50,43 @@ def find_blunders(job: Job, adjustment: Adjustment) -> Blunders:
             raise _no_convergence(adjustment, fit)
         if fit.solution.converged and (control_test := tester.control_test()):
             control_tests.append(replace(control_test, title=fit.title))
+        clean_fits.append(trial.fit)
         findings += [] if trial.causes or passes_global_test(trial) else _name_the_worst(adjustment, trial.fit)
         if slight := _slight_constant(case, trial):
             findings.append(slight)
             continue
-        for cause in search.strongest_first(trial)[:_MOST_SUSPECTS]:
-            group = _group(case, search.candidates(trial, cause), 1 + max((s.group for s in suspects), default=0))
-            suspects += group[0]
-            findings.append(group[1])
         if trial.causes:
+            for group, finding in _groups(case, search, trial, max((s.group for s in suspects), default=0)):
+                suspects += group
+                findings.append(finding.about(fit.title))
             what_ifs.append(_what_if(case, trial))
         # A gross error can also lead the iteration to a false minimum, which the search then steps out of.
         if not fit.solution.converged or (not trial.causes and trial.square_sum < fit.solution.square_sum - 1):
             adjustment = with_plan_fit(job, adjustment, trial.fit)
-            findings += [_left_out()] * bool(trial.causes)
-    return Blunders(adjustment, tuple(suspects), tuple(what_ifs), tuple(control_tests), tuple(findings))
+            findings += [_left_out().about(fit.title)] * bool(trial.causes)
+    return Blunders(
+        adjustment, tuple(suspects), tuple(what_ifs), tuple(control_tests), tuple(clean_fits), tuple(findings)
+    )
+
+
+def _groups(case: Case, search: Search, trial: Trial, numbered: int) -> Iterator[tuple[list[Suspect], Finding]]:
+    """Each cause with its rivals. It fails the job only where it is certain, and any of them would do harm."""
+    certain, harm = search.certain_causes(trial), Harm(case, trial)
+    moves_a_point = cache(harm.moves_a_point)
+    for number, cause in enumerate(search.strongest_first(trial)[:_MOST_SUSPECTS], numbered + 1):
+        candidates = search.candidates(trial, cause)
+        suspects, finding = _group(case, candidates, number)
+        if not any(own == cause or set(own.rows) & set(cause.rows) for own in certain):
+            finding = _as_warning(finding, "It may be no more than chance")
+        elif not (harm.contradicts(suspects[0]) or any(moves_a_point(own.trial) for own in candidates)):
+            finding = _as_warning(finding, "It moves no point by more than its 95 % ellipse")
+        yield suspects, finding
+
+
+def _as_warning(finding: Finding, reason: str) -> Finding:
+    return replace(
+        finding, severity=Severity.WARNING, message=f"{finding.message} {reason}, so it does not fail the job."
+    )
 
 
 def _slight_constant(case: Case, trial: Trial) -> Finding | None:
@@ -68,11 +94,12 @@ def _slight_constant(case: Case, trial: Trial) -> Finding | None:
     if [cause.blame for cause in trial.causes] != [Blame.CONSTANT] or not passes_global_test(case.plain):
         return None
     network = trial.solution.network
-    if abs(trial.constant) >= np.median(network.sd[network.observations.of_kind(*LENGTHS)]):
+    constant = trial.amounts[CONSTANT]
+    if abs(constant) >= np.median(network.sd[network.observations.of_kind(*LENGTHS)]):
         return None
     message = (
-        f"On average the distances are {abs(trial.constant) * 1000:.1f} mm too "
-        f"{'long' if trial.constant > 0 else 'short'}. That is more than chance, but within their stated precision."
+        f"On average the distances are {abs(constant) * 1000:.1f} mm too "
+        f"{'long' if constant > 0 else 'short'}. That is more than chance, but within their stated precision."
     )
     return warning("slight-constant", message, "", "Check the prism constant and the instrument's calibration.")
 
@@ -133,7 +160,9 @@ def _name_the_worst(adjustment: Adjustment, fit: Fitted) -> list[Finding]:
         f"No single blunder explains the misfit of the {fit.title}. The worst observation is the "
         f"{adjustment.survey.describe(row)}, with a residual of {residual} (standardised, {w[worst]:+.1f})."
     )
-    return [warning("worst-residual", message, own.source(row), "Check it, and the stated precisions.")]
+    return [
+        warning("worst-residual", message, own.source(row), "Check it, and the stated precisions.").about(fit.title)
+    ]
 
 
 def _left_out() -> Finding:

@@ -93,7 +93,7 @@ def _mostly(case: Case, gross: Bools) -> Bools:
 
 
 def _place_again(case: Case, coordinates: Floats, points: Bools, ratio: float) -> Floats:
-    survey = case.without(case.plain.whole, (), 0.0, ratio)
+    survey = case.without(case.plain.whole, (), {PROPORTION: ratio})
     own = survey.observations.take(case.network.rows)
     near = own.take(own.touching(points)).points_used(len(points))
     own = own.take(near[own.station])

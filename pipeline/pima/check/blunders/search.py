@@ -6,7 +6,18 @@ import numpy as np
 
 from pima.check.blunders import gross
 from pima.check.blunders.significance import Score, Tester, passes_global_test
-from pima.check.blunders.trials import CONSTANT, PROPORTION, Blame, Case, Cause, Trial, of_control, of_rows
+from pima.check.blunders.trials import (
+    CONSTANT,
+    PROPORTION,
+    SWAPPED_AXES,
+    Blame,
+    Case,
+    Cause,
+    Trial,
+    of_control,
+    of_rows,
+)
+from pima.check.blunders.whole_job import whole_job_cause
 from pima.model.observations import HEIGHT, HORIZONTAL_ANGLES, LENGTHS
 
 _MOST_STEPS = 25
@@ -31,9 +42,13 @@ class Search:
         self._is_large = case.network.unknowns.count > _LARGE
         self._is_gross = case.network.axes != (HEIGHT,) and gross.is_gross(case.plain)
         self._singly: list[Trial] = []
+        self._has_rivals = True
 
     def run(self) -> Trial | None:
         """The fit without the suspects. None where nothing makes the network converge."""
+        if whole := whole_job_cause(self._case):
+            self._has_rivals = False
+            return whole
         found = self._search()
         if found is None or len(found.causes) < 2 or self._is_large or all(cause.rows for cause in found.causes):
             return found
@@ -145,6 +160,20 @@ class Search:
                 )
         return sorted(scores, key=lambda pair: pair[1].drop)
 
+    def certain_causes(self, trial: Trial) -> list[Cause]:
+        """Those that chance cannot account for."""
+        plain = self._case.plain
+        if not plain.solution.converged or trial.causes == (SWAPPED_AXES,):
+            return list(trial.causes)
+        scores = dict(self._scores_when_out(trial))
+        if len(trial.causes) == 1:
+            (cause,), tester = trial.causes, self._tester
+            risk = tester.observation_risk if cause.rows else tester.other_risk
+            scores[cause] = Score(
+                cause, plain.square_sum - trial.square_sum, max(plain.redundancy - trial.redundancy, 1), risk
+            )
+        return [cause for cause in trial.causes if cause not in scores or scores[cause].is_certain(trial)]
+
     def strongest_first(self, trial: Trial) -> list[Cause]:
         """The causes, with the angle and distance of one sighting taken as one."""
         own = trial.whole.observations
@@ -159,6 +188,8 @@ class Search:
 
     def candidates(self, trial: Trial, cause: Cause) -> list[Candidate]:
         """The cause itself, and every other that the data cannot tell from it."""
+        if not self._has_rivals:
+            return [Candidate(cause, trial)]
         margin = _AS_GOOD * max(trial.variance_factor, 1.0)
         if self._is_large:
             rivals = self._stand_ins(trial, cause, margin) if len(cause.rows) == 1 else {}
@@ -193,7 +224,7 @@ class Search:
         rivals += [CONSTANT, PROPORTION] * (case.has_lengths and (weak or not cause.rows))
         if len(cause.rows) == 1:
             return [*map(of_rows, self._stand_ins(trial, cause, 3 * margin)), *rivals]
-        touching = (own.station == cause.point) | (own.target == cause.point)
+        touching = (own.station == cause.point) | (own.target == cause.point) | case.at_setup(own, cause.setup)
         rows = case.network.rows[(own.sighting >= 0) & (weak | (touching & (touching.sum() <= 6)))]
         return [*map(of_rows, rows), *rivals]
 

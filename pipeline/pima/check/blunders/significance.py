@@ -1,11 +1,11 @@
 """How much each possible cause would lower the square sum, and whether that is more than chance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from pima.adjust.design import Design
+from pima.adjust.design import coordinate_partials
 from pima.adjust.solver import Solution
 from pima.check.blunders.trials import (
     CONSTANT,
@@ -16,8 +16,10 @@ from pima.check.blunders.trials import (
     extra_parameters,
     of_control,
     of_rows,
-    systematic_columns,
+    of_setup,
 )
+from pima.check.scatter import scatters
+from pima.model.observations import Kind
 from pima.model.results import ControlTest
 from pima.model.table import Floats
 
@@ -27,6 +29,11 @@ OBSERVATION_RISK, OTHER_RISK = 0.04, 0.01
 PARAMETER_COST = 4.0
 # Where the rest fits this improbably badly, the stated precisions are no yardstick.
 _PRECISIONS_WRONG = 1e-4
+# To fail a job, a suspect must be this much rarer still by chance: 3 sound jobs in 1,000.
+CERTAIN_SHARE = 0.06
+# With few observations to spare the limit for certainty has no bound, so this many times the ordinary one will do.
+_PLAINLY = 4.0
+_MOST_SETUPS = 12
 _MOST_CONTROL_ENTRIES = 20_000_000
 
 
@@ -42,13 +49,29 @@ class Score:
         return self.drop - PARAMETER_COST * (self.freedom - 1)
 
     def is_significant(self, rest: Trial | None = None) -> bool:
-        """Against the stated precisions (Baarda); and, given the fit of the rest, against its own scatter (Pope)."""
-        limit = float(chdtri(self.freedom, self.risk))
-        if rest is None or rest.redundancy <= 0:
-            return self.drop > limit
-        if not passes_global_test(rest, _PRECISIONS_WRONG) or (len(rest.causes) > 1 and rest.redundancy < 3):
-            limit = self.freedom * float(fdtri(self.freedom, rest.redundancy, 1 - self.risk))
-        return self.drop / max(rest.variance_factor, 1.0) > limit
+        return self.drop > self._limit(rest, self.risk)
+
+    def is_certain(self, rest: Trial) -> bool:
+        return self.drop > min(self._limit(rest, self.risk * CERTAIN_SHARE), _PLAINLY * self._limit(rest, self.risk))
+
+    def _limit(self, rest: Trial | None, risk: float) -> float:
+        """By the stated precisions (Baarda); and, given the fit of the rest, by its own scatter (Pope)."""
+        limit = float(chdtri(self.freedom, risk))
+        if rest is None:
+            return limit
+
+        def by_scatter(redundancy: float) -> float:
+            return self.freedom * float(fdtri(self.freedom, redundancy, 1 - risk)) if redundancy > 0.1 else np.inf
+
+        # An assumed precision is worth only what the rest proves of it, up to the roughest that it could be.
+        assumed = (
+            min(own.leeway * limit, by_scatter(own.redundancy) * max(own.variance_factor, 1.0))
+            for own in scatters(rest.fit)
+            if own.bears_on(rest.whole.observations.kind[list(self.cause.rows)])
+        )
+        in_doubt = not passes_global_test(rest, _PRECISIONS_WRONG) or (len(rest.causes) > 1 and rest.redundancy < 3)
+        stated = by_scatter(rest.redundancy) if in_doubt and rest.redundancy > 0 else limit
+        return max([stated * max(rest.variance_factor, 1.0), *assumed])
 
 
 def passes_global_test(trial: Trial, risk: float = 0.025) -> bool:
@@ -101,11 +124,21 @@ class Tester:
             for own in [np.flatnonzero(owner == point)]
         ]
 
+    def _doubtful_setups(self, trial: Trial) -> list[Cause]:
+        """Those behind the worst heights. With one height only, that observation stands for its setup."""
+        own = trial.solution.network.observations
+        rows = np.flatnonzero(own.from_instrument_height & ~own.of_kind(Kind.SLOPE_DISTANCE))
+        setups = self._case.job.sightings.setup[own.sighting[rows]]
+        misfits = np.abs(np.nan_to_num(trial.fit.reliability.standardised[rows]))
+        worst = setups[np.argsort(-misfits)[:_MOST_SETUPS]]
+        return [of_setup(setup) for setup in np.unique(worst) if (setups == setup).sum() > 1]
+
     def _systematic_scores(self, trial: Trial) -> list[Score]:
-        causes = [cause for cause in (CONSTANT, PROPORTION) if cause not in trial.causes and self._case.has_lengths]
+        causes = [CONSTANT, PROPORTION] * self._case.has_lengths + self._doubtful_setups(trial)
+        causes = [cause for cause in causes if cause not in trial.causes]
         if not causes:
             return []
-        columns = systematic_columns(trial.solution.network.observations, causes)
+        columns = self._case.systematic_columns(trial.solution, causes)
         normal, right = extra_parameters(trial.solution, columns)
         scale = trial.solution.normals.weights.diagonal() @ columns**2
         return [
@@ -125,15 +158,10 @@ def _control_equations(solution: Solution, control: list[int]) -> tuple[list[int
     points = _held_among(solution, control)
     chosen = np.zeros(network.held.shape, bool)
     chosen[points] = (network.held & network.observed)[points]
-    columns = np.full(chosen.shape, -1)
-    columns[chosen] = np.arange(chosen.sum())
     owner = np.nonzero(chosen)[0]
     if not points:
         return [], np.zeros(0), np.zeros((0, 0)), np.zeros(0), np.zeros(0)
-    no_circles = np.full(len(network.unknowns.orientations), -1)
-    unknowns = replace(network.unknowns, coordinates=columns, orientations=no_circles, scale=-1, count=len(owner))
-    touching = np.flatnonzero(network.observations.touching(np.asarray(chosen.any(axis=1))))
-    partials = Design(network.observations.take(touching), unknowns).linearise(solution.state)[0]
+    touching, partials = coordinate_partials(network.observations, solution.state, chosen)
     weighted = normals.weights[:, touching] @ partials
     own_normal, right = (partials.T @ weighted[touching]), weighted.T @ solution.residuals
     scale = own_normal.diagonal()

@@ -1,20 +1,21 @@
 """What the adjustment would be if some causes of misfit were taken out. Nothing here touches the real result."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 import numpy as np
 
 from pima.adjust.adjustment import Fitted, network_of
-from pima.adjust.design import Design
+from pima.adjust.design import Design, by_instrument_height
 from pima.adjust.network import Network
 from pima.adjust.solver import Solution, solve
 from pima.adjust.sparse.cholesky import Singular
 from pima.adjust.start.find import Start
 from pima.adjust.start.provisional import locate
 from pima.model.job import Job
-from pima.model.observations import COORDINATES, HEIGHT, LENGTHS, NORTH, Kind, Observations, Survey, plan_of
-from pima.model.table import Floats, Ints, Places
+from pima.model.observations import COORDINATES, EAST, HEIGHT, LENGTHS, NORTH, Kind, Observations, Survey, plan_of
+from pima.model.table import Bools, Floats, Ints, Places
 from pima.reduce.projection import to_grid
 
 _TRIAL_ITERATIONS = 12
@@ -25,6 +26,8 @@ class Blame(Enum):
     CONTROL = auto()
     CONSTANT = auto()  # the same error in every distance
     PROPORTION = auto()
+    INSTRUMENT_HEIGHT = auto()  # of one setup
+    AXES = auto()  # the whole control list has northing and easting swapped
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,12 @@ class Cause:
     blame: Blame
     rows: tuple[int, ...] = ()  # of the survey's observations: one, or those of one sighting
     point: int = -1
+    setup: int = -1
 
     @property
     def is_systematic(self) -> bool:
-        return self.blame in (Blame.CONSTANT, Blame.PROPORTION)
+        """One unknown amount spoils many observations."""
+        return self.blame in (Blame.CONSTANT, Blame.PROPORTION, Blame.INSTRUMENT_HEIGHT)
 
 
 def of_rows(*rows: int) -> Cause:
@@ -46,7 +51,11 @@ def of_control(point: int) -> Cause:
     return Cause(Blame.CONTROL, point=int(point))
 
 
-CONSTANT, PROPORTION = Cause(Blame.CONSTANT), Cause(Blame.PROPORTION)
+def of_setup(setup: int) -> Cause:
+    return Cause(Blame.INSTRUMENT_HEIGHT, setup=int(setup))
+
+
+CONSTANT, PROPORTION, SWAPPED_AXES = Cause(Blame.CONSTANT), Cause(Blame.PROPORTION), Cause(Blame.AXES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +63,11 @@ class Trial:
     causes: tuple[Cause, ...]
     whole: Survey  # on the grid, with nothing taken out
     fit: Fitted
-    constant: float = 0.0  # taken off every distance
-    ratio: float = 0.0
+    amounts: Mapping[Cause, float] = field(default_factory=dict)  # of the systematic causes: recorded minus true
+
+    @property
+    def ratio(self) -> float:
+        return self.amounts.get(PROPORTION, 0.0)
 
     @property
     def solution(self) -> Solution:
@@ -73,6 +85,11 @@ class Trial:
     def variance_factor(self) -> float:
         return self.square_sum / self.redundancy if self.redundancy > 0 else 1.0
 
+    @property
+    def roughness(self) -> float:
+        """What standard deviations are multiplied by, where the observations scatter more than they should."""
+        return float(np.sqrt(max(self.variance_factor, 1.0)))
+
     def predict(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
         """For observations left out: each one's error, that error's sd, and the unknowns' response to each."""
         solution = self.solution
@@ -83,9 +100,12 @@ class Trial:
         return -residuals, np.sqrt(np.maximum(variances, 1e-30)), response
 
 
-def systematic_columns(observations: Observations, causes: list[Cause]) -> Floats:
-    lengths = observations.of_kind(*LENGTHS)
-    return np.column_stack([lengths * (1.0 if cause == CONSTANT else observations.value) for cause in causes])
+def _with_axes_swapped(survey: Survey) -> Survey:
+    marks, own = survey.marks, survey.observations
+    given = np.where(marks.known_in_plan[:, None], marks.given[:, [EAST, NORTH, HEIGHT]], marks.given)
+    rows = np.flatnonzero(own.of_kind(Kind.NORTH, Kind.EAST))
+    own = own.with_values(rows, value=given[own.target[rows], own.kind[rows] - Kind.NORTH])
+    return replace(survey, marks=replace(marks, given=given), observations=own)
 
 
 def extra_parameters(solution: Solution, columns: Floats) -> tuple[Floats, Floats]:
@@ -111,6 +131,21 @@ class Case:
         self.control: list[int] = np.flatnonzero(known.any(axis=1)).tolist()
         self.has_lengths = int(self.network.observations.of_kind(*LENGTHS).sum()) > 1
 
+    def at_setup(self, own: Observations, setup: int) -> Bools:
+        """The observations that rest on that setup's instrument height."""
+        return np.asarray(own.from_instrument_height & (self.job.sightings.setup[own.sighting] == setup))
+
+    def systematic_columns(self, solution: Solution, causes: list[Cause]) -> Floats:
+        """What a unit of each cause adds to each observation."""
+        own = solution.network.observations
+
+        def column(cause: Cause) -> Floats:
+            if cause.blame is Blame.INSTRUMENT_HEIGHT:
+                return self.at_setup(own, cause.setup) * by_instrument_height(own, solution.state)
+            return np.asarray(own.of_kind(*LENGTHS) * (1.0 if cause == CONSTANT else own.value))
+
+        return np.column_stack([column(cause) for cause in causes])
+
     def refit(self, near: Trial, causes: tuple[Cause, ...]) -> Trial | None:
         """Adjust again from a nearby solution. None where too little is left, or it does not converge."""
         ratio = near.ratio * (PROPORTION in causes)
@@ -122,7 +157,7 @@ class Case:
         return self.from_coordinates(causes, coordinates, ratio)
 
     def provisional(self, causes: tuple[Cause, ...], ratio: float = 0.0) -> Floats:
-        survey = self.without(self._ungridded, causes, 0.0, ratio)
+        survey = self.without(self._ungridded, causes, {PROPORTION: ratio})
         own = survey.observations
         floating = self.start.floating or not survey.marks.known_in_plan.any()
         places = locate(survey.marks, own.take(own.in_network), floating=floating).places
@@ -138,7 +173,8 @@ class Case:
         whole = to_grid(self.job, self._ungridded, plan_of(coordinates), self.start.true_heights)[0]
         return self._solve(causes, whole, coordinates, ratio)
 
-    def without(self, survey: Survey, causes: tuple[Cause, ...], constant: float = 0.0, ratio: float = 0.0) -> Survey:
+    def without(self, survey: Survey, causes: tuple[Cause, ...], amounts: Mapping[Cause, float]) -> Survey:
+        survey = _with_axes_swapped(survey) if SWAPPED_AXES in causes else survey
         own, marks = survey.observations, survey.marks
         idle, held, weighted = np.array(own.idle), np.array(marks.held), np.array(marks.weighted)
         axes = list(self.network.axes)
@@ -150,6 +186,12 @@ class Case:
         released = np.flatnonzero(idle & own.of_kind(*COORDINATES))
         weighted[own.target[released], own.kind[released] - Kind.NORTH] = False
         own = own.with_columns(idle=idle)
+        for cause in (cause for cause in amounts if cause.blame is Blame.INSTRUMENT_HEIGHT):
+            lift = amounts[cause] * self.at_setup(own, cause.setup)
+            own = own.with_columns(
+                instrument_height=own.instrument_height - lift, value=own.value - lift * own.trigonometric
+            )
+        constant, ratio = amounts.get(CONSTANT, 0.0), amounts.get(PROPORTION, 0.0)
         if constant or ratio:
             lengths = own.of_kind(*LENGTHS)
             value, reach = (np.where(lengths, (v - constant) / (1 + ratio), v) for v in (own.value, own.reach))
@@ -158,9 +200,9 @@ class Case:
 
     def _solve(self, causes: tuple[Cause, ...], whole: Survey, coordinates: Floats, ratio: float) -> Trial | None:
         systematic = [cause for cause in causes if cause.is_systematic]
-        constant = 0.0
+        amounts = {cause: ratio * (cause == PROPORTION) for cause in systematic}
         for remaining in reversed(range(3 if systematic else 1)):
-            survey = self.without(whole, causes, constant, ratio)
+            survey = self.without(whole, causes, amounts)
             coordinates = np.where(survey.marks.held, survey.marks.given, coordinates)
             network = network_of(self.job, survey, coordinates, self.network.axes)
             if not self._keeps_everything(network):
@@ -176,14 +218,13 @@ class Case:
             if weakened or not solution.converged:
                 return None
             if remaining:
-                normal, right = extra_parameters(solution, systematic_columns(network.observations, systematic))
-                steps = dict(zip(systematic, np.linalg.lstsq(normal, right, rcond=None)[0].tolist(), strict=True))
-                constant, ratio = (
-                    constant + steps.get(CONSTANT, 0.0),
-                    (1 + ratio) / (1 - steps.get(PROPORTION, 0.0)) - 1,
-                )
+                normal, right = extra_parameters(solution, self.systematic_columns(solution, systematic))
+                for cause, step in zip(systematic, np.linalg.lstsq(normal, right, rcond=None)[0].tolist(), strict=True):
+                    amounts[cause] = (
+                        (1 + amounts[cause]) / (1 - step) - 1 if cause == PROPORTION else amounts[cause] + step
+                    )
                 coordinates = solution.state.coordinates
-        return Trial(causes, whole, Fitted(solution), constant, ratio)
+        return Trial(causes, whole, Fitted(solution), amounts)
 
     def _keeps_everything(self, network: Network) -> bool:
         """Every point and every circle must still be in the adjustment, or what was left out cannot be judged."""

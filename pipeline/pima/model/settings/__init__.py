@@ -1,5 +1,6 @@
 """The job file, as validated values. `schemas/job.schema.json` is generated from these classes."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,7 +10,7 @@ from pima.model.settings.files import FileSettings as FileSettings
 from pima.model.settings.files import Units as Units
 from pima.model.settings.files import names_file as names_file
 from pima.model.settings.values import NotNegative, Positive, Section, Text, Word, as_word
-from pima.model.standards import STANDARDS, Standard
+from pima.model.standards import ORDINARY_RATIO, STANDARDS, Standard
 from pima.model.units import LENGTH_UNITS as LENGTH_UNITS
 from pima.model.units import AngleUnit as AngleUnit
 from pima.model.units import LengthUnit as LengthUnit
@@ -66,6 +67,7 @@ class Adjustment(Section):
     datum_points: tuple[Text, ...] = ()
     precision: Annotated[Literal["a-posteriori", "a-priori"], Word] = "a-posteriori"
     scale_unknown: bool = False
+    heights: bool = True
     method: Annotated[Literal["least-squares", "bowditch", "transit", "crandall", "smirnoff", "conditions"], Word] = (
         "least-squares"
     )
@@ -88,10 +90,31 @@ class Exclude(Section):
     control: Text | None = None
     was: Text | None = None  # what it was made for; it lapses when that changes
 
+    @property
+    def lines(self) -> tuple[str, int, int]:
+        """The file that `source` names, and its first and last line; 0 where it names none."""
+        match = re.fullmatch(r"(.*?)(?::(\d{1,15})(?:-(\d{1,15}))?)?", self.source or "", re.DOTALL)
+        assert match is not None
+        return match[1], int(match[2] or 0), int(match[3] or match[2] or 0)
+
     @model_validator(mode="after")
     def _chooses_something(self) -> Self:
         if not (self.source or self.station or self.target or self.control):
             raise ValueError("say what to leave out, with source, station, target or control")
+        return self
+
+
+class Accept(Section):
+    """Unchecked points, or an unchecked datum, that the surveyor takes as they stand."""
+
+    reason: Annotated[str, Field(pattern=r"\S")]
+    points: tuple[Text, ...] = ()
+    datum: bool = False
+
+    @model_validator(mode="after")
+    def _accepts_something(self) -> Self:
+        if not (self.points or self.datum):
+            raise ValueError('say what is accepted, with points = ["B4"] or datum = true')
         return self
 
 
@@ -223,6 +246,7 @@ class Settings(Section):
     fixed_bearing: tuple[FixedBearing, ...] = ()
     archived_control: tuple[ArchivedControl, ...] = ()
     exclude: tuple[Exclude, ...] = ()
+    accept: tuple[Accept, ...] = ()
     tape: Tape = Field(default_factory=Tape)
     parcel: tuple[ParcelEntry, ...] = ()
     plan_join: tuple[PlanJoin, ...] = ()
@@ -237,6 +261,11 @@ class Settings(Section):
         if isinstance(self.standard, OwnStandard):
             return Standard(self.standard.name, self.standard.ratio, self.standard.angular_arcsec)
         return STANDARDS[self.standard] if self.standard else None
+
+    @property
+    def ratio(self) -> float:
+        """The n of the '1 in n' that the work is held to."""
+        return standard.ratio if (standard := self.accuracy_standard) else ORDINARY_RATIO
 
     def for_file(self, name: str) -> FileSettings:
         """The job's units with that file's own settings laid over them."""

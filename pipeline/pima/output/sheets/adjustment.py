@@ -45,7 +45,7 @@ def statistics_figures(result: Result, own: Statistics) -> list[tuple[str, str]]
     ]
     if own.variance_factor is not None and own.bounds:
         found, (low, high) = own.variance_factor, own.bounds
-        outcome = "FAILS: too large" if found > high else "too small" if found < low else "passes"
+        outcome = "too large" if found > high else "too small" if found < low else "passes"
         figures.append(("Variance factor", f"{factor(found, 4)}; 95 % bounds {low:.2f} to {high:.2f}; {outcome}"))
     for test in (test for test in result.control_tests if test.title == own.title):
         outcome = "the control strains the observations" if test.ratio > test.limit else "the control agrees"
@@ -118,7 +118,7 @@ def residuals(result: Result, chosen: Bools) -> Grid:
         remark = (
             "SUSPECT"
             if suspect
-            else ("check only" if np.isinf(own.sd[row]) else "not used")
+            else ("worked" if own.worked[row] else "check only" if np.isinf(own.sd[row]) else "not used")
             if own.idle[row]
             else "held"
             if own.sd[row] == 0

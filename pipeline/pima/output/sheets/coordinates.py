@@ -6,6 +6,7 @@ import numpy as np
 
 from pima.model.results import SURVEYED, Result, Role
 from pima.output.figures import method_words
+from pima.output.headline import check_marks, height_marks
 from pima.output.layout import Cell, Grid, Row, Sheet, lengths_of
 from pima.output.records import determined
 
@@ -29,7 +30,11 @@ def coordinate_list(result: Result) -> Sheet:
         "New marks": (points.role == Role.ADJUSTED) & ~is_old,
         "New marks by side shot": (points.role == Role.SIDE_SHOT) & ~is_old,
     }
-    pages = _pages(result)
+    pages, plan_checks, height_checks = (
+        _pages(result),
+        check_marks(result, "", "unchecked", ""),
+        height_marks(result, "", "height unchecked", ""),
+    )
 
     def order(n: int) -> tuple[int, list[str]]:
         return _CLASS_ORDER.get(str(points.mark_class[n]).upper(), len(_CLASS_ORDER)), natural_order(
@@ -42,11 +47,27 @@ def coordinate_list(result: Result) -> Sheet:
         for n in members:
             place = length.pair(complex(points.north[n], points.east[n]), decimals)
             plan = points.plan[n] or ("" if surveyed[n] else result.survey.marks.sources[n])
-            labels = [points.mark_class[n], points.description[n], plan, Cell(link=pages.get(n, ""))]
+            labels = [
+                points.mark_class[n],
+                points.description[n],
+                plan,
+                plan_checks[n] or height_checks[n],
+                Cell(link=pages.get(n, "")),
+            ]
             rows.append(
                 Row([points.name[n], *place, length(points.height[n], decimals), *labels], heading * (n == members[0]))
             )
-    heads = ["<Station", "Northing", "Easting", "Height", "<Class", "<Description", "<Plan or source", "<Computed"]
+    heads = [
+        "<Station",
+        "Northing",
+        "Easting",
+        "Height",
+        "<Class",
+        "<Description",
+        "<Plan or source",
+        "<Remark",
+        "<Computed",
+    ]
     grid = Grid(heads, rows).without_empty_columns()
     headed: list[Row] = []
     for row in grid.rows:

@@ -5,25 +5,14 @@ from typing import Any
 import numpy as np
 
 from pima.model.findings import Finding, Severity, counted, listing
-from pima.model.results import Result, Role, Status
+from pima.model.results import Result, Role
 from pima.model.traverse import TraverseVerdict
-from pima.output.figures import factor, hectares, method_words, millimetres, one_in, seconds
+from pima.output.figures import factor, fixed, hectares, method_words, millimetres, one_in, seconds
+from pima.output.headline import verdict_words
 from pima.output.layout import Sheet
 
 _MOST_ON_COVER = 4
 _MOST_OF_A_KIND = 25
-
-
-def verdict_words(result: Result) -> str:
-    failures = sum(finding.severity is Severity.ERROR for finding in result.findings)
-    warnings = sum(finding.severity is Severity.WARNING for finding in result.findings)
-    words = {
-        Status.FAILED: f"{counted(failures, 'check')} failed. Do not use these coordinates until that is put right.",
-        Status.UNCHECKED: "The job is computed, but no observation is redundant, so nothing checks it.",
-        Status.PASSED: "The job is computed and no check failed.",
-    }[result.status]
-    to_read = "warning" if warnings == 1 else counted(warnings, "warning")
-    return words + (f" Read the {to_read} before signing." if warnings else "")
 
 
 def closure_words(verdict: TraverseVerdict) -> str:
@@ -49,6 +38,10 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
         ("Grid", job.grid.name if job.grid else "a plane, with no projection corrections"),
         ("Points", listing(counts)),
     ]
+    if job.borrowed:
+        figures.append(("From the office's list", listing(job.borrowed)))
+    if (unchecked := result.new_points & ~result.checked_points).any():
+        figures.append(("Unchecked points", listing(points.name[unchecked], 12)))
     if len(job.sightings):
         figures.append(("Final values", method_words(job)))
     if standard := job.settings.accuracy_standard:
@@ -63,8 +56,10 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
             figures.append((f"Adjustment of the {own.title}", words))
     if (major := np.nan_to_num(points.major)).any():
         weakest = int(np.argmax(major))
-        size = millimetres(major[weakest] * result.statistics[0].ellipse_multiplier)
-        figures.append(("Weakest point", f"{points.name[weakest]}, within {size} mm at 95 %"))
+        doubt = major[weakest] * result.statistics[0].ellipse_multiplier
+        size = f"{millimetres(doubt)} mm" if doubt < 1 else f"{fixed(doubt, 1)} m"
+        proviso = "" if result.checked_points[weakest] else ", if it holds no blunder"
+        figures.append(("Weakest point", f"{points.name[weakest]}, within {size} at 95 %{proviso}"))
     if parcels := result.cadastre.parcels:
         figures.append(("Parcels", listing((f"{own.name} ({hectares(own.area)} ha)" for own in parcels), 6)))
     return figures

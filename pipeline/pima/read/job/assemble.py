@@ -19,6 +19,7 @@ from pima.read.job.amendments import amend, rename
 from pima.read.job.files import read_files
 from pima.read.job.folder import JOB_FILE, Folder
 from pima.read.job.job_file import laid_over, parse_job_file, place_of, validate
+from pima.read.job.lapses import with_records, without_lapsed
 from pima.read.job.layers import layered
 from pima.read.job.outlines import stated_outlines
 from pima.read.job.precisions import assign_instruments
@@ -35,8 +36,14 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     findings = list(folder.findings)
     files = read_files(folder, validate(laid_over(defaults or {}, stated), job_file), findings)
     settings = validate(layered(defaults or {}, files, stated), job_file)
+    settings = without_lapsed(settings, files, job_file, findings)
     sightings, points, covariances = _merge(files)
-    sightings, points = rename(amend(sightings, settings, job_file), points, settings, findings, job_file)
+    try:
+        sightings = amend(sightings, settings, job_file)
+    except Refusal as refused:
+        lapsed = (own for own in findings if own.code == "lapsed")
+        raise Refusal(*(with_records(own, files, settings.aliases) for own in refused.findings), *lapsed) from None
+    sightings, points = rename(sightings, points, settings, findings, job_file)
     pairs = GridPairs.concat(file.pairs for file in files)
     pairs = pairs.with_columns(name=[settings.aliases.get(name, name) for name in pairs.name])
     if not (len(sightings) or len(points) or len(pairs) or any(file.parcels for file in files)):

@@ -16,7 +16,14 @@ NAME = "Pima archive (LandXML)"
 _NEWEST_VERSION = 1
 _KINDS = {kind.key: kind for kind in Kind}
 # What was assumed when the job was first computed still holds for anything computed from its archive.
-_LASTING_FINDINGS = ("free-network", "orientation-assumed", "height-assumed", "no-height", "control-excluded")
+_LASTING_FINDINGS = (
+    "free-network",
+    "orientation-assumed",
+    "height-assumed",
+    "no-height",
+    "control-excluded",
+    "precision-assumed",
+)
 
 
 def recognises(source: Source) -> bool:

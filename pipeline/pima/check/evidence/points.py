@@ -1,0 +1,94 @@
+"""Which points are sound, and what is loose in the datum, from the errors that could pass unseen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pima.adjust.adjustment import Fitted
+from pima.check.evidence.tolerance import Tolerance
+from pima.check.evidence.unseen import Unseen
+from pima.check.evidence.values import Value
+from pima.model.observations import HEIGHT, HORIZONTAL_ANGLES, Kind, Observations, plan_of
+from pima.model.table import Bools, Floats, Ints, Places
+
+DATUM_PARTS = ("position", "scale", "orientation")
+
+
+@dataclass(frozen=True, eq=False)
+class Movable:
+    """A row a point."""
+
+    culprit: Ints  # the unseen value that could move it furthest within the figure; -1 where none could matter
+    shift: Floats
+    loose_datum: tuple[str, ...]
+
+
+def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int) -> Movable:
+    """A tie to the control that would move the whole figure as one piece is a weakness of the datum, not of a point."""
+    network, values = fit.solution.network, unseen.values
+    own, known = network.observations, network.survey.marks.known[:, axis]
+    in_network = network.observed[:, axis].copy()
+    in_network[own.target[own.made_up]] = False
+    references = _references(own, known, axis)
+    figure = np.flatnonzero(in_network & ~references)
+    shifts = unseen.shifts[:, figure, HEIGHT] + 0j if axis == HEIGHT else unseen.shifts[:, figure, :HEIGHT] @ [1, 1j]
+    places = plan_of(fit.solution.state.coordinates)[figure]
+    limit = tolerance.most_unseen[figure]
+    excess = np.abs(shifts) / limit * ~known[figure]
+
+    loose: set[str] = set()
+    is_anchored = bool(known[figure].any() or fit.solution.datum.defect)
+    ties = _ties(own, unseen, references | ~in_network) & (excess.max(axis=1, initial=0) > 1)
+    for tie in np.flatnonzero(ties).tolist():
+        if is_anchored or values.value[tie] == Value.MARK:
+            parts, left = _as_one_piece(shifts[tie], places, turns=axis != HEIGHT, limit=float(limit.min()))
+            if (np.abs(left) < limit).all():
+                loose |= {"position"} if values.point[tie] in figure and known[figure].sum() == 1 else set()
+                loose |= parts
+                excess[tie] = 0
+    excess[values.value == Value.MARK] = 0
+
+    culprit, shift = np.full(len(known), -1), np.zeros(len(known))
+    if len(excess):
+        worst = excess.argmax(axis=0)
+        culprit[figure] = np.where(excess.max(axis=0) > 1, worst, -1)
+        shift[figure] = np.abs(shifts[worst, np.arange(len(figure))])
+    return Movable(culprit, shift, tuple(part for part in DATUM_PARTS if part in loose))
+
+
+def _references(own: Observations, known: Bools, axis: int) -> Bools:
+    """Known points that only orient the work: never occupied, and sighted from one station."""
+    count = len(known)
+    if axis == HEIGHT:
+        return np.zeros(count, bool)
+    own = own.take(own.station != own.target)
+    turned = own.backsight >= 0
+    sights = np.concatenate([own.target * count + own.station, (own.backsight * count + own.station)[turned]])
+    sights = sights[known[sights // count]]
+    is_reference = known & (np.bincount(np.unique(sights) // count, minlength=count) == 1)
+    is_reference[own.station] = False
+    # With no ray to it, a known point is a corner of the figure like any other.
+    return np.asarray(is_reference & own.take(own.of_kind(*HORIZONTAL_ANGLES)).points_used(count))
+
+
+def _ties(own: Observations, unseen: Unseen, references: Bools) -> Bools:
+    """The control itself, the unit of length, grid bearings, and the rays to reference objects."""
+    values = unseen.values
+    if not len(own):
+        return np.zeros(len(values), bool)
+    orients = own.of_kind(Kind.BEARING) | (own.of_kind(*HORIZONTAL_ANGLES) & own.touching(references))
+    return np.asarray((values.value >= Value.UNIT) | (orients[values.row] & (values.row >= 0)))
+
+
+def _as_one_piece(shifts: Places, places: Places, *, turns: bool, limit: float) -> tuple[set[str], Places]:
+    """What the best-fitting shift, swing and stretch amount to, and what they leave over."""
+    left = shifts - shifts.mean()
+    arms = places - places.mean() if turns else np.zeros(len(places), complex)
+    gradient = complex(np.vdot(arms, left) / max(np.vdot(arms, arms).real, 1e-30))
+    size = float(np.abs(arms).max())
+    parts = {
+        name
+        for name, share in (("orientation", gradient.imag), ("scale", gradient.real))
+        if abs(share) * size > limit / 2
+    }
+    return parts or {"position"}, left - gradient * arms

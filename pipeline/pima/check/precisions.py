@@ -1,0 +1,92 @@
+"""Precisions that Pima assumed: better ones from the data, and what the surveyor is told of them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import chdtri
+
+from pima.adjust.adjustment import Fitted
+from pima.adjust.solver import solve
+from pima.check.scatter import scatters
+from pima.model.angles import ARCSEC
+from pima.model.findings import Finding, listing, note, warning
+from pima.model.job import Job
+from pima.model.observations import FAMILY_OF_KIND, HEIGHT_KINDS, LENGTHS, Family, Kind, Observations
+from pima.reduce.weights import KEYS_OF_KIND, stated_keys
+
+# An assumed precision is given up when its family scatters more than it would once in 100 jobs.
+_RISK = 0.01
+# Förstner's estimate is repeated until it changes a variance by less than this factor.
+_SETTLED, _MOST_ROUNDS = 1.25, 4
+# A family that scatters less than this many times its variance is near enough, however sure that is.
+_WORTH_CHANGING = 1.2
+
+
+def with_estimated_precisions(job: Job, fits: tuple[Fitted, ...]) -> Job:
+    """`fits` are without their suspects. The same job where the assumed precisions will do."""
+    estimated = {
+        family: factor for fit in fits for family, factor in _estimate(fit).items() if factor > _WORTH_CHANGING
+    }
+    return replace(job, estimated=estimated) if estimated else job
+
+
+def _estimate(fit: Fitted) -> dict[Family, float]:
+    found = scatters(fit)
+    if not any(own.square_sum > chdtri(max(own.redundancy, 1), _RISK) for own in found):
+        return {}
+    network, most = fit.solution.network, {own.family: own.leeway for own in found}
+    everything, factors = network.survey.observations, np.ones(len(Family))
+    for _ in range(_MOST_ROUNDS):
+        before = factors.copy()
+        for own in scatters(fit):
+            factors[own.family] = np.clip(factors[own.family] * own.variance_factor, 1.0, most[own.family])
+        if np.abs(np.log(factors / before)).max() < np.log(_SETTLED):
+            break
+        sd = everything.sd * np.sqrt(np.minimum(factors[FAMILY_OF_KIND[everything.kind]], everything.leeway))
+        survey = replace(network.survey, observations=everything.with_columns(sd=sd))
+        fit = Fitted(solve(replace(network, survey=survey, start=fit.solution.state.coordinates)))
+    return {family: float(factors[family]) for family in most}
+
+
+def precision_findings(job: Job, observations: Observations) -> list[Finding]:
+    own = observations.take((observations.sighting >= 0) & ~observations.idle)
+    return [*_estimated(job, own), *_assumed(job, own)]
+
+
+def _estimated(job: Job, own: Observations) -> list[Finding]:
+    words, lines = [], {}
+    for family, factor in job.estimated.items():
+        rows = own.take((FAMILY_OF_KIND[own.kind] == family) & own.in_network)
+        kind = Kind(int(np.bincount(rows.kind).argmax()))
+        sd = rows.sd[rows.kind == kind]
+        if rows.trigonometric.any() and kind is Kind.HEIGHT_DIFFERENCE:
+            kind, sd = Kind.ZENITH, (rows.sd / rows.reach)[rows.trigonometric]
+        size = float(np.median(sd)) / (ARCSEC if kind.is_angular else 0.001)
+        words.append(f"the {family.name.lower()} to about {size:.0f}{'″' if kind.is_angular else ' mm'}")
+        key = f"{kind.key}_sd_arcsec" if kind.is_angular else KEYS_OF_KIND[kind][0]
+        # A levelled line is weighted by its length, so its figure is the default's, enlarged.
+        lines[key] = job.settings.instrument.levelling_sd_mm * factor**0.5 if key == "levelling_sd_mm" else size
+    message = (
+        "The observations scatter more than the precisions that Pima assumed, so better ones are estimated from them "
+        f"and used: {listing(words)}."
+    )
+    toml = "\n".join(["[instrument]", *(f"{key} = {value:.1f}" for key, value in lines.items())])
+    remedy = "If the instrument is better than that, look for a small blunder. State its own precisions, or these:"
+    return [warning("precision-estimated", message, job.job_file, remedy, toml)] if words else []
+
+
+def _assumed(job: Job, own: Observations) -> list[Finding]:
+    """Name the defaults that weigh this job."""
+    assumed: dict[str, float] = {}
+    for number, ((_, instrument), stated) in enumerate(zip(job.instruments, stated_keys(job), strict=True)):
+        rows = own.take((job.instrument_of[own.sighting] == number) & (own.leeway > 1))
+        for kind in (kind for kind in map(Kind, np.unique(rows.kind)) if kind not in HEIGHT_KINDS):
+            keys = KEYS_OF_KIND[kind]
+            wanted = [keys[0]] * stated.isdisjoint(keys) + ["distance_sd_ppm"] * (kind in LENGTHS)
+            wanted += ["centring_sd_mm"] * (kind.is_angular or kind in LENGTHS)
+            assumed |= {key: getattr(instrument, key) for key in wanted if key not in instrument.model_fields_set}
+    if not assumed or job.estimated:
+        return []
+    lines = "\n".join(["[instrument]", *(f"{key} = {value:g}" for key, value in assumed.items())])
+    message = "Some of the instrument's precisions are not stated, so those of an ordinary instrument are assumed."
+    return [note("precision-assumed", message, job.job_file, "State your own in place of these:", lines)]
