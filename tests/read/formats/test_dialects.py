@@ -22,6 +22,8 @@ def case_text(name):
         ("86..+0000000000150000", 150),
         ("86.+0000000000150000", 150),
         ("86.....-0000000000150000", -150),
+        ("86..1X+0000000000150000", np.nan),
+        ("86..0000000000150000", np.nan),
         ("86..14+0000000000150000", np.nan),
         ("86..10+****************", np.nan),
         ("86..10+000000000150000", np.nan),
@@ -34,7 +36,14 @@ def test_an_odd_gsi_station_height_is_read_or_left_out_with_a_warning(word, heig
 
 
 @pytest.mark.parametrize(
-    "word", ["71..+0000000000000PEG", "19..+0000000002081029", "83..00+00000000000ERROR", "51..+0000000000000000"]
+    "word",
+    [
+        "71....+IRON PIN BESIDE THE OLD GATE",
+        "71..+0000000000000PEG",
+        "19..+0000000002081029",
+        "83..00+00000000000ERROR",
+        "51..+0000000000000000",
+    ],
 )
 def test_an_odd_gsi_word_beside_a_sighting_leaves_it_whole(word):
     assert read_text(STATION.format(HEIGHT) + SHOT.format(word)).sightings.slope_distance[0] == pytest.approx(40)

@@ -13,7 +13,8 @@ from pima.read.toolkit.values import BadValue
 
 _ANGLES = (Word.CIRCLE, Word.ZENITH, Word.CIRCLE_TURN)
 _LENGTHS = (Word.SLOPE_DISTANCE, Word.DISTANCE, Word.HEIGHT_DIFFERENCE, Word.PRISM, *range(81, 89))
-_KINDRED = ((81, 82, 83), (84, 85, 86), (87, 88), (31, 32, 33))  # words that an export writes alike
+# Words that an export writes alike, the closest kin first.
+_KINDRED = ((31, 32, 33), (81, 82, 83), (84, 85, 86), (87, 88), tuple(range(81, 89)))
 
 # What the last digit is worth, by unit code.
 _METRES = {"0": 1e-3, "6": 1e-4, "8": 1e-5}
@@ -88,8 +89,8 @@ class Values:
         units = column.units
         if self._find((units == _NOT_STATED) & (np.abs(column.values) > 0)):
             if self._length_codes:
-                kindred = next((group for group in _KINDRED if index in group), ())
-                units = self._borrow_unit(index, self._codes_used(kindred, steps) or self._length_codes, "length")
+                kindred = (self._codes_used(group, steps) for group in _KINDRED if index in group)
+                units = self._borrow_unit(index, next(filter(None, kindred), self._length_codes), "length")
             else:
                 self.unit = self._reading.length_unit(None)
                 steps["."] = self.unit.metres / 1000

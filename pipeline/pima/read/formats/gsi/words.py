@@ -64,7 +64,10 @@ _POINT_SHIFTS |= {"2": _WHOLE_UNITS | {1: 1}, "3": _WHOLE_UNITS, "4": _WHOLE_UNI
 _BATCH_LINES = 10_000
 
 _HEADING = re.compile(HEADING, re.ASCII)
-_GAP = re.compile(rf"\s+\*?(?={HEADING})", re.ASCII)
+# However it goes on, a word that opens so holds a date, a setting, a remark or a coordinate, and no observation.
+_HARMLESS = re.compile(r"(?:1[2789]|5[1-9]|7[1-9]|8[1-6])\.\.", re.ASCII)
+_GAP = re.compile(rf"\s+\*?(?={HEADING}|{_HARMLESS.pattern})", re.ASCII)
+_SIGNED_DIGITS = re.compile(r"\d{7}|[+-]\d{4}", re.ASCII)  # what is left of a damaged word
 _START_OF_RECORD = re.compile(r"\*[\d.]*|[14]1?|[14]1[\d.]{1,4}")
 _DIGITS = re.compile(r"\d{1,20}", re.ASCII)
 _POINTED = re.compile(r"\d{1,16}\.(\d{1,8})", re.ASCII)
@@ -169,7 +172,10 @@ class Words:
         heading, row = _HEADING.match(word), self._reading.line - 1
         data = word[heading.end() :] if heading else ""
         if not heading or (len(data) > size and (" " in data or _HEADING.search(data))):
-            raise BadValue(f'"{word[:50]}" is not a GSI word.')
+            if not _HARMLESS.match(word) or _SIGNED_DIGITS.search(word.partition(" ")[2]) or _HEADING.search(data):
+                raise BadValue(f'"{word[:50]}" is not a GSI word.')
+            self._leave_out(int(word[:2]), [row])
+            return
         flags, sign = heading[0][2:-1], heading[0][-1]
         index = int(word[:3] if int(word[:2]) in _LONG_INDEXES and word[2] != "." else word[:2])
         column = self._column(index)
@@ -195,11 +201,14 @@ class Words:
 
     def reject(self, index: int, rows: list[int], fault: str) -> None:
         """Refuse an observation that cannot be read, and blank any other word."""
-        reading = self._reading
-        reading.line = rows[0] + 1
+        self._reading.line = rows[0] + 1
         if index not in DISPENSABLE:
             raise BadValue(fault)
         self.columns[index].values[rows] = np.nan
+        self._leave_out(index, rows)
+
+    def _leave_out(self, index: int, rows: list[int]) -> None:
+        reading = self._reading
         message = f"Word {index} cannot be read on some lines, and is left out there. It is not an observation."
         reading.warn("odd-word", message, "If it is a coordinate of your control, give that point in control.csv.")
         for reading.line in (row + 1 for row in rows):
