@@ -103,10 +103,10 @@ def test_gts7_sizes_that_only_hint_at_north_first_bring_a_question(first):
 
 
 def test_starnet_side_shots_that_disagree_move_nothing_and_are_told():
-    result = compute_texts({"a.dat": case_text("starnet-side-shots-move-stations").replace("180.300", "181.278")})
+    result = compute_texts({"a.dat": case_text("starnet-side-shots-move-stations").replace("180.300", "180.478")})
     assert worst_miss(result, {"T": 1100 + 1000j, "TREE": 1100 + 1050j}) < 3e-4
     told = finding(result, "side-shots-differ")
-    assert told.severity == "warning" and "TREE by 1.000 m" in told.message
+    assert told.severity == "warning" and "TREE by 0.200 m" in told.message
 
 
 def test_gama_coordinates_observed_twice_are_weighted_with_their_correlations():
