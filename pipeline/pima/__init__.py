@@ -7,9 +7,9 @@ from pima.model.findings import Refusal as Refusal
 from pima.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from pima.api import compute, write
+    from pima.api import compute, tables, write
 
-__all__ = ["compute", "write"]
+__all__ = ["compute", "tables", "write"]
 
 
 def __getattr__(name: str) -> object:

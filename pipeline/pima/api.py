@@ -1,23 +1,49 @@
 """The front door: the functions that `pima` offers."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from pima.cadastre.checking import with_checks
+from pima.model.findings import refusal
 from pima.model.results import Result
 from pima.output.files import Written, write_files
 from pima.output.formats import choose_formats
 from pima.read.job.folder import gather
+from pima.read.job.frames import from_frames, with_settings
 from pima.stages import compute_folder
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 PathName = str | PathLike[str]
 
 
-def compute(path: PathName | Iterable[PathName], *, job: PathName | None = None) -> Result:
-    """Compute a job folder, or field files. `job` names a job file kept elsewhere. Bad input raises pima.Refusal."""
-    paths = [Path(path)] if isinstance(path, str | PathLike) else [Path(each) for each in path]
-    return compute_folder(gather(paths, Path(job) if job else None))
+def compute(
+    path: "PathName | Iterable[PathName] | Mapping[str, DataFrame | PathName]",
+    *,
+    job: PathName | Mapping[str, Any] | None = None,
+) -> Result:
+    """Compute a job folder, field files, or data frames by name. Bad input raises pima.Refusal.
+
+    `job` is a job file kept elsewhere, or its settings as a mapping.
+    """
+    job_file = Path(job) if job and not isinstance(job, Mapping) else None
+    if hasattr(path, "columns"):  # or its headings would be taken for paths
+        raise refusal("bad-frame", "A data frame needs a name.", "", 'Give it as {"fieldbook": frame}.')
+    if isinstance(path, Mapping):
+        folder = from_frames(path, job_file)
+    else:
+        folder = gather([Path(path)] if isinstance(path, str | PathLike) else [Path(each) for each in path], job_file)
+    return compute_folder(with_settings(folder, job) if isinstance(job, Mapping) else folder)
+
+
+def tables(result: Result) -> "dict[str, DataFrame]":
+    """The result as data frames by name, with the keys and units of results.json."""
+    from pima.output.frames import data_frames
+
+    return data_frames(with_checks(result))
 
 
 def write(result: Result, folder: PathName, *, formats: str | Iterable[str] | None = None) -> Written:

@@ -9,7 +9,7 @@ from support import FIXTURES, compute_texts, edited, fixture_texts, put, run_pim
 
 
 def test_the_public_surface():
-    assert pima.__all__ == ["compute", "write"]
+    assert pima.__all__ == ["compute", "tables", "write"]
     assert callable(pima.compute) and callable(pima.write)
 
 

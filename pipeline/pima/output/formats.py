@@ -11,6 +11,7 @@ FILE_NAMES = {
     "json": "results.json",
     "csv": "coordinates.csv",
     "dxf": "plan.dxf",
+    "xlsx": "results.xlsx",
     "gama": "network.gkf",
     "geojson": "plan.geojson",
     "kml": "plan.kml",
