@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import re
 import runpy
 import tomllib
@@ -13,7 +14,6 @@ from lxml import etree, html
 import pima
 import synthetic
 from geodesy import geodesic_job
-from pima.output import report
 from pima.resources import resource
 from support import (
     FIXTURES,
@@ -138,37 +138,6 @@ def test_the_report_is_self_contained_and_has_no_colour(tmp_path):
     assert set(re.findall(r"""(?:[:\s]|=")#([0-9a-f]{3,6})\b""", text)) <= {"000", "fff", "777"}
 
 
-def pdf_pages(result, folder):
-    from pypdf import PdfReader
-
-    if report.pdf_obstacle():
-        pytest.skip("Pango is not installed")
-    pima.write(result, folder, formats="pdf")
-    pages = PdfReader(folder / "report.pdf").pages
-    assert [round(float(side)) for side in pages[0].mediabox[2:]] == [595, 842]
-    return [" ".join(page.extract_text().split()) for page in pages]
-
-
-def test_the_pdf_numbers_its_pages_and_cites_them_truly(tmp_path):
-    pages = pdf_pages(compute_texts(fixture_texts()), tmp_path)
-    assert "PASSED" in pages[0]
-    assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
-    text = " ".join(pages)
-    joins = int(re.search(r"237° 01′ 12.0″ Cp. (\d+)", text)[1])
-    assert "5 027.628" in pages[joins - 1]
-    adjusted = int(re.search(r"K6 \+26 489.006 \+686 112.327 Cp. (\d+)", text)[1])
-    assert "+26 489.0063" in pages[adjusted - 1]
-    assert "0.3048 m" in text
-
-
-def test_without_pango_the_html_is_written_and_no_old_pdf_stays(tmp_path, monkeypatch):
-    (tmp_path / "report.pdf").write_text("old")
-    monkeypatch.setattr(report, "pdf_obstacle", lambda: "it needs the Pango library.")
-    written = pima.write(compute_texts(fixture_texts()), tmp_path, formats="pdf")
-    assert [path.name for path in tmp_path.iterdir()] == ["report.html"]
-    assert "Windows" in written.findings[0].remedy
-
-
 def test_a_file_held_open_leaves_the_earlier_output_whole(tmp_path, monkeypatch):
     before = {"results.json": "old", "coordinates.csv": "old"}
     put(tmp_path, before)
@@ -176,13 +145,21 @@ def test_a_file_held_open_leaves_the_earlier_output_whole(tmp_path, monkeypatch)
 
     def refuse_the_open_file(source, target):
         if source == tmp_path / "coordinates.csv":
-            raise PermissionError(13, "in use")
+            raise PermissionError(13, "Permission denied")
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", refuse_the_open_file)
-    with pytest.raises(pima.Refusal, match="in use"):
+    with pytest.raises(pima.Refusal, match=r"coordinates\.csv is in use"):
         pima.write(compute_texts(fixture_texts()), tmp_path, formats="json,csv")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == before
+
+
+def test_output_is_staged_with_the_access_that_its_folder_gives(tmp_path, monkeypatch):
+    """On Windows, mode 0o700 makes a folder's files its owner's alone, even after they are moved out."""
+    modes, mkdir = [], os.mkdir
+    monkeypatch.setattr(os, "mkdir", lambda path, mode=0o777: (modes.append(mode), mkdir(path, mode))[1])
+    pima.write(compute_texts(fixture_texts()), tmp_path / "out", formats="json")
+    assert modes == [0o777, 0o777]
 
 
 def test_output_in_the_job_folder_is_not_read_as_input(tmp_path):

@@ -2,7 +2,7 @@
 
 import hashlib
 import shutil
-import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,9 +11,10 @@ from typing import BinaryIO
 from pima.model.findings import Finding, listing, note, refusal, warning
 from pima.model.results import Result
 from pima.output.formats import FILE_NAMES
-from pima.output.swap import swap_in
+from pima.output.swap import FileInUse, swap_in
 
-Writer = Callable[[Result, BinaryIO], None]
+Writer = Callable[[Result, BinaryIO], object]
+Progress = Callable[[str], object]
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,17 @@ class Written:
 
 
 def write_files(
-    result: Result, folder: Path, formats: tuple[str, ...], progress: Callable[[str], object] = lambda stage: None
+    result: Result, folder: Path, formats: tuple[str, ...], progress: Progress = lambda stage: None
 ) -> Written:
     findings: list[Finding] = []
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".pima-", dir=folder))
+        # Not mkdtemp: on Windows its files keep their owner-only access when they are moved out.
+        staging = folder / f".pima-{uuid.uuid4().hex[:12]}"
+        staging.mkdir()
         try:
             names = []
-            for name, writer in _writers(result, formats, findings):
+            for name, writer in _writers(result, formats, findings, progress):
                 progress(f"Writing {name}")
                 _refuse_overwriting_input(result, folder / name)
                 with (staging / name).open("wb") as file:
@@ -41,6 +44,10 @@ def write_files(
             swap_in(staging, folder, names, [FILE_NAMES[own] for own in formats])
         finally:
             shutil.rmtree(staging, ignore_errors=True)
+    except FileInUse as fault:
+        message = f"The earlier output cannot be replaced: {fault.strerror}."
+        remedy = "Close the program that has it open, or choose another folder with --out."
+        raise refusal("cannot-write", message, fault.filename, remedy) from None
     except OSError as fault:
         remedy = "Close any program that has its files open, free some space, or choose another folder with --out."
         raise refusal(
@@ -51,20 +58,13 @@ def write_files(
     return Written(tuple(folder / name for name in names), tuple(findings))
 
 
-def _writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) -> Iterator[tuple[str, Writer]]:
+def _writers(
+    result: Result, formats: tuple[str, ...], findings: list[Finding], progress: Progress
+) -> Iterator[tuple[str, Writer]]:
     """Each writer is imported only when it is wanted: some take longer to load than a small job takes to compute."""
     reported = "html" in formats or "pdf" in formats
     if reported:
-        from pima.output import report
-
-        pages = report.Report(result)
-        no_pdf = "pdf" in formats and report.pdf_obstacle()
-        if no_pdf:
-            findings.append(warning("no-pdf", f"The PDF was not written: {no_pdf}", "", report.PDF_REMEDY))
-        if "html" in formats or no_pdf:
-            yield FILE_NAMES["html"], lambda _, file: pages.write_html(file)
-        if "pdf" in formats and not no_pdf:
-            yield FILE_NAMES["pdf"], lambda _, file: pages.write_pdf(file)
+        yield from _report_writers(result, formats, findings, progress)
     if "landxml" in formats:
         from pima.output.landxml import write_landxml
 
@@ -73,6 +73,10 @@ def _writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) 
         from pima.output.json_file import write_json
 
         yield FILE_NAMES["json"], write_json
+    if "xlsx" in formats:
+        from pima.output.workbook import write_workbook
+
+        yield FILE_NAMES["xlsx"], write_workbook
     if "dxf" in formats:
         from pima.output.dxf import write_dxf
 
@@ -90,6 +94,25 @@ def _writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) 
         if result.is_large:
             yield "observations.csv", csv_files.write_observations
             yield "lines.csv", csv_files.write_lines
+
+
+def _report_writers(
+    result: Result, formats: tuple[str, ...], findings: list[Finding], progress: Progress
+) -> Iterator[tuple[str, Writer]]:
+    from pima.output import pdf
+    from pima.output.report import Report
+
+    report, printed = Report(result), b""
+    if "pdf" in formats:
+        progress(f"Writing {FILE_NAMES['pdf']}")
+        try:
+            printed = report.as_pdf()
+        except pdf.NoPdf as reason:
+            findings.append(warning("no-pdf", f"The PDF was not written: {reason}", "", pdf.REMEDY))
+    if "html" in formats or not printed:
+        yield FILE_NAMES["html"], lambda _, file: report.write_html(file)
+    if printed:
+        yield FILE_NAMES["pdf"], lambda _, file: file.write(printed)
 
 
 def _imagery_writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) -> Iterator[tuple[str, Writer]]:

@@ -2,8 +2,6 @@
 
 import base64
 import datetime
-import io
-from contextlib import redirect_stderr, redirect_stdout
 from functools import cached_property
 from typing import BinaryIO
 
@@ -12,6 +10,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from pima.model.findings import listing, refusal
 from pima.model.results import Result
+from pima.output import pdf
 from pima.output.layout import Sheet
 from pima.output.plan_view import plan_view
 from pima.output.sheets import (
@@ -33,13 +32,6 @@ from pima.output.sheets import (
 )
 from pima.resources import resource
 from pima.version import __version__
-
-PDF_REMEDY = (
-    "Open report.html in Edge or Chrome and print it to PDF (it then cites sheets, not pages). For page references, "
-    "install Pango. Windows: install MSYS2, then run `pacman -S mingw-w64-x86_64-pango` in its shell. "
-    "macOS: `brew install pango`. Debian or Ubuntu: `apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0`."
-)
-
 
 # In the order of the file. A builder gives None where its sheet has nothing to show.
 _SHEETS = (
@@ -70,13 +62,12 @@ _SHEETS = (
 
 def pdf_obstacle() -> str:
     """Why no PDF can be made here; empty where one can."""
-    try:
-        # WeasyPrint prints its own advice when Pango is missing; ours replaces it.
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            import weasyprint  # noqa: F401
-    except (ImportError, OSError):
-        return "it needs the Pango library, which this computer does not have."
-    return ""
+    return pdf.obstacle()
+
+
+def _css_text(text: str) -> str:
+    """For the inside of a quoted string in a stylesheet."""
+    return "".join(c if c.isalnum() or c == " " else f"\\{ord(c):x} " for c in " ".join(text.split()))
 
 
 def plan_svg(result: Result) -> str:
@@ -98,6 +89,7 @@ class Report:
             trim_blocks=True,
             lstrip_blocks=True,
         )
+        self._environment.filters["css_text"] = _css_text
 
     @cached_property
     def _html(self) -> str:
@@ -134,10 +126,8 @@ class Report:
     def write_html(self, file: BinaryIO) -> None:
         file.write(self._html.encode(errors="replace"))
 
-    def write_pdf(self, file: BinaryIO) -> None:
-        from weasyprint import HTML
-        from weasyprint.urls import URLFetcher
-
-        # The class turns references to sheets into true page numbers, which browsers cannot print.
-        paged = self._html.replace('<html lang="en"', '<html class="paged" lang="en"', 1)
-        HTML(string=paged, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf(file)
+    def as_pdf(self) -> bytes:
+        """Raises NoPdf where this computer cannot print it."""
+        if obstacle := pdf_obstacle():
+            raise pdf.NoPdf(obstacle)
+        return pdf.print_pdf(self._html)

@@ -4,6 +4,10 @@ from contextlib import suppress
 from pathlib import Path
 
 
+class FileInUse(PermissionError):
+    """Its `strerror` names the file, for those who show nothing else."""
+
+
 def swap_in(staging: Path, folder: Path, names: list[str], also_replaced: list[str]) -> None:
     """The old files are moved aside first: on Windows that is the step that fails when one is open."""
     old = [name for name in dict.fromkeys(names + also_replaced) if (folder / name).is_file()]
@@ -11,7 +15,12 @@ def swap_in(staging: Path, folder: Path, names: list[str], also_replaced: list[s
     done = []
     try:
         for source, target in moves:
-            source.replace(target)
+            try:
+                source.replace(target)
+            except PermissionError as fault:
+                if source.parent != folder:
+                    raise
+                raise FileInUse(fault.errno, f"{source.name} is in use, or protected", str(source)) from fault
             done.append((source, target))
     except BaseException:
         for source, target in reversed(done):
