@@ -1,13 +1,15 @@
 """The `pima` command."""
 
 import gc
+import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from pima.commands import archive, jobs, office
+from pima.commands.arguments import typed_arguments
 from pima.commands.options import INTERRUPTED, REFUSED
 from pima.commands.terminal import say
 from pima.model.findings import Refusal
@@ -38,17 +40,38 @@ def _options(
 def main() -> None:
     # A large job makes millions of small objects and no cycles, so frequent collections only cost time.
     gc.set_threshold(200_000)
+    _keep_redirected_letters()
     try:
-        app(prog_name="pima")
+        app(typed_arguments(), prog_name="pima")
     except Refusal as refused:
-        say("REFUSED", trouble=True)
-        say(str(refused), trouble=True)
-        sys.exit(REFUSED)
+        _give_up("REFUSED", str(refused))
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as fault:
         if os.environ.get("PIMA_DEBUG"):
             raise
-        say(f"Pima met a fault that it did not expect ({type(fault).__name__}: {fault}).", trouble=True)
-        say("Please report it with the job's files. Setting PIMA_DEBUG=1 shows where it arose.", trouble=True)
-        sys.exit(REFUSED)
+        _give_up(
+            f"Pima met a fault that it did not expect ({type(fault).__name__}: {fault}).",
+            "Please report it with the job's files. Setting PIMA_DEBUG=1 shows where it arose.",
+        )
+
+
+def _keep_redirected_letters() -> None:
+    """Windows would write a file or a pipe in its old code page, which has no ũ and no ″."""
+    if os.environ.get("PYTHONIOENCODING") and not sys.flags.ignore_environment:
+        return
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _give_up(*lines: str) -> NoReturn:
+    for line in lines:
+        say(line, trouble=True)
+    # Opened from the Start menu, the page has no console to say it in. Other commands may have nobody to answer a box.
+    if sys.platform == "win32" and sys.stderr is None and sys.argv[1:2] == ["serve"]:
+        import ctypes
+
+        error_icon_in_front = 0x10010
+        ctypes.windll.user32.MessageBoxW(None, "\n".join(lines), "Pima cannot start", error_icon_in_front)
+    sys.exit(REFUSED)

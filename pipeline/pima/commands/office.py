@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import astuple, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from urllib.parse import urlsplit
 
 import typer
 
@@ -26,6 +27,7 @@ Poll = Annotated[
     bool, typer.Option("--poll", help="Look every two seconds, for a network share that gives no notice of changes.")
 ]
 _POLL_SECONDS = 2.0
+_USUAL_PORT = 8642
 
 
 class _Echo(logging.Handler):
@@ -63,26 +65,42 @@ def serve(
     folder: Annotated[
         Path | None, typer.Argument(metavar="[OFFICE]", help="By default, Pima in your home folder.")
     ] = None,
-    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 takes any free port.")] = 8642,
+    port: Annotated[
+        int | None,
+        typer.Option(min=0, max=65_535, help=f"By default {_USUAL_PORT}, if it is free. 0 takes any free port."),
+    ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the page.")] = False,
     poll: Poll = False,
 ) -> None:
     """Open a page on this computer for doing whole jobs, and watch the office's inbox."""
     import webbrowser
 
-    from pima.office.watcher import Options, log
-    from pima.web.server import serving
+    from pima.web.running import Launch
 
-    office, stopping = Office.create(folder or Path.home() / "Pima"), threading.Event()
-    _stop_on_interruption(stopping)
-    log.addHandler(_Echo())
-    with serving(office, port, Options(poll=_POLL_SECONDS if poll else None)) as address:
-        say(f"Pima is at {address} (Ctrl-C stops it).")
-        if not no_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        # Short waits, because Windows delivers Ctrl-C only between them.
-        while not stopping.is_set():
-            time.sleep(0.2)
+    office, wanted = Office.create(folder or Path.home() / "Pima"), _USUAL_PORT if port is None else port
+    launch = Launch(office, wanted)
+    with launch.earlier_address() as earlier:
+        if earlier:
+            say(f"Pima is running already, at {earlier}")
+            if not no_browser:
+                webbrowser.open(earlier)
+            return
+        from pima.office.watcher import Options, log
+        from pima.web.server import serving
+
+        stopping, options = threading.Event(), Options(poll=_POLL_SECONDS if poll else None)
+        _stop_on_interruption(stopping)
+        log.addHandler(_Echo())
+        with (
+            serving(office, wanted, options, stopping=stopping, or_any_port=port is None) as address,
+            launch.announcing(urlsplit(address).port or wanted),
+        ):
+            say(f"Pima is at {address} (Quit on the page, or Ctrl-C, stops it).")
+            if not no_browser:
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            # Short waits, because Windows delivers Ctrl-C only between them.
+            while not stopping.is_set():
+                time.sleep(0.2)
 
 
 def _stop_on_interruption(stopping: threading.Event) -> None:

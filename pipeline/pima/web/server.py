@@ -20,9 +20,15 @@ from pima.web import guards
 from pima.web.draft_pages import add_draft_pages
 from pima.web.drafts import discard_old_drafts
 from pima.web.job_pages import add_job_pages, home_page
+from pima.web.running import address_at
+
+_FAREWELL_SECONDS = 1.0  # for the last page and its stylesheet to reach the browser
 
 
-def create_app(office: Office, hurry: Callable[[str], None] = lambda identity: None) -> Flask:
+def create_app(
+    office: Office, hurry: Callable[[str], None] = lambda identity: None, stopping: threading.Event | None = None
+) -> Flask:
+    """With `stopping`, the page has a Quit button that sets it."""
     app = Flask(
         "pima",
         template_folder=resource("templates"),
@@ -33,6 +39,8 @@ def create_app(office: Office, hurry: Callable[[str], None] = lambda identity: N
     guards.guard(app)
     add_draft_pages(app, office, hurry)
     add_job_pages(app, office, hurry)
+    if stopping:
+        _add_quit(app, office, stopping)
 
     @app.errorhandler(413)
     def too_large(_: HTTPException) -> ResponseReturnValue:
@@ -54,21 +62,43 @@ def create_app(office: Office, hurry: Callable[[str], None] = lambda identity: N
     return app
 
 
+def _add_quit(app: Flask, office: Office, stopping: threading.Event) -> None:
+    app.jinja_env.globals["can_quit"] = True
+
+    @app.post("/quit", endpoint="quit")
+    def stop() -> ResponseReturnValue:
+        threading.Timer(_FAREWELL_SECONDS, stopping.set).start()
+        return render_template("web/stopped.html", office=office.root)
+
+
+def _listen(port: int, or_any: bool) -> socket.socket:
+    try:
+        # Not left to waitress, whose way of binding lets two programs share a port on Windows.
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as fault:
+        if or_any:
+            return _listen(0, False)
+        remedy = "Choose another with --port, or leave that out."
+        raise refusal("port-in-use", f"Port {port} cannot be used ({fault.strerror}).", "", remedy) from None
+
+
 @contextmanager
-def serving(office: Office, port: int, options: Options | None = None) -> Iterator[str]:
+def serving(
+    office: Office,
+    port: int,
+    options: Options | None = None,
+    *,
+    stopping: threading.Event | None = None,
+    or_any_port: bool = False,
+) -> Iterator[str]:
     """Serve the page, with the office's watcher beside it unless one is running already. Gives the page's address."""
     watcher = Watcher(office, options)
     discard_old_drafts(office)
-    try:
-        # Not left to waitress, whose way of binding lets two programs share a port on Windows.
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as fault:
-        remedy = f"If Pima is running already, open http://127.0.0.1:{port}/. Otherwise choose another with --port."
-        raise refusal("port-in-use", f"Port {port} cannot be used ({fault.strerror}).", "", remedy) from None
+    listener = _listen(port, or_any_port)
     channels: dict[int, Any] = {}
     # The application explains an upload that is a little too large; the server drops one that is far too large.
     limit = 2 * guards.MAX_UPLOAD_BYTES
-    app = create_app(office, watcher.hurry)
+    app = create_app(office, watcher.hurry, stopping)
     server = create_server(app, channels, sockets=[listener], threads=8, max_request_body_size=limit)
     closing = threading.Event()
 
@@ -80,7 +110,7 @@ def serving(office: Office, port: int, options: Options | None = None) -> Iterat
     for thread in threads:
         thread.start()
     try:
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        yield address_at(listener.getsockname()[1])
     finally:
         closing.set()
         watcher.stopping.set()
