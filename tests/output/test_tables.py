@@ -129,7 +129,7 @@ def test_the_workbook_says_first_that_a_job_failed_and_continues_a_long_table(tm
     monkeypatch.setattr(workbook, "MOST_ROWS", 20)
     sheets = sheets_of(compute_texts(edited(fixture_texts(), "fieldbook.csv", "1573.15", "1753.15")), tmp_path)
     front = {row["key"]: row["value"] for row in next(iter(sheets.values()))[:3]}
-    assert front["status"] == "failed" and "FAILED" in front["warning"]
+    assert front["status"] == "failed" and "FAILED" in front["verdict"]
     assert (len(sheets["observations"]), len(sheets["observations 2"])) == (20, 5)
 
 

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.writer.excel import ExcelWriter
 
 from pima.model.results import Result
-from pima.output.figures import FAILED_WORDS
+from pima.output.headline import stamp
 from pima.output.job_units import in_job_units
 from pima.output.records import Columns, rows_of
 from pima.output.tables import result_tables
@@ -40,8 +40,12 @@ def write_workbook(result: Result, file: BinaryIO) -> None:
     book = Workbook(write_only=True)
     book.properties.creator = "Pima"
     summary = {key: values.tolist()[0] for key, values in tables.pop("summary").items()}
-    notes = {"warning": FAILED_WORDS} if result.status == "failed" else {}
-    notes |= {"lengths": unit.title, "areas": f"square {unit.name}", "angles": "decimal degrees"}
+    notes = {
+        "verdict": stamp(result),
+        "lengths": unit.title,
+        "areas": f"square {unit.name}",
+        "angles": "decimal degrees",
+    }
     front = {"title": summary["title"], "status": summary["status"]} | notes | summary
     _add_sheet(book, "summary", ["key", "value"], list(front.items()), result.status)
     for name, columns in tables.items():

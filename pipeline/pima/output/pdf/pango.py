@@ -17,8 +17,6 @@ from pima.output.pdf.fonts import FACES
 from pima.output.pdf.no_pdf import NoPdf
 
 _FACES = {f"pima-font:{number}": face for number, face in enumerate(FACES)}
-# On Windows the first holds Pango, and the second the C++ runtime that its libraries were built with.
-_WHEELS = ("gstreamer_libs", "gstreamer_ext_runtime")
 _STALE_SECONDS = 3600  # longer than any report takes to print
 
 
@@ -70,11 +68,11 @@ def _folder_for_fonts() -> Path:
 @contextmanager
 def _pango_from_the_wheel() -> Iterator[None]:
     """WeasyPrint finds a library by PATH, and that library's own by its variable. Both are put back afterwards."""
-    specs = map(find_spec, _WHEELS if sys.platform == "win32" else ())
-    folders = [str(Path(spec.origin).with_name("bin")) for spec in specs if spec and spec.origin]
-    before = {name: os.environ.get(name) for name in ("PATH", "WEASYPRINT_DLL_DIRECTORIES") if folders}
+    wheel = find_spec("gstreamer_libs") if sys.platform == "win32" else None
+    folder = str(Path(wheel.origin).with_name("bin")) if wheel and wheel.origin else ""
+    before = {name: os.environ.get(name) for name in ("PATH", "WEASYPRINT_DLL_DIRECTORIES") if folder}
     for name, value in before.items():
-        os.environ[name] = os.pathsep.join(filter(None, [*folders, value]))
+        os.environ[name] = os.pathsep.join(filter(None, [folder, value]))
     try:
         yield
     finally:
