@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from pima.model.settings.corrections import DistanceCorrections
 from pima.model.settings.values import LengthUnitName, Section, Text, Word, angle_unit_name
@@ -38,6 +38,10 @@ class FileSettings(DistanceCorrections, Units):
 
     ignore: bool = False
     instrument: Text | None = None
+    # A typed table's headings, or "column 3", each with a heading that Pima knows.
+    columns: dict[str, Text] = Field(default_factory=dict)
+    # Which way a loop was run, for interior, exterior and unsigned deflection angles.
+    loop: Annotated[Literal["clockwise", "anticlockwise"] | None, Word] = None
 
 
 def names_file(key: str, name: str) -> bool:

@@ -1,5 +1,6 @@
 """Each file of a job read with its own settings, less those that are ignored or repeat another."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from pima.model.settings import Settings, names_file
 from pima.read.formats import read_source, unknown_format
 from pima.read.job.folder import JOB_FILE, Folder, unused_job_file
 from pima.read.toolkit.source import Source
+from pima.read.toolkit.typed.grid import holds_measurements
+
+_BETWEEN_VALUES = re.compile(r"[\s,;|]+")
 
 
 def read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> list[FieldFile]:
@@ -46,7 +50,17 @@ def _unrecognised(source: Source, folder: Folder) -> Finding:
         return unused_job_file(source.name)
     if suffix in ("csv", "xls", "xlsx", "gsi", "sdr", "raw", "rw5", "fbk", "jxl", "m5", "dat", "gt6", "gt7", "gkf"):
         return warning("not-used", f"Not used. {unknown.message}", source.name, unknown.remedy)
+    if _looks_like_survey_data(source):
+        message = f"Not used, though it looks like survey data. {unknown.message}"
+        return warning("not-used", message, source.name, f"If it is needed, save it as CSV. {unknown.remedy}")
     return note("not-used", "Not used: not a field file.", source.name)
+
+
+def _looks_like_survey_data(source: Source) -> bool:
+    """Text of which a fair share of the first lines hold measurements."""
+    lines = [line[:500] for line in source.head.split("\n")[:200] if line.strip()]
+    measured = sum(holds_measurements(tuple(_BETWEEN_VALUES.split(line))) for line in lines)
+    return "\0" not in source.head and measured > 0 and 5 * measured >= len(lines)
 
 
 def _without_repeats(files: list[FieldFile], findings: list[Finding]) -> list[FieldFile]:

@@ -28,6 +28,7 @@ _SEXAGESIMAL = re.compile(
 _SIGNED_PARTS = re.compile(r"-?\d+(?: +-?\d+(?:\.\d*)?){1,2}")
 _DOTTED = re.compile(r"([+-]?)(\d{1,3})\.(\d\d)\.(\d\d(?:\.\d+)?)")
 _SUFFIXED = re.compile(r"([+-]?\d+(?:\.\d*)?)\s*(°|º|˚|deg|gon|grad|g)", re.IGNORECASE)
+_LEADING_NUMBER = re.compile(r"[-+]?\d{1,12}(?:\.\d{1,12})?", re.ASCII)
 _QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])", re.IGNORECASE)
 
 
@@ -114,6 +115,20 @@ def typed_angle(text: str, unit: AngleUnit | None) -> float:
     if unit is None and value != 0:
         raise AmbiguousAngle(f'The angle "{text}" could be packed DDD.MMSS, decimal degrees or gon.')
     return angle(text, unit or AngleUnit.DEGREE)
+
+
+def rough_number(text: str) -> float:
+    """The number that the text starts with, or NaN: good for telling how a page is laid out, and for nothing else."""
+    match = _LEADING_NUMBER.match(text.replace(",", "" if "." in text else "."))
+    return float(match[0]) if match else math.nan
+
+
+def rough_angle(text: str, unit: AngleUnit | None) -> float:
+    """The same for an angle, in radians."""
+    try:
+        return typed_angle(text[:60].replace(",", "."), unit or AngleUnit.DEGREE)
+    except BadValue:
+        return math.nan
 
 
 def quadrant_bearing(meridian: str, turned: float, side: str, text: str) -> float:

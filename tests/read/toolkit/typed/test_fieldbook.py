@@ -117,7 +117,7 @@ def test_ways_of_typing_one_book(text):
         ("station,target,distance\nA,B,1O.5", 2, "not a number"),
         ("station,target,distance\n#REF!,B,10", 2, "formula"),
         ('station,target,distance,code\nA,B,10,"peg\nA,C,11,x\nA,D,12,y', 2, "quotation"),
-        ("station,target,distance\nA,B,10\nStation: K6\n,C,11", 3, "name a station"),
+        ("station,target,distance\nA,B,10\nStation:\n,C,11", 3, "name a station"),
         ("station,target,distance,face\nA,B,10,X", 2, "face"),
         ("station,target,distance,distance_sd_mm\nA,B,10,-1", 2, "negative"),
         ("station,target,distance,distance_sd_mm\nA,B,10,0", 2, "Only a bearing"),

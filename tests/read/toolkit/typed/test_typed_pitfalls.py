@@ -22,10 +22,15 @@ def test_a_station_whose_name_reads_like_a_note_is_still_a_station():
     assert places(result)["Q"] == pytest.approx(1050 + 1100j)
 
 
-@pytest.mark.parametrize("row", ["Set up at: P,,,", "Occupied: P,,,", "#P,A,0 00 10,"])
-def test_rows_never_fall_to_the_station_before(row):
+@pytest.mark.parametrize("row", ["Set up at: P,,,", "Occupied: P,,,", "Station,P,,", "@P,,,", "At P (IPC),,,"])
+def test_a_heading_starts_a_setup(row):
+    result = book(f"{START},P,90 00 00,100\n{row}\n,A,0 00 00,\n,Q,90 00 00,50\n")
+    assert places(result)["Q"] == pytest.approx(1050 + 1100j)
+
+
+def test_rows_never_fall_to_the_station_before():
     with pytest.raises(pima.Refusal, match="line 4"):
-        book(f"{START},P,90 00 00,100\n{row}\n,Q,90 00 00,50\n")
+        book(f"{START},P,90 00 00,100\n#P,A,0 00 10,\n,Q,90 00 00,50\n")
 
 
 @pytest.mark.parametrize(

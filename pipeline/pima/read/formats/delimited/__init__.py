@@ -4,45 +4,81 @@ import re
 
 from pima.model.field import FieldFile
 from pima.model.findings import refusal
+from pima.read.formats.delimited.spaced import SPACE, is_plain_list, split_spaced, with_whole_rows
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.contents import Contents
-from pima.read.toolkit.typed.grid import split_start, split_text
+from pima.read.toolkit.typed.grid import Grid, holds_measurements, split_start, split_text
 from pima.read.toolkit.typed.header import SEARCHED_ROWS, first_header
+from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_columns
+
+# Memory follows the cells, and these keep it within what benchmarks/read_typed.py measures.
+MOST_BYTES = 100_000_000
+MOST_LINES = 2_000_000
+MOST_CELLS = 20_000_000
 
 _DELIMITERS = ",;\t|"
 _DECLARED = re.compile(r'\s*"?sep=([^\w\n"])', re.IGNORECASE)
 _MARKUP = re.compile(r"\s*(?:[<{]|\[\s*[\[{\"]|%PDF)")
 _MARKDOWN_RULE = re.compile(r"^[ |:]*-{3,}[ :]*\|[ |:-]*$", re.MULTILINE)
-_LONGEST_LINE = 20_000
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt")
 
 
 def _delimiter(source: Source) -> str | None:
-    """The separator under which the most headings are known."""
+    """The separator under which the most headings are known; failing that, one that makes a table of measurements."""
     head = source.head
-    if head.count("\x00") > 20 or _MARKUP.match(head) or len(head.partition("\n")[0]) > _LONGEST_LINE:
+    if head.count("\x00") > 20 or _MARKUP.match(head):
         return None
     declared = _DECLARED.match(head)
-    scores = {}
+    scores, measured = {}, {}
     for delimiter in dict.fromkeys((declared[1] if declared else "") + _DELIMITERS):
         if delimiter not in head or (delimiter == "|" and _MARKDOWN_RULE.search(head)):
             continue
-        if header := first_header(split_start(head, delimiter, SEARCHED_ROWS), source.name):
+        rows = split_start(head, delimiter, SEARCHED_ROWS)
+        if header := first_header(rows, source.name):
             # With no header, a comma is likelier to be the decimal mark than another separator is to be text.
             known = len(header.quantities) if header.height else delimiter != ","
             scores[delimiter] = (bool(header.height), header.complete, known)
+        elif (count := sum(len(row) > 2 and holds_measurements(row) for row in rows)) > 1:
+            measured[delimiter] = (count, delimiter != ",")
+    if not scores and not _MARKDOWN_RULE.search(head) and _is_spaced(source):
+        return SPACE
+    if not scores and source.name.lower().endswith(_TABLE_ENDINGS):
+        return max(measured, key=measured.__getitem__, default=None)
     return max(scores, key=scores.__getitem__, default=None)
 
 
+def _is_spaced(source: Source) -> bool:
+    rows = split_spaced("\n".join(source.head.split("\n")[:SEARCHED_ROWS])).rows
+    header = first_header(rows, source.name)
+    return header is not None and is_plain_list(rows, header)
+
+
 def _read(reading: Reading) -> FieldFile:
-    source = reading.source
-    grid = split_text(source.text, _delimiter(source) or ",", source.name)
-    header = first_header(grid.rows, source.name)
-    if header is None:
-        raise refusal("missing-column", "No header row was found.", source.name, "Name the columns in the first row.")
-    contents = Contents()
-    contents.read(reading, grid, header)
+    source, contents = reading.source, Contents()
+    (grid,) = with_named_columns(reading, [_grid(source, _delimiter(source) or ",")])
+    if header := first_header(grid.rows, source.name):
+        contents.read(reading, with_whole_rows(grid, header, source.name) if grid.delimiter == SPACE else grid, header)
+    else:
+        ask_for_columns(reading, "The file looks like survey data, but was not used: its columns are not known.", grid)
     return contents.finish(reading, "CSV")
+
+
+def _grid(source: Source, delimiter: str) -> Grid:
+    _limit(source, len(source.data), MOST_BYTES, "bytes")
+    text = source.text
+    lines = text.count("\n")
+    _limit(source, lines, MOST_LINES, "lines")
+    _limit(
+        source, lines + text.count(delimiter) - text.count(2 * SPACE) * 2 * (delimiter == SPACE), MOST_CELLS, "cells"
+    )
+    return split_spaced(text) if delimiter == SPACE else split_text(text, delimiter, source.name)
+
+
+def _limit(source: Source, count: int, most: int, what: str) -> None:
+    if count > most:
+        message = f"The file has {count:,} {what}, and a typed table may have {most:,}."
+        raise refusal("too-large", message, source.name, "Split it into several jobs, or delete what is not needed.")
 
 
 FORMAT = Format("Field book or control list (CSV)", lambda source: _delimiter(source) is not None, _read)

@@ -10,7 +10,9 @@ from pima.read.formats.workbook.sheets import Sheet, has_unplaced_errors, locked
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.contents import Contents
-from pima.read.toolkit.typed.header import NUMERIC, SEARCHED_ROWS, Header, first_header, says_theoretical
+from pima.read.toolkit.typed.grid import NUMERIC, holds_measurements
+from pima.read.toolkit.typed.header import SEARCHED_ROWS, Header, first_header, says_theoretical
+from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_columns
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"
@@ -46,7 +48,9 @@ def _read(given: Reading) -> FieldFile:
     if source.data.startswith(_COMPOUND) and "EncryptedPackage".encode("utf-16-le") in source.data:
         raise locked(source)
     reading = _SheetReading(source, given.job)
-    used = _sheets_to_use(reading, read_sheets(source))
+    sheets = read_sheets(source)
+    grids = with_named_columns(reading, [sheet.grid for sheet in sheets])
+    used = _sheets_to_use(reading, [replace(sheet, grid=grid) for sheet, grid in zip(sheets, grids, strict=True)])
     contents = Contents()
     for sheet, header in used:
         if len(used) > 1:
@@ -60,7 +64,7 @@ def _read(given: Reading) -> FieldFile:
 
 
 def _sheets_to_use(reading: Reading, sheets: list[Sheet]) -> list[tuple[Sheet, Header]]:
-    used, hidden, others = [], list[str](), list[str]()
+    used, hidden, others = [], list[Sheet](), list[Sheet]()
     filled = [sheet for sheet in sheets if any(map(any, sheet.grid.rows))]
     all_theoretical = says_theoretical(reading.source.name) and not any(says_theoretical(s.name) for s in filled)
     for sheet in filled:
@@ -70,18 +74,23 @@ def _sheets_to_use(reading: Reading, sheets: list[Sheet]) -> list[tuple[Sheet, H
         if header and not sheet.hidden:
             used.append((sheet, replace(header, name=f"{name} theoretical") if all_theoretical else header))
         else:
-            (hidden if header else others).append(f'"{sheet.name}"')
+            (hidden if header else others).append(sheet)
     if hidden:
-        reading.warn("not-used", f"Not used: hidden sheets ({listing(hidden)}).", "Unhide any that is needed.")
+        reading.warn("not-used", f"Not used: hidden sheets ({_names(hidden)}).", "Unhide any that is needed.")
+    rows = [(sheet.grid, row) for sheet in others for row in sheet.grid.rows[:SEARCHED_ROWS]]
+    measured = next((grid for grid, row in rows if holds_measurements(row)), None)
+    message = f"Not used: sheets with no field book or control list ({_names(others)})."
     if not used:
-        remedy = "Head a field book station, target, direction, distance; a control list name, north, east."
-        reading.warn("no-table", "The workbook was not used: no sheet shows a field book or control list.", remedy)
+        ask_for_columns(reading, "The workbook was not used: no sheet shows a field book or control list.", measured)
+    elif measured or sum(any(map(NUMERIC.match, row)) for _, row in rows) > 1:
+        ask_for_columns(reading, message, measured, "not-used")
     elif others:
-        rows = (row for sheet in filled if f'"{sheet.name}"' in others for row in sheet.grid.rows[:SEARCHED_ROWS])
-        tell = reading.warn if sum(any(map(NUMERIC.match, row)) for row in rows) > 1 else reading.note
-        message = f"Not used: sheets with no field book or control list ({listing(others)})."
-        tell("not-used", message, "If one is needed, give it the headings of a sheet that was read.")
+        reading.note("not-used", message, "If one is needed, give it the headings of a sheet that was read.")
     return used
+
+
+def _names(sheets: list[Sheet]) -> str:
+    return listing(f'"{sheet.name}"' for sheet in sheets)
 
 
 FORMAT = Format("Field book or control list (workbook)", _recognises, _read)

@@ -5,14 +5,15 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from lxml import etree
 
 from pima.model.findings import Refusal, refusal
+from pima.read.formats.workbook.styles import Place, Style, XlsxStyles, column_number, ods_styles, place_of, xls_styles
 from pima.read.toolkit.source import Source
-from pima.read.toolkit.typed.grid import Grid
+from pima.read.toolkit.typed.grid import Grid, Row
 
 MOST_BYTES = 200_000_000  # unpacked
 MOST_CELLS = 10_000_000  # in the rectangle from A1 to a sheet's last row and column
@@ -64,27 +65,53 @@ def has_unplaced_errors(source: Source) -> bool:
 def _sheets(source: Source) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    failed = _inspect_archive(source) if source.data.startswith(b"PK") else {}
+    zipped = source.data.startswith(b"PK")
+    failed, styles = _inspect_archive(source) if zipped else ({}, {})
     with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
+        if not zipped:
+            styles = dict(zip(workbook.sheet_names, xls_styles(source.data), strict=False))
         for about in workbook.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
-            sheet = workbook.get_sheet_by_name(about.name)
-            rows = []
-            if sheet.end:
+            sheet, own = workbook.get_sheet_by_name(about.name), styles.get(about.name, {})
+            rows: list[Row] = []
+            if sheet.start and sheet.end:
                 _limit_cells(source, about.name, sheet.end[0] + 1, sheet.end[1] + 1)
-                rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+                # Rows come one at a time from the first, but columns from the first that is used.
+                indent = [""] * sheet.start[1]
+                rows = _shown((indent + row for row in sheet.iter_rows()), own)
             for (row, column), text in failed.get(about.name, {}).items():
-                rows += [[] for _ in range(row + 1 - len(rows))]
-                rows[row] += [""] * (column + 1 - len(rows[row]))
-                rows[row][column] = text
+                rows += [()] * (row + 1 - len(rows))
+                rows[row] = (*rows[row][:column], *[""] * (column - len(rows[row])), text, *rows[row][column + 1 :])
             merged = frozenset(
                 (row + 1, left)
                 for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
                 for row in range(top + 1, min(bottom + 1, len(rows)))
             )
-            grid = Grid(list(map(tuple, rows)), range(1, len(rows) + 1), merged=merged)
+            struck = frozenset((row + 1, column) for (row, column), style in own.items() if style.struck)
+            grid = Grid(rows, range(1, len(rows) + 1), merged=merged, struck=struck)
             yield Sheet(about.name, grid, hidden=about.visible != SheetVisibleEnum.Visible)
+
+
+def _shown(rows: Iterable[Sequence[object]], styles: dict[Place, Style]) -> list[Row]:
+    """Each row as it reads on the page, up to its last filled cell."""
+    by_row: dict[int, list[tuple[int, Style]]] = {}
+    for (row, column), style in styles.items():
+        by_row.setdefault(row, []).append((column, style))
+    shown = []
+    for row, values in enumerate(rows):
+        cells = list(map(_text, values[: _filled_length(values)]))
+        for column, style in (own for own in by_row.get(row, ()) if own[0] < len(cells)):
+            if style.left_standing is not None:
+                cells[column] = style.left_standing
+            elif style.marks and isinstance(value := values[column], int | float):
+                cells[column] = style.marks.show(value)
+        shown.append(tuple(cells))
+    return shown
+
+
+def _filled_length(values: Sequence[object]) -> int:
+    return next((len(values) - count for count, value in enumerate(reversed(values)) if value != ""), 0)
 
 
 def _text(value: object) -> str:
@@ -113,22 +140,29 @@ def _as_duration(day: datetime.date) -> datetime.timedelta | None:
     return moment - start if start else None
 
 
-def _inspect_archive(source: Source) -> dict[str, dict[tuple[int, int], str]]:
-    """Check the limits before calamine makes room for each sheet. Returns each .xlsx sheet's failed formulas."""
+def _inspect_archive(source: Source) -> tuple[dict[str, dict[Place, str]], dict[str, dict[Place, Style]]]:
+    """Check the limits before calamine makes room for each sheet. Returns each sheet's failed formulas and styles."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
             message = f"The workbook unpacks to more than {MOST_BYTES // 10**6} MB."
             raise refusal("too-large", message, source.name, "Save its sheets as CSV files.")
         if "xl/workbook.xml" not in archive.namelist():
-            return {}
-        failed = {}
+            return {}, ods_styles(archive)
+        failed, styles, known = {}, {}, XlsxStyles(archive)
         for name, path in _sheet_paths(archive).items():
             xml = archive.read(path)
-            places = _XLSX_PLACE.findall(xml)
-            columns = max(map(_column_number, {letters.decode() for letters, _ in places}), default=0)
-            _limit_cells(source, name, max((int(row) for _, row in places), default=0), columns)
+            _limit_cells(source, name, *_extent(xml))
+            styles[name] = dict(known.of_cells(xml))
             failed[name] = dict(_failed_formulas(xml)) if _XLSX_SUSPECT.search(xml) else {}
-        return failed
+        return failed, styles
+
+
+def _extent(xml: bytes) -> tuple[int, int]:
+    letters, rows = set[bytes](), set[bytes]()
+    for place in _XLSX_PLACE.finditer(xml):
+        letters.add(place[1])
+        rows.add(place[2])
+    return max(map(int, rows), default=0), max((column_number(own.decode()) for own in letters), default=0)
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -142,20 +176,16 @@ def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     return {name: path for name, path in paths.items() if path in archive.namelist()}
 
 
-def _failed_formulas(xml: bytes) -> Iterator[tuple[tuple[int, int], str]]:
+def _failed_formulas(xml: bytes) -> Iterator[tuple[Place, str]]:
     """Errors, and formulas saved with no result: calamine reads both as blank, which would drop an observation."""
     for _, row in etree.iterparse(io.BytesIO(xml), tag="{*}row", resolve_entities=False):
         for cell in row:
             result, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
             unworked = formula is not None and not result and cell.get("t") not in ("str", "inlineStr")
-            place = re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", "")) if unworked or cell.get("t") == "e" else None
+            place = place_of(cell.get("r", "")) if unworked or cell.get("t") == "e" else None
             if place:
-                yield (int(place[2]) - 1, _column_number(place[1]) - 1), result or f"={formula or '…'}"
+                yield place, result or f"={formula or '…'}"
         row.clear()
-
-
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _limit_cells(source: Source, sheet: str, rows: int, columns: int) -> None:

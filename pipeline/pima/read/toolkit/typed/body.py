@@ -4,107 +4,172 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import compress
+from itertools import takewhile
 
 import numpy as np
 
 from pima.model.findings import refusal
+from pima.model.table import Ints
 from pima.read.toolkit.reading import Reading
-from pima.read.toolkit.typed.grid import Grid, Row
-from pima.read.toolkit.typed.header import NUMERIC, Header, Kind, header_at, is_comment
+from pima.read.toolkit.typed.cancelled import CANCELLING, Cancellations
+from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, cell_at, filled_cells, holds_measurements
+from pima.read.toolkit.typed.header import OBSERVED, Header, Kind, header_at, is_comment
+from pima.read.toolkit.typed.station_labels import StationHeading, station_heading
 from pima.read.toolkit.typed.table import NAMES, TypedTable
+from pima.read.toolkit.typed.totals import FOOTING, TOTAL, adds_up, is_footing, is_total
 from pima.read.toolkit.typed.vocabulary import Measure, length_unit_named
 
-_TOTAL = r"(?:grand |sub[- ]?)?(?:totals?|sums?|mean|average|[Σ∑])"
 _NOTE = r"(?:notes?|remarks?|n\.?b\.?|\w+ by)(?![^ :\t])|[^\t:]*[^\t:\d]:(?!\S)"
+_STATION = r"@|at\b|inst|theod|t\.?s\.? |set ?up|sta(?:tion)?\b|stn\b|occ|obs|from\b"
 # Most rows match this, and need no closer look. Its cells are joined by tabs.
-_ORDINARY = re.compile(rf"(?!\s*(?:#|{_TOTAL}|{_NOTE}))(?:.*\t) *[-+]?\d", re.IGNORECASE | re.DOTALL)
-_TOTAL_LABEL = re.compile(rf"{_TOTAL}(?: (?:of )?(?:dist|length|angle|travers)\D*)?\s*[:=]?", re.IGNORECASE)
+_ORDINARY = re.compile(
+    rf"(?!\s*(?:#|{TOTAL}|{FOOTING}|{_NOTE}|{_STATION}))(?:.*\t) *[-+]?\d", re.IGNORECASE | re.DOTALL
+)
+_MAY_BE_STATION = re.compile(_STATION, re.IGNORECASE)
 _NOTE_LABEL = re.compile(_NOTE, re.IGNORECASE)
 _STATION_LABEL = re.compile(
     r"(?:inst\w*\.? )?(?:station|stn\.?|at|set ?up(?: at| on)?|occ\w*\.?|from)\s*[:=]", re.IGNORECASE
 )
 _FEET = re.compile(r"\b(?:feet|foot|ft)\b", re.IGNORECASE)
+_MOST_SUMMED = 1000  # rows that a total is checked against
+_TITLE_ROWS = 8  # how far above its header a table's station may be named
 
 
 def tables_in(reading: Reading, grid: Grid, first: Header) -> Iterator[TypedTable]:
     """The table under `first`, then any further table that a different header starts."""
     ordinary = map(bool, map(_ORDINARY.match, map("\t".join, grid.rows)))
     unusual = np.flatnonzero(~np.fromiter(ordinary, bool, len(grid.rows)))
-    titles = {_filled(row) for row in grid.rows[: first.row]}
+    titles = {filled_cells(row) for row in grid.rows[: first.row]}
     for at in range(first.row):
-        if any(cells := _filled(grid.rows[at])) and not cells[0].lower().startswith("sep="):
+        if any(cells := filled_cells(grid.rows[at])) and not cells[0].lower().startswith("sep="):
             reading.line = grid.lines[at]
             reading.unused("comments" if is_comment(grid.rows[at]) else "rows above the header")
+    if lost := [at for at in range(first.row) if _is_data(grid.rows[at])]:
+        reading.line = grid.lines[lost[0]]
+        remedy = "If they are needed, put a row of headings over them. If not, start them with #."
+        reading.warn("not-used", "Rows above the header look like survey data, and were not used.", remedy)
     header: Header | None = first
     while header:
         body = _Body(reading, grid, header, titles)
-        header = body.sort(unusual.tolist())
+        header = body.sort(unusual[np.searchsorted(unusual, body.start) :])
         yield body.table()
 
 
-def _filled(row: Row) -> tuple[str, ...]:
-    return tuple(filter(None, map(str.strip, row)))
+def _is_data(row: Row) -> bool:
+    return holds_measurements(row) and not is_comment(row)
 
 
 class _Body:
     def __init__(self, reading: Reading, grid: Grid, header: Header, titles: set[tuple[str, ...]]) -> None:
         self.reading, self.grid, self.header, self.titles = reading, grid, header, titles
         self.start = header.row + header.height
-        self.kept = np.arange(len(grid.rows)) >= self.start
+        self.end = len(grid.rows)
+        self.set_aside: set[int] = set()
+        self.station_headings: list[StationHeading] = []
+        self.observed_columns = [h.column for h in header.headings if h.quantity in OBSERVED]
         self.asides = [" ".join(title) for title in titles]
         self.value_columns = [h.column for h in header.headings if h.measure is not Measure.TEXT]
         self.name_columns = [h.column for h in header.headings if h.quantity in NAMES]
 
-    def sort(self, unusual: list[int]) -> Header | None:
+    def sort(self, unusual: Ints) -> Header | None:
         """Set aside the rows that hold no values. Returns the header of the next table, if there is one."""
-        for at in unusual:
-            if not self.kept[at]:
+        self._find_station_above()
+        for at in map(int, unusual):
+            if at in self.set_aside:
                 continue
             row = self.grid.rows[at]
             self.reading.line = self.grid.lines[at]
-            if not _filled(row):
-                self.kept[at] = False
+            if not filled_cells(row):
+                self.set_aside.add(at)
             elif other := self._header_at(at):
                 if _meaning(other) != _meaning(self.header):
-                    self.kept[at:] = False
+                    self.end = at
                     return other
-                self.kept[at : at + other.height] = False
+                self.set_aside.update(range(at, at + other.height))
+            elif heading := self._station_heading(at):
+                self.station_headings.append(heading)
+                self.set_aside.add(at)
             elif what := self._aside(at):
                 self.reading.unused(what)
                 self.asides.append(" ".join(row))
-                self.kept[at] = False
+                self.set_aside.add(at)
+                if what == "notes" and CANCELLING.search(self.asides[-1]):
+                    message = f'The note "{" ".join(filled_cells(row))[:80]}" has no effect on the rows near it.'
+                    self.reading.warn("doubtful-row", message, 'Remark each row that is not to be used "cancelled".')
         return None
 
     def table(self) -> TypedTable:
-        rows = list(compress(self.grid.rows, self.kept.tolist()))
-        lines = np.asarray(self.grid.lines, np.intp)[self.kept]
-        table = TypedTable(self.reading, self.grid, self.header, rows, lines)
+        kept = [at for at in range(self.start, self.end) if at not in self.set_aside]
+        rows, lines = [self.grid.rows[at] for at in kept], [self.grid.lines[at] for at in kept]
+        left = Cancellations(self.reading, self.grid, self.header, rows, lines)
+        table = TypedTable(self.reading, self.grid, self.header, left.rows, np.array(left.lines, np.intp))
+        table.asides, table.station_headings, table.cancelled = self.asides, self.station_headings, left.left_out
         table.mentions_feet = any(map(_FEET.search, self.asides))
         return table
 
+    def _find_station_above(self) -> None:
+        """A page for one setup names its station among the titles."""
+        first = next((row for row in self.grid.rows[self.start : self.start + _TITLE_ROWS] if filled_cells(row)), ())
+        if len(self.name_columns) > 1 and cell_at(first, self.header.column_of("station")):
+            return
+        above = range(self.header.row - 1, max(self.header.row - _TITLE_ROWS, 0) - 1, -1)
+        for at in takewhile(lambda at: not holds_measurements(self.grid.rows[at]), above):
+            if heading := self._station_heading(at, in_table=False):
+                # The instrument's height may be on another row of the titles.
+                titles = self.grid.rows[at : self.header.row]
+                whole = station_heading(sum(titles, ()), heading.line, self._sighted)
+                self.station_headings.append(
+                    replace(whole if whole and whole.name == heading.name else heading, row=())
+                )
+                return
+
+    def _station_heading(self, at: int, in_table: bool = True) -> StationHeading | None:
+        row = self.grid.rows[at]
+        if self.header.kind is not Kind.BOOK or is_comment(row):
+            return None
+        if not any(map(_MAY_BE_STATION.match, filled_cells(row)[:6])):
+            return None
+        heading = station_heading(row, self.grid.lines[at], self._sighted)
+        if heading is None or not in_table:
+            return heading and (None if filled_cells(row)[0].lower().startswith("from") else heading)
+        # Numbers under the observations make it a sighting, unless each follows its own label, as in "HI", "1.52".
+        values = [
+            c for c in self.observed_columns if NUMERIC.match(cell_at(row, c)) and cell_at(row, c) != heading.name
+        ]
+        labelled = bool(heading.instrument_height or heading.page)
+        if not {cell_at(row, column) for column in values} <= {
+            heading.instrument_height.partition(" ")[0],
+            heading.page,
+        }:
+            return None
+        return replace(heading, row=()) if labelled else heading
+
     def _header_at(self, at: int) -> Header | None:
         row = self.grid.rows[at]
-        if len(_filled(row)) < 2 or (is_comment(row) and row[0].strip() != "#"):
+        if len(filled_cells(row)) < 2 or (is_comment(row) and row[0].strip() != "#"):
             return None
-        if self.header.height and _filled(row) == _filled(self.grid.rows[self.header.row]):
-            below = self.grid.rows[at + 1 : at + 2]
-            if self.header.height == 2 and list(map(_filled, below)) != [_filled(self.grid.rows[self.start - 1])]:
-                return replace(self.header, row=at, height=1)
+        own, here = self.grid.rows[self.header.row : self.start], self.grid.rows[at : at + self.header.height]
+        if repeated := len(list(takewhile(lambda both: both[0] == both[1], zip(own, here, strict=False)))):
+            return replace(self.header, row=at, height=repeated)
         other = header_at(self.grid.rows, at, self.header.name)
-        return other if other and other.complete else None
+        if other and not other.complete:
+            headed = [heading for heading in other.headings if heading.text]
+            return other if other.workable and 2 * sum(bool(h.quantity) for h in headed) > len(headed) else None
+        return other
 
     def _aside(self, at: int) -> str:
         """What the row is, where it is not part of the table."""
-        row, cells = self.grid.rows[at], _filled(self.grid.rows[at])
+        row, cells = self.grid.rows[at], filled_cells(self.grid.rows[at])
         if is_comment(row):
-            if self._cell(row, self.header.column_of("station")).lstrip("# ") and self._has_values(row):
+            if cell_at(row, self.header.column_of("station")).lstrip("# ") and self._has_values(row):
                 self._refuse_if_station_needed(at)
             if re.fullmatch(r"#\d\S*", cells[0]) and self._has_values(row):
                 self.reading.warn("comment-row", "A row that starts with # is a comment.", "Rename a point so named.")
             return "comments"
-        if _TOTAL_LABEL.fullmatch(cells[0]) and not self._has_both_ends(row):
-            return "" if cells[0] in self._points else "totals"
+        if is_total(cells[0]) and not self._has_both_ends(row):
+            return "" if self._is_point(at) else "totals"
+        if self.header.kind is Kind.BOOK and is_footing(cells[0]) and not self._has_both_ends(row):
+            return "" if cells[0] in self._points or self._is_ray(row) else "totals"
         if self._has_values(row) and cells not in self.titles:
             return ""
         if len(cells) == 1 and cells[0] in self._sighted:
@@ -112,7 +177,7 @@ class _Body:
         if self.header.kind is Kind.BOOK and _STATION_LABEL.match(cells[0]):
             message = f'"{" ".join(cells)[:60]}" seems to name a station.'
             raise refusal("bad-record", message, self.reading.place, "Type the name alone, in the station column.")
-        in_value_column = len(cells) == 1 and any(self._cell(row, column) for column in self.value_columns)
+        in_value_column = len(cells) == 1 and any(cell_at(row, column) for column in self.value_columns)
         remark = in_value_column and not re.search(r"\d", cells[0]) and not length_unit_named(cells[0])
         if cells in self.titles or _NOTE_LABEL.match(cells[0]) or remark:
             if cells not in self.titles and not self._sighted.isdisjoint(re.split(r"[\s:]+", " ".join(cells))):
@@ -123,10 +188,43 @@ class _Body:
             return "notes"
         return ""
 
+    def _is_point(self, at: int) -> bool:
+        """Whether a row such as "TOTAL" is a point of that name, as a filling station's beacon may be."""
+        row, label = self.grid.rows[at], filled_cells(self.grid.rows[at])[0]
+        if label in self._points:
+            return True
+        if not self._has_values(row) or all(cell_at(row, column) != label for column in self.name_columns):
+            return False
+        above = [self.grid.rows[own] for own in range(self.start, at) if own not in self.set_aside][-_MOST_SUMMED:]
+        if adds_up(row, above, self.value_columns):
+            return False
+        if self.header.kind is not Kind.BOOK:
+            return True
+        if not label.isalpha() or label.lower() in ("mean", "average"):
+            return False
+        if self._is_ray(row) or (len(self.name_columns) == 1 and self._has_rays_below(at)):
+            return True
+        if cell_at(row, self.header.column_of("target")):
+            message = f'The row "{label}" was taken as a total, though its values are not the sums of those above.'
+            self.reading.warn("total-or-point", message, "If it is a point, type its station on the same row.")
+        return False
+
+    def _is_ray(self, row: Row) -> bool:
+        """Nobody adds up circle readings or bearings."""
+        pointed = [h.column for h in self.header.headings if h.quantity in ("direction", "bearing", "horizontal_angle")]
+        in_target = cell_at(row, self.header.column_of("target")) or len(self.name_columns) == 1
+        return bool(in_target) and " " not in filled_cells(row)[0] and any(cell_at(row, column) for column in pointed)
+
+    def _has_rays_below(self, at: int) -> bool:
+        names = (cell_at(row, self.name_columns[0]) for row in self.grid.rows[at + 1 : at + 4] if self._has_values(row))
+        return any(name and " " not in name and not is_total(name) and not is_footing(name) for name in names)
+
     def _next_row_lacks_station(self, at: int) -> bool:
         column = self.header.column_of("station")
-        below = next((row for row in self.grid.rows[at + 1 : at + 50] if _filled(row) and not is_comment(row)), None)
-        return column is not None and below is not None and not self._cell(below, column) and self._has_values(below)
+        below = next(
+            (row for row in self.grid.rows[at + 1 : at + 50] if filled_cells(row) and not is_comment(row)), None
+        )
+        return column is not None and below is not None and not cell_at(below, column) and self._has_values(below)
 
     def _refuse_if_station_needed(self, at: int) -> None:
         if self._next_row_lacks_station(at):
@@ -135,18 +233,20 @@ class _Body:
 
     def _warn_if_station(self, at: int) -> None:
         if self._next_row_lacks_station(at):
-            message = f'"{_filled(self.grid.rows[at])[0][:60]}" was taken as a note, so the station above it continues.'
+            message = (
+                f'"{filled_cells(self.grid.rows[at])[0][:60]}" was taken as a note, so the station above it continues.'
+            )
             self.reading.warn("note-or-station", message, "If it is a station, type it on the next row too.")
 
     def _has_values(self, row: Row) -> bool:
-        return any(NUMERIC.match(self._cell(row, column)) for column in self.value_columns)
+        return any(NUMERIC.match(cell_at(row, column)) for column in self.value_columns)
 
     def _has_digits(self, row: Row) -> bool:
         """A quadrant bearing starts with a letter, so any digit counts here."""
-        return len(_filled(row)) > 1 and any(re.search(r"\d", self._cell(row, c)) for c in self.value_columns)
+        return len(filled_cells(row)) > 1 and any(re.search(r"\d", cell_at(row, c)) for c in self.value_columns)
 
     def _has_both_ends(self, row: Row) -> bool:
-        return sum(bool(self._cell(row, column)) for column in self.name_columns) > 1
+        return sum(bool(cell_at(row, column)) for column in self.name_columns) > 1
 
     @cached_property
     def _points(self) -> set[str]:
@@ -158,12 +258,9 @@ class _Body:
 
     @cached_property
     def _sighted(self) -> set[str]:
-        column = self.header.column_of("target")
-        return {self._cell(row, column) for row in self.grid.rows[self.start :] if self._has_values(row)} - {""}
-
-    @staticmethod
-    def _cell(row: Row, column: int | None) -> str:
-        return row[column].strip() if column is not None and column < len(row) else ""
+        column = self.name_columns[0] if len(self.name_columns) == 1 else self.header.column_of("target")
+        rows = (row for row in self.grid.rows[self.start :] if self._has_values(row))
+        return {name for row in rows if not (name := cell_at(row, column)).startswith(("@", "At "))} - {""}
 
 
 def _meaning(header: Header) -> list[tuple[int, str, str]]:

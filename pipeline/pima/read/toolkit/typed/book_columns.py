@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from pima.model.field import MEASURED
 from pima.model.findings import Refusal
-from pima.read.toolkit.typed.header import NUMERIC, OBSERVED
-from pima.read.toolkit.typed.headings import Heading, letters_of
+from pima.read.toolkit.typed.grid import NUMERIC
+from pima.read.toolkit.typed.header import OBSERVED
+from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, WEAK_BOOK_WORDS
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, WEAK_BOOK_WORDS, WORKED
 
 
 def settle_book_columns(table: TypedTable) -> None:
@@ -36,7 +37,19 @@ def settle_book_columns(table: TypedTable) -> None:
         if any(table.cells("backsight")):
             table.cite().warn("unknown-column", message, remedy)
         table.discard("backsight")
+    _find_worked_columns(table)
     table.report_spare(BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
+
+
+def _find_worked_columns(table: TypedTable) -> None:
+    """Such as "Correction" and "Adjusted angle". "Corrected distance" may be the only distance, and is not one."""
+    for heading in sorted(table.headings, key=lambda heading: heading.column):
+        if heading.is_worked and not heading.quantity:
+            rest = read_heading(0, " ".join(word for word in words_of(heading.text) if word not in WORKED), BOOK_WORDS)
+            if rest.quantity not in ("distance", "slope_distance", "bearing") or rest.quantity in table:
+                table.worked_columns.add(heading.column)
+        elif heading.column - 1 in table.worked_columns and letters_of(heading.text) in ("", *ANGLE_PARTS):
+            table.worked_columns.add(heading.column)
 
 
 def _renamed(heading: Heading, meanings: dict[str, str]) -> Heading:

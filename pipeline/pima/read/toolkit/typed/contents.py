@@ -11,7 +11,10 @@ from pima.read.toolkit.typed.control import read_control
 from pima.read.toolkit.typed.fieldbook import read_fieldbook
 from pima.read.toolkit.typed.grid import Grid
 from pima.read.toolkit.typed.header import Header, Kind
+from pima.read.toolkit.typed.layouts import one_row_a_sighting
+from pima.read.toolkit.typed.marks import with_marks_joined
 from pima.read.toolkit.typed.pairs import read_pairs
+from pima.read.toolkit.typed.station_coordinates import read_station_coordinates
 
 
 class Contents:
@@ -22,11 +25,17 @@ class Contents:
         self._points: list[Points] = []
         self._pairs: list[GridPairs] = []
         self._corners: Counter[str] = Counter()
+        self._layouts: dict[str, None] = {}
         self._units: dict[Kind, LengthUnit] = {}
 
     def read(self, reading: Reading, grid: Grid, header: Header) -> None:
-        for table in tables_in(reading, grid, header):
+        for table in map(with_marks_joined, tables_in(reading, grid, header)):
             if table.header.kind is Kind.BOOK:
+                table = one_row_a_sighting(table)
+                self._layouts |= dict.fromkeys(layout.name for layout in table.layouts)
+                if listed := read_station_coordinates(table):
+                    self._points.append(listed[0])
+                    self._units.setdefault(Kind.CONTROL, listed[1])
                 sightings, unit = read_fieldbook(table, sum(map(len, self._sightings)))
                 self._sightings.append(sightings)
             elif table.header.kind is Kind.PAIRS:
@@ -41,7 +50,8 @@ class Contents:
         """The file. Where it holds several kinds of table, its unit of length is the control's, else the book's."""
         kinds = [kind for kind in Kind if kind in self._units]
         reading.typed = True
-        file = reading.finish(f"{_title(kinds)} ({container})", Sightings.concat(self._sightings))
+        booked = f": {', '.join(self._layouts)}" if self._layouts else ""
+        file = reading.finish(f"{_title(kinds)} ({container}){booked}", Sightings.concat(self._sightings))
         units = [self._units[kind] for kind in (Kind.CONTROL, Kind.BOOK, Kind.PAIRS) if kind in kinds]
         unit = units[0] if units else file.length_unit
         return replace(file, points=Points.concat(self._points), pairs=GridPairs.concat(self._pairs), length_unit=unit)

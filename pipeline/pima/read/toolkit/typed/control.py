@@ -9,6 +9,7 @@ from pima.model.field import FREE, HELD, Origin, Points
 from pima.model.findings import listing
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, METRE, LengthUnit
+from pima.read.toolkit.typed.constants import constant_rows, with_constants
 from pima.read.toolkit.typed.header import says_theoretical
 from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.numbers import Numbers
@@ -32,11 +33,13 @@ def read_control(table: TypedTable) -> tuple[Points, LengthUnit]:
         _refuse_split_decimals(table)
     values, unit = _coordinates(numbers)
     name = table.names("name")
+    constants = constant_rows(table, name)
+    values = {axis: with_constants(table, constants, column) for axis, column in values.items()}
     given = {axis: ~np.isnan(values[axis]) for axis in _AXES}
     kept = given["north"] | given["east"] | given["height"]
     table.refuse(kept & (name == ""), "The row has coordinates but no name.", "Type the name of the point.")
     table.refuse(given["north"] != given["east"], "The point has only one of north and east.", "Type both, or neither.")
-    table.unused(~kept, "rows with no coordinates")
+    table.unused(~kept & ~constants, "rows with no coordinates")
     for row in np.flatnonzero(~kept).tolist():
         if TELLING.match(name[row]):
             message = f'The row "{name[row][:40]}" has no effect on the points below it.'
@@ -156,7 +159,7 @@ def _coordinates(numbers: Numbers) -> tuple[dict[str, Floats], LengthUnit]:
         if (bare & np.isnan(row_metres)).any():
             assumed.append(table.title(axis))
         values[axis] = np.where(bare, read * np.where(np.isnan(row_metres), default.metres, row_metres), read)
-        values[axis] *= numbers.sign(axis)
+        values[axis] *= numbers.sign(axis, read)
     _report_units(numbers, default, assumed, from_heading=plan_unit is not None)
     unit = plan_unit or next(filter(None, row_units), None) or (headed[0] if headed and not assumed else default)
     return values, unit if unit.is_foot else METRE

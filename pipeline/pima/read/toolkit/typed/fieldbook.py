@@ -69,6 +69,8 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     columns |= _carried_labels(numbers, setups, taping.taped, measured)
     columns |= {"line": table.lines, "station": setups.station, "target": target, "backsight": backsight}
     columns |= {"face": face, "code": table.texts("code"), "setup": setups.numbers}
+    if table.oriented:
+        columns["orientation"] = 0.0
     sightings = Sightings.of(len(table), file=table.reading.source.name, **columns)
     return _numbered(table, sightings if kept.all() else sightings.take(kept)), unit
 

@@ -12,6 +12,10 @@ from pima.model.findings import Refusal, refusal
 # Not a list: the garbage collector stops watching a tuple of text, which halves the time for a large book.
 Row = tuple[str, ...]
 
+DITTOS = frozenset(('"', "''", "〃", "”", "“", "″", "„", ",,", '-"-', "do", "do.", "-do-", "ditto", "Ditto", "DITTO"))
+NUMERIC = re.compile(r"\s*[-+−–]?\s*[.,]?\d")
+_ANGLE = re.compile(r"\d{1,3}(?:[°º] ?| )[0-5]?\d(?:['′] ?| )[0-5]?\d(?:[.,]\d+)?[\"″]?|\d{3}([:-])\d\d\1\d\d")
+_MEASUREMENT = re.compile(r"[-+−]?(?:\d[\d ,]*[.,]\d+|\d{4,8}) ?(?:m|ft)?[NE]?")
 _COMMENT = re.compile(r"^ *#.*", re.MULTILINE)
 
 
@@ -21,6 +25,7 @@ class Grid:
     lines: Sequence[int]  # where each row starts, counting from 1
     delimiter: str = ""  # none for a sheet of a workbook
     merged: frozenset[tuple[int, int]] = frozenset()  # (line, column) of each cell merged with the one above
+    struck: frozenset[tuple[int, int]] = frozenset()  # the same, of each cell that is struck through
 
 
 def split_text(text: str, delimiter: str, name: str) -> Grid:
@@ -42,6 +47,20 @@ def split_text(text: str, delimiter: str, name: str) -> Grid:
         if following - start > 1 and _swallows_rows(lines[start - 1 : following - 1], delimiter, widest):
             raise _unclosed_quote(name, start)
     return Grid(rows, starts[:-1], delimiter)
+
+
+def filled_cells(row: Row) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, row)))
+
+
+def cell_at(row: Row, column: int | None) -> str:
+    return row[column].strip() if column is not None and column < len(row) else ""
+
+
+def holds_measurements(row: Row) -> bool:
+    """Whether the row looks like survey data: it has an angle, or two long or decimal numbers."""
+    cells = [cell for cell in filled_cells(row[:100]) if len(cell) < 30]
+    return any(map(_ANGLE.fullmatch, cells)) or sum(map(bool, map(_MEASUREMENT.fullmatch, cells))) > 1
 
 
 def split_start(text: str, delimiter: str, count: int) -> list[Row]:

@@ -8,27 +8,34 @@ from itertools import zip_longest
 
 from pima.model.field import MEASURED
 from pima.model.units import AngleUnit
-from pima.read.toolkit.typed.grid import Row
+from pima.read.toolkit.typed.grid import NUMERIC, Row
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.stacked import stacked_headings
 from pima.read.toolkit.typed.vocabulary import (
     ANGLE_PARTS,
     BOOK_WORDS,
     CONTROL_WORDS,
     GRID_WORDS,
     PAIR_WORDS,
+    SIGNED,
+    TURNED,
     WEAK_CONTROL_WORDS,
     Measure,
     length_unit_named,
 )
 
 SEARCHED_ROWS = 200
-OBSERVED = frozenset({*MEASURED, "horizontal_angle", "vertical", "elevation_angle", "dh"})
-NUMERIC = re.compile(r"\s*[-+−–]?\s*[.,]?\d")
+OBSERVED = frozenset({*MEASURED, *TURNED, "horizontal_angle", "vertical", "elevation_angle", "dh"})
 
 _PLAIN_NUMBER = re.compile(r"\s*[-+−]?\d[\d\s.,]*")
 _VALUE = re.compile(r"\s*[NS]?[\W_]*\d[\d\W]*[^\W\d]{0,6}\W*")
+_SIGN_AND_UNIT = re.compile(r"[(\[]? *([-+−–])(?: ?ve\b)?([^-−–\d]{0,20})", re.IGNORECASE)
 _BOOK_NAME = re.compile(r"field|book|observ|travers", re.IGNORECASE)
-_EVERYDAY_WORDS = frozenset({"from", "to", "at", "name", "point", "object", "back", "forward"})
+_EVERYDAY_WORDS = frozenset(
+    {"from", "to", "at", "name", "point", "object", "back", "forward", "line", "side", "course"}
+)
+# No header is wider. Cells further right are treated as having no heading.
+_WIDEST = 300
 
 
 class Kind(StrEnum):
@@ -42,7 +49,7 @@ class Header:
     kind: Kind
     headings: tuple[Heading, ...]
     row: int
-    height: int = 1  # 2 with a second row of units; 0 for a control list that has no header
+    height: int = 1  # more with rows of units or of sub-headings; 0 for a control list that has no header
     name: str = ""  # of the file or sheet, which may say what is meant
 
     @property
@@ -53,10 +60,16 @@ class Header:
     def complete(self) -> bool:
         found = self.quantities
         if self.kind is Kind.BOOK:
-            return {"station", "target"} <= found and bool(found & OBSERVED)
+            return ({"station", "target"} <= found or "line" in found) and bool(found & OBSERVED)
         if self.kind is Kind.PAIRS:
             return _has_pair(found, "cassini_") or _has_pair(found, "utm_")
         return "name" in found and (_has_pair(found) or "height" in found)
+
+    @property
+    def workable(self) -> bool:
+        """Complete, or a book whose layout may supply the other end of each line."""
+        found = self.quantities
+        return self.complete or (self.kind is Kind.BOOK and bool(found & OBSERVED and found & {"station", "target"}))
 
     def column_of(self, quantity: str) -> int | None:
         return next((heading.column for heading in self.headings if heading.quantity == quantity), None)
@@ -82,24 +95,36 @@ def first_header(rows: list[Row], name: str) -> Header | None:
     for at, row in enumerate(start):
         if (header := header_at(start, at, name)) and _heads_a_table(start, header):
             if header.complete and not (is_comment(row) and row[0].strip() != "#"):
-                return header
+                books = (own for own in doubtful if own.workable and _heads_a_table(start[:at], own))
+                return next((own for own in books if own.row + own.height < at), header)
             doubtful.append(header)
     return max(doubtful, key=lambda header: len(header.quantities), default=None) or _headerless_list(start, name)
 
 
 def header_at(rows: list[Row], at: int, name: str) -> Header | None:
-    row = rows[at]
+    row = rows[at][:_WIDEST]
     if len(row) < 2 or 2 * sum(bool(NUMERIC.match(cell)) for cell in row) >= len(row):
         return None
-    below = rows[at + 1] if at + 1 < len(rows) else ()
-    book, book_height = _headings(row, below, BOOK_WORDS)
-    control, control_height = _headings(row, below, CONTROL_WORDS)
+    lower = [own[:_WIDEST] for own in rows[at + 1 : at + 4]]
+    below = lower[0] if lower else ()
+    book, book_height = _best_headings(row, lower, BOOK_WORDS)
+    control, control_height = _best_headings(row, lower, CONTROL_WORDS)
     if _is_book(book, control, name):
         return Header(Kind.BOOK, book, at, book_height, name)
     pairs, pairs_height = _pair_headings(row, below)
     if _is_pairs(pairs, control, name):
         return Header(Kind.PAIRS, pairs, at, pairs_height, name)
     return Header(Kind.CONTROL, control, at, control_height, name) if _is_control(control, name) else None
+
+
+def _best_headings(row: Row, lower: list[Row], known: Mapping[str, str]) -> tuple[tuple[Heading, ...], int]:
+    """Of the ways to read the row with those below it, the one that explains most."""
+
+    def explained(way: tuple[tuple[Heading, ...], int]) -> tuple[int, int]:
+        headings = [heading for heading in way[0] if heading.quantity]
+        return len(headings), sum(bool(h.unit) + bool(h.face) + bool(h.side) for h in headings)
+
+    return max([_headings(row, lower[0] if lower else (), known), *stacked_headings(row, lower, known)], key=explained)
 
 
 def _pair_headings(row: Row, below: Row) -> tuple[tuple[Heading, ...], int]:
@@ -121,6 +146,8 @@ def _pair_headings(row: Row, below: Row) -> tuple[tuple[Heading, ...], int]:
 def _headings(row: Row, below: Row, known: Mapping[str, str]) -> tuple[tuple[Heading, ...], int]:
     """The row's headings and how many rows they take: the row below may give units, or D M S, or N and E."""
     single = tuple(read_heading(column, text, known) for column, text in enumerate(row))
+    if signed := _with_signs(single, below):
+        return signed, 2
     if not any(h.quantity for h in single) or not "".join(below).strip() or any(map(NUMERIC.match, below)):
         return single, 1
     pairs = enumerate(zip_longest(row, below, fillvalue=""))
@@ -128,6 +155,25 @@ def _headings(row: Row, below: Row, known: Mapping[str, str]) -> tuple[tuple[Hea
     joined = tuple(filter(None, double))
     explained = any(h.quantity and letters_of(lower) for h, lower in zip(joined, below, strict=False))
     return (joined, 2) if len(joined) == len(double) and explained else (single, 1)
+
+
+def _with_signs(headings: tuple[Heading, ...], below: Row) -> tuple[Heading, ...] | None:
+    """A row of units that also gives signs, such as "-" or "(-m)" under Northing. A rule of dashes gives none."""
+    cells = {h: below[h.column].strip() for h in headings if h.column < len(below) and below[h.column].strip()}
+    signs = {heading: _SIGN_AND_UNIT.fullmatch(cell) for heading, cell in cells.items()}
+    if not any(signs.values()) or any(map(NUMERIC.match, below)):
+        return None
+    signed = list(headings)
+    for heading, cell in cells.items():
+        sign = signs[heading]
+        unit = letters_of(sign[2] if sign else cell)
+        if heading.quantity not in SIGNED or (unit and not length_unit_named(unit)):
+            if heading.quantity and not length_unit_named(unit):
+                return None
+            sign = None
+        text = f"{heading.text} ({sign[1]})" if sign else heading.text
+        signed[heading.column] = replace(heading, text=text, unit=unit or heading.unit)
+    return tuple(signed)
 
 
 def _two_row_heading(column: int, upper: str, lower: str, known: Mapping[str, str]) -> Heading | None:
@@ -152,12 +198,12 @@ def _two_row_heading(column: int, upper: str, lower: str, known: Mapping[str, st
 
 def _is_book(book: tuple[Heading, ...], control: tuple[Heading, ...], name: str) -> bool:
     found = {heading.quantity for heading in book if heading.quantity}
-    names = [heading for heading in book if heading.quantity in ("station", "target", "backsight")]
+    names = [heading for heading in book if heading.quantity in ("station", "target", "backsight", "line")]
     observed = found & OBSERVED
     both_ends = {"station", "target"} <= found
     if any(heading.quantity in ("north", "east", "x", "y") for heading in control):
         # Beside coordinates, "SD" is a standard deviation and "dN" a shift.
-        sighted = observed & {"direction", "horizontal_angle", "angle", "bearing", "distance"}
+        sighted = observed & {"direction", "horizontal_angle", "angle", "bearing", "distance", *TURNED}
         return bool(names and (sighted or (both_ends and observed)))
     meant = bool(_BOOK_NAME.search(name)) or any(heading.word not in _EVERYDAY_WORDS for heading in names)
     if both_ends:
@@ -165,7 +211,8 @@ def _is_book(book: tuple[Heading, ...], control: tuple[Heading, ...], name: str)
         return bool(observed) or (meant and not listed)
     if any(heading.quantity == "height" for heading in control) and observed <= {"slope_distance"}:
         return False
-    return len(observed) + len(names) + meant >= 3 and bool(observed)
+    columns = sum(heading.quantity in OBSERVED for heading in book)
+    return columns + len(names) + meant >= 3 and bool(observed)
 
 
 def _is_pairs(pairs: tuple[Heading, ...], control: tuple[Heading, ...], name: str) -> bool:
@@ -211,6 +258,8 @@ def _heads_a_table(rows: list[Row], header: Header) -> bool:
         return True
     columns = [h.column for h in headed if h.measure is not Measure.TEXT or not header.complete]
     valued = [row for row in below if row[1:] and any(_VALUE.fullmatch(row[c]) for c in columns if c < len(row))]
+    if header.workable and not header.complete:  # station headings and names take up rows of their own
+        return 4 * len(valued) >= len(below)
     return bool(valued) if header.complete else 2 * len(valued) >= len(below)
 
 
@@ -237,10 +286,11 @@ def _headerless_list(rows: list[Row], name: str) -> Header | None:
 def join_angle_parts(headings: tuple[Heading, ...], filled: set[int]) -> list[Heading]:
     """Make one heading of each angle typed in three columns. `filled` are the unheaded columns that hold numbers."""
     joined, taken = [], set[int]()
+    at = {heading.column: heading for heading in headings}
     for heading in headings:
         if heading.column in taken:
             continue
-        following = headings[heading.column + 1 : heading.column + 3]
+        following = [at[column] for column in (heading.column + 1, heading.column + 2) if column in at]
         in_degrees = heading.angle_unit in (None, AngleUnit.DEGREE, AngleUnit.DMS) and not ANGLE_PARTS.get(heading.unit)
         starts = heading.measure is Measure.ANGLE and in_degrees and len(following) == 2
         if starts and all(_is_part(part, place, heading, filled) for place, part in enumerate(following, 1)):
@@ -253,5 +303,6 @@ def join_angle_parts(headings: tuple[Heading, ...], filled: set[int]) -> list[He
 def _is_part(part: Heading, place: int, whole: Heading, filled: set[int]) -> bool:
     if not part.text:
         return part.column in filled
-    word = part.unit if part.quantity == whole.quantity else letters_of(part.text)
+    same = (part.quantity, part.face, part.side) == (whole.quantity, whole.face, whole.side)
+    word = part.unit if same else letters_of(part.text)
     return ANGLE_PARTS.get(word) == place

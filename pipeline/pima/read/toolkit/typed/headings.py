@@ -1,13 +1,24 @@
 """The meaning of one column heading, such as "Slope Dist. (ft)" or "direction_sd_arcsec"."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 from pima.model.units import AngleUnit, find_angle_unit
 from pima.read.toolkit.typed import vocabulary
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, GRID_WORDS, SD_WORDS, VALUE_FILLERS, Measure, measure_of
+from pima.read.toolkit.typed.vocabulary import (
+    ANGLE_PARTS,
+    BOOK_WORDS,
+    GRID_WORDS,
+    SD_WORDS,
+    VALUE_FILLERS,
+    WORKED,
+    Measure,
+    measure_of,
+)
 
 _LONGEST = 60
 _SIGNS = str.maketrans(
@@ -18,7 +29,30 @@ _SIGNS = str.maketrans(
     | {"σ": " sd "}
 )
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_NEGATED = re.compile(r"^[-−–]\s*[xyne]|\s[-−–][xy]\b|\(\s*[-−–]\s*[xy]?\s*\)", re.IGNORECASE)
+_MINUS_FIRST = re.compile(r"^[-−–]\s*[xyne]|\s[-−–][xy]\b|[(\[]\s*[-−–]\s*[xy]\s*[)\]]", re.IGNORECASE)
+# As in "Northing (-)", "N -", "Easting (-ft)", "Northing (-ve)". A hyphen between words, or "+/-", is none.
+_MINUS_AFTER = re.compile(r"(?<![+/])[-−–]\s*(?:$|[()\[\]]|ve\b)|[(\[]\s*[-−–]|\b(?:minus|negative)\b", re.IGNORECASE)
+_SIGN_WORDS = frozenset({"ve", "minus", "negative", "plus", "positive", "all"})
+_FACE = re.compile(
+    r"\b(?:(?P<left>(?:face|circle|f|c) ?(?:left|l|i|1)|(?:left|l) ?(?:face|f)|direct)"
+    r"|(?:face|circle|f|c) ?(?:right|r|ii|2)|(?:right|r) ?(?:face|f)|reversed?)\b"
+)
+_HAND = re.compile(r"\b(?:(?P<left>left|l|i)|right|r|ii)\b")  # a face only beside the name of what was read
+_ROUND = re.compile(r"\b(?:(?:round|set|arc) ?)?\d\b")
+_SIDE = re.compile(
+    r"\b(?:(?P<back>back ?sight|backward|back|b ?s|rear|from (?:the )?previous)"
+    r"|(?P<inter>inter(?:mediate)?(?: sight)?|i ?s)|(?P<fore>fore ?sight|forward|fore|fwd|f ?s|to (?:the )?next))\b"
+)
+_SHORT_FORMS = re.compile(r"^(?:(f ?b)|b ?b)\b")
+
+
+class Side(StrEnum):
+    """Which of a row's sights a column belongs to."""
+
+    NONE = ""
+    BACK = "back"
+    INTER = "inter"
+    FORE = "fore"
 
 
 @dataclass(frozen=True)
@@ -29,6 +63,8 @@ class Heading:
     word: str = ""  # the synonym that it uses
     unit: str = ""
     parts: tuple[int, ...] = ()  # the minutes and seconds columns of an angle typed in three
+    face: int = 0  # 1 or 2, where the column holds one face only
+    side: Side = Side.NONE
 
     @property
     def measure(self) -> Measure:
@@ -36,7 +72,15 @@ class Heading:
 
     @property
     def negated(self) -> bool:
-        return bool(_NEGATED.search(self.text))
+        return self.minus_first or bool(_MINUS_AFTER.search(self.text))
+
+    @property
+    def minus_first(self) -> bool:
+        return bool(_MINUS_FIRST.search(self.text))
+
+    @property
+    def is_worked(self) -> bool:
+        return not WORKED.isdisjoint(words_of(self.text[:_LONGEST]))
 
     @property
     def angle_unit(self) -> AngleUnit | None:
@@ -61,6 +105,33 @@ def read_heading(column: int, text: str, known: Mapping[str, str]) -> Heading:
     if not GRID_WORDS.isdisjoint(words):
         # The unit may follow the grid's name, as in "Cassini (ft) N".
         words.sort(key=lambda word: word in VALUE_FILLERS or vocabulary.length_unit_named(word) is not None)
+    heading = _read_words(column, text, [word for word in words if word not in _SIGN_WORDS], known)
+    if heading.quantity or known is not BOOK_WORDS or not words:
+        return heading
+    return _with_face_or_side(column, text, " ".join(words)) or heading
+
+
+def _with_face_or_side(column: int, text: str, words: str) -> Heading | None:
+    """Such as "Hz FL", "Back bearing" or "BS face right". With nothing else named, it is a circle reading."""
+    words = _SHORT_FORMS.sub(lambda short: "fore bearing" if short[1] else "back bearing", words)
+    stated = _FACE.search(words)
+    face = stated or _HAND.search(words)
+    if face:
+        words = _ROUND.sub("", words[: face.start()] + words[face.end() :])
+    if side := _SIDE.search(words):
+        words = words[: side.start()] + words[side.end() :]
+    if not (face or side):
+        return None
+    heading = _read_words(column, text, words.split(), BOOK_WORDS)
+    if not heading.quantity and (stated or (side and (face or words.strip()))):
+        heading = replace(_read_words(column, text, ["direction", *words.split()], BOOK_WORDS), word="")
+    if heading.measure is not Measure.ANGLE and heading.quantity not in ("distance", "slope_distance"):
+        return None
+    number = 0 if not face else 1 if face["left"] else 2
+    return replace(heading, face=number, side=Side(side.lastgroup or "") if side else Side.NONE)
+
+
+def _read_words(column: int, text: str, words: list[str], known: Mapping[str, str]) -> Heading:
     readings = [(words, False)]
     if len(words) > 1 and words[0] in SD_WORDS | VALUE_FILLERS:
         readings.append((words[1:], words[0] in SD_WORDS))
@@ -70,6 +141,19 @@ def read_heading(column: int, text: str, known: Mapping[str, str]) -> Heading:
             if word in known and (found := _qualified(known[word], rest[count:], is_sd)):
                 return Heading(column, text, found[0], word, found[1])
     return Heading(column, text)
+
+
+def nearest_name(text: str, known: Mapping[str, str]) -> str:
+    """A heading that `text` may be a slip for, with or without the unit after it."""
+    words = words_of(text[:_LONGEST])
+    for count in range(len(words), 0, -1):
+        close = difflib.get_close_matches("".join(words[:count]), [word for word in known if len(word) > 3], 1, 0.8)
+        if close:
+            meant = read_heading(0, " ".join([close[0], *words[count:]]), known)
+            quantity = meant.quantity or known[close[0]]
+            name = f"{quantity}_{meant.unit}" if meant.unit else quantity
+            return name if read_heading(0, name, known).quantity == quantity else close[0]
+    return ""
 
 
 def _qualified(quantity: str, words: list[str], is_sd: bool) -> tuple[str, str] | None:

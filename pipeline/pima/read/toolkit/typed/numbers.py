@@ -10,7 +10,7 @@ from pima.model.angles import ARCSEC, TURN
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, AngleUnit, LengthUnit, find_angle_unit
 from pima.read.toolkit.typed.table import DASHES, TypedTable
-from pima.read.toolkit.typed.vocabulary import length_unit_named
+from pima.read.toolkit.typed.vocabulary import COORDINATES, length_unit_named
 from pima.read.toolkit.values import AmbiguousAngle, BadValue, angle, number, typed_angle
 
 _BLANKS = DASHES | {"", "n/a", "na", "n.a.", "nan", "null", "none", "nil"}
@@ -25,8 +25,9 @@ _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\W\d_][^\d]*|['′])")
 _PLAIN_DMS = re.compile(r"\d{1,3}(?:° ?|[ :-])[0-5]?\d(?:['′] ?|[ :-])[0-5]?\d(?:\.\d+)?[\"″]?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{2,4}.*|\d\d?-[A-Za-z]{3}.*|.*\d [AP]M")
 _FAILED_FORMULA = re.compile(r"[=#].*", re.DOTALL)
-# This many decimal angles all pass for packed ones less than once in a thousand times.
-_PACKED_BY_CHANCE = 8
+_TWO_PARTS = re.compile(r"^[0-5]?\d[ :-][0-5]\d(?:\.\d+)?$", re.MULTILINE)
+# As in 5000.000mN, 18 300 W and N 5000.
+_HEMISPHERE = re.compile(r"([NSEW])[ :=]*(?=[-+−\d])(.*)|(.*?\d.*?) *(?<![A-Z])([NSEW])|(.*\d *(?:M|FT)) *([NSEW])")
 
 
 class Numbers:
@@ -70,6 +71,7 @@ class Numbers:
         metres = np.full(len(cells), stated.metres if stated else np.nan)
         values = self._quick(cells)
         if values is None:
+            cells = self._without_hemispheres(quantity, cells) if quantity in COORDINATES else cells
             split = {cell: self._split_unit(cell) for cell in set(cells)}
             values = self._each(quantity, [split[cell][0] for cell in cells], self._number)
             own = np.array([split[cell][1] for cell in cells], float)
@@ -77,10 +79,13 @@ class Numbers:
         bare = np.isnan(metres)
         return values * np.where(bare, 1.0, metres), bare & ~np.isnan(values)
 
-    def sign(self, quantity: str) -> int:
-        """-1 where the heading reverses the sign of its coordinates, as "-X" does."""
-        if not self.table.columns[quantity].negated:
+    def sign(self, quantity: str, typed: Floats) -> int:
+        """-1 where the heading reverses the sign of its coordinates, as "-X" and "Northing (-)" do."""
+        heading = self.table.columns[quantity]
+        if not heading.negated:
             return 1
+        message = "The value {} has a minus sign, and so has its heading."
+        self.table.refuse((typed < 0) & (not heading.minus_first), message, "Keep only one of the two.", quantity)
         message = f"The values under {self.table.title(quantity)} were given the opposite sign, as the heading says."
         self.table.cite().warn("negated", message, "If they already carry their sign, take the minus off the heading.")
         return -1
@@ -109,12 +114,15 @@ class Numbers:
 
     def angles(self, quantity: str) -> Floats:
         heading = self.table.columns[quantity]
-        cells = self._three_columns(quantity) if heading.parts else self.table.cells(quantity)
+        cells = self.table.joined(heading)
         if "," in self.table.number_text:
             cells = [cell.replace(",", ".") for cell in cells]
+        if heading.angle_unit is AngleUnit.DMS:
+            cells = [cell[:-1] if cell.endswith("°") else cell for cell in cells]
         values = np.full(len(cells), np.nan)
         bare = _floats(cells)
         if bare is None:
+            self._check_two_parts(quantity, cells)
             values, bare = self._written_angles(quantity, cells)
         if (given := ~np.isnan(bare)).any():
             values = np.where(given, self._bare_angles(quantity, bare), values)
@@ -122,29 +130,40 @@ class Numbers:
         if not self.angles_guessed:
             too_large = np.abs(values) > TURN + 1e-9
             self.table.refuse(too_large, "The angle {} is over a full circle.", "Check it and its unit.", quantity)
-        return values
+        return self.table.as_values(quantity, values)
 
     def _warn_if_packed(self, quantity: str, cells: list[str]) -> None:
         """A degree sign on packed DDD.MMSS is a common habit, and it makes the angle read as decimal degrees."""
         heading, text = self.table.columns[quantity], "\n".join(cells)
         headed = heading.angle_unit is AngleUnit.DEGREE and not heading.parts
-        if not headed and "°" not in text:
+        said = self.table.reading.job.angle_unit is AngleUnit.DEGREE or heading.unit.startswith("decimal")
+        if said or (not headed and "°" not in text):
             return
         decimals = re.findall(rf"^-?\d+\.(\d*[1-9])0* ?°{'?' * headed}$", text, re.MULTILINE)
-        enough = 1 if self.table.reading.job.angle_unit is AngleUnit.DMS else _PACKED_BY_CHANCE
-        if len(set(decimals)) >= enough and all(digits[0] < "6" and digits[2:3] < "6" for digits in decimals):
+        if decimals and all(digits[0] < "6" and digits[2:3] < "6" for digits in decimals):
             message = f"The angles under {self.table.title(quantity)} were read as decimal degrees, but look packed."
-            remedy = 'If they are DDD.MMSS, take off the degree signs, and head the column as in "direction_dms".'
+            remedy = (
+                'If they are DDD.MMSS, end the heading with "(dms)" in place of any other unit; if not, "(decimal)".'
+            )
             self.table.cite().warn("maybe-packed", message, remedy)
 
-    def _three_columns(self, quantity: str) -> list[str]:
-        heading = self.table.columns[quantity]
-        columns = [self.table.cells_at(column) for column in (heading.column, *heading.parts)]
-        columns = [["" if cell in DASHES else cell.rstrip("°º'′’\"″”") for cell in cells] for cells in columns]
-        given = sum(np.array(cells, object) != "" for cells in columns)
-        remedy = "Fill in the degrees, the minutes and the seconds."
-        self.table.refuse(np.asarray(given) % 3 != 0, "The angle {} lacks a part.", remedy, quantity)
-        return list(map(str.strip, map(" ".join, zip(*columns, strict=True))))
+    def _check_two_parts(self, quantity: str, cells: list[str]) -> None:
+        """Shown as mm:ss, 237:01:06 is saved as 01:06. On paper, too, the degrees of a repeat are often left off."""
+        text = "\n".join(cells)
+        short = set(_TWO_PARTS.findall(text))
+        among_three = bool(short) and bool(_PLAIN_DMS.search(text))
+        lost = np.array(
+            [cell in short and ":" in cell and (among_three or "." in cell) for cell in cells] if short else [], bool
+        )
+        remedy = "Type its degrees, minutes and seconds, in a column formatted as Text."
+        self.table.refuse(
+            lost, "The angle {} seems to be minutes and seconds that lost their degrees.", remedy, quantity
+        )
+        if among_three and (doubtful := np.array([cell in short and cell.strip("0 -") != "" for cell in cells])).any():
+            message = (
+                f'"{cells[doubtful.argmax()]}" was read as degrees and minutes, though other angles have three parts.'
+            )
+            self.table.cite(doubtful).warn("two-part-angle", message, "Type its degrees, minutes and seconds.")
 
     def _written_angles(self, quantity: str, cells: list[str]) -> tuple[Floats, Floats]:
         """Radians of the angles that show their own unit, and the bare numbers among them."""
@@ -222,6 +241,19 @@ class Numbers:
                 raise self._bad_cell(quantity, cells.index(cell), cell, fault) from None
         return np.array([values[cell] for cell in cells], float)
 
+    def _without_hemispheres(self, quantity: str, cells: list[str]) -> list[str]:
+        """South and west are negative."""
+        plain = list(cells)
+        axis = {"north": "NS", "east": "EW"}.get(quantity.rpartition("_")[2], "NSEW")
+        for row, cell in enumerate(cells):
+            if len(cell) < 60 and (match := _HEMISPHERE.fullmatch(cell)):
+                letter, value = sorted(filter(None, match.groups()), key=lambda part: part not in tuple("NSEW"))
+                if letter not in axis or (letter in "SW" and not value[0].isdigit()):
+                    message = f'"{cell}" does not suit the column {self.table.title(quantity)}.'
+                    raise self.table.bad_row(row, message, "Check its letter and sign, and which column is which.")
+                plain[row] = "-" * (letter in "SW") + value
+        return plain
+
     def _split_unit(self, cell: str) -> tuple[str, float]:
         match = _WITH_UNIT.fullmatch(cell) if len(cell) < 60 else None
         unit = self.unit_named(match[2]) if match else None
@@ -246,7 +278,7 @@ class Numbers:
             raise BadValue(f'"{cell[:40]}" is not a number.') from None
 
     def _bad_cell(self, quantity: str, row: int, cell: str, fault: BadValue) -> Exception:
-        column = self.table.title(quantity)
+        column = self.table.title(quantity, row)
         if _DATE.fullmatch(cell):
             message = f"The spreadsheet has turned the value in the column {column} into a date or time ({cell[:40]})."
             return self.table.bad_row(row, message, "Format the column as Text, and type the value again.")

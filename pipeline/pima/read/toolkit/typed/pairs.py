@@ -9,6 +9,7 @@ import numpy as np
 from pima.model.field import GridPairs
 from pima.model.table import Bools, Floats, Texts
 from pima.model.units import METRE, LengthUnit, find_length_unit
+from pima.read.toolkit.typed.constants import constant_rows, with_constants
 from pima.read.toolkit.typed.control import axes_of_x_and_y
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.table import TypedTable
@@ -24,9 +25,11 @@ def read_pairs(table: TypedTable, corners: Counter[str]) -> tuple[GridPairs, Len
     job_unit = find_length_unit(table.reading.job.cassini or "")
     cassini, unit = _coordinates(Numbers(table, [job_unit]), "cassini", job_unit)
     utm, _ = _coordinates(Numbers(table, [job_unit]), "utm", METRE)
+    constants = constant_rows(table, table.names("name"))
+    cassini, utm = ({q: with_constants(table, constants, own) for q, own in grid.items()} for grid in (cassini, utm))
     on_cassini, on_utm = ~np.isnan(cassini["cassini_north"]), ~np.isnan(utm["utm_north"])
     kept = on_cassini | on_utm
-    table.unused(~kept, "rows with no coordinates")
+    table.unused(~kept & ~constants, "rows with no coordinates")
     _report_purpose(table, kept)
     _warn_off_utm(table, utm["utm_north"], utm["utm_east"])
     sheet = _sheets(table, kept, on_cassini & on_utm)
@@ -75,7 +78,9 @@ def _coordinates(numbers: Numbers, grid: str, default: LengthUnit | None) -> tup
     elif grid == "cassini" and unit and default and unit != default:
         table.cite().note("own-unit", f"The table states its unit ({unit.title}), so the job's is not used for it.")
     unit = unit or METRE
-    values = {q: np.where(bare, typed * unit.metres, typed) * numbers.sign(q) for q, (typed, bare) in read.items()}
+    values = {
+        q: np.where(bare, typed * unit.metres, typed) * numbers.sign(q, typed) for q, (typed, bare) in read.items()
+    }
     half = np.isnan(values[north]) != np.isnan(values[east])
     table.refuse(half, f"The point has only one of its two {title} coordinates.", "Type both, or neither.")
     return values, unit

@@ -1,24 +1,26 @@
 """One table of a typed file: its columns by meaning, as text, and the refusals that cite its rows."""
 
-import difflib
+import copy
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise, takewhile
 from operator import itemgetter
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from pima.model.findings import Refusal, listing, refusal
-from pima.model.table import Bools, Ints, Texts
+from pima.model.table import Bools, Floats, Ints, Texts
 from pima.read.toolkit.reading import Reading
-from pima.read.toolkit.typed.grid import Grid, Row
-from pima.read.toolkit.typed.header import NUMERIC, Header, join_angle_parts
-from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.grid import DITTOS, NUMERIC, Grid, Row, cell_at
+from pima.read.toolkit.typed.header import Header, join_angle_parts
+from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading
+from pima.read.toolkit.typed.named_columns import MEANINGS, column_lines
+from pima.read.toolkit.typed.station_labels import StationHeading
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, INCIDENTAL, Measure
 
-DITTOS = frozenset(('"', "''", "〃", "”", "“", "″", "„", ",,", '-"-', "do", "do.", "-do-", "ditto", "Ditto", "DITTO"))
 DASHES = frozenset(("-", "--", "---", "–", "—", "−"))
 
 _FAILED_FORMULA = re.compile(r"^(?:#[A-Z/0]+[!?]|#N/A|#{3,})$", re.MULTILINE)
@@ -29,35 +31,127 @@ _PROTECTED = re.compile(r"^'(?=[=+\-@])")
 _INVISIBLE = str.maketrans({"\xa0": " ", "\0": None, "\u200b": None, "\u200e": None, "\u200f": None, "\n": " "})
 # Words that would change the result, had they been typed where Pima looks for them.
 TELLING = re.compile(r"^(?:ft|feet|foot|provisional|approx\w*|free|theoreticals?)\b", re.IGNORECASE | re.MULTILINE)
-NAMES = ("station", "target", "backsight", "name")
+NAMES = ("station", "target", "backsight", "name", "line")
 _THOUSANDS = re.compile(r"\d{3}\.\d+")
+_MARKS = frozenset("+-−–NSEWLR")  # a column of these alone gives the sense of another
+_MOST_TOLD = 30  # unknown columns that are each given a warning
 _CORRECT = "Correct it from the field notes."
+
+
+class Cell(NamedTuple):
+    """A cell that a layout has moved or marked. It is still cited by the heading that it was typed under."""
+
+    text: str = ""
+    heading: str = ""
+    # The value that it stands for is offset + sign × its own.
+    sign: int = 1
+    offset: float = 0.0
+
+
+class Layout(NamedTuple):
+    """A way of booking, in words for the report."""
+
+    name: str
+    meaning: str
+    remedy: str = ""
 
 
 class TypedTable:
     def __init__(self, reading: Reading, grid: Grid, header: Header, rows: list[Row], lines: Ints) -> None:
         self.reading, self.grid, self.header, self.lines = reading, grid, header, lines
         self.header_line = grid.lines[header.row]
-        self.mentions_feet = False  # in a title, a comment or a note
+        self.asides: list[str] = []  # titles, comments and notes
+        self.mentions_feet = False
+        self.station_headings: list[StationHeading] = []
+        self.cancelled: list[tuple[int, str]] = []  # the line and first name of each row that was left out
+        # What the layouts found.
+        self.layouts: list[Layout] = []
+        self.worked_columns: set[int] = set()  # means and the like, which may be left out without a warning
+        self.oriented = False  # its directions are roughly bearings
+        self.bearings_settled = False
+        self.station_rows: tuple[TypedTable, Heading, list[int]] | None = None  # the page, its names, and their rows
         self.columns: dict[str, Heading] = {}
         self._spare: list[Heading] = []
-        widths = set(map(len, rows))
-        width = max([len(header.headings), *widths])
-        self._rows = rows if widths == {width} else [row + ("",) * (width - len(row)) for row in rows]
+        self._rows = rows
+        self._widths = set(map(len, rows))
         self._cells: dict[int, list[str]] = {}
-        padded = header.headings + tuple(Heading(column, "") for column in range(len(header.headings), width))
-        unheaded = {h.column for h in header.headings if not h.text and self._holds_numbers(h)}
+        self._moved: dict[int, list[Cell]] = {}
+        self._picked: Sequence[int] | None = None  # each row's place in `_rows`, once laid out again
+        self._unknown = _unknown_columns(header, rows)
+        beyond = sorted(column for column in self._unknown if column >= len(header.headings))
+        padded = header.headings + tuple(Heading(column, "") for column in beyond)
+        unheaded = {h.column for h in (header.headings if grid.delimiter else padded) if self._is_unheaded_number(h)}
         self.headings = join_angle_parts(padded, unheaded)
         if grid.delimiter:
-            self._refuse_extra_cells(rows, uneven=len(widths) > 1)
+            self._refuse_extra_cells(rows, uneven=len(self._widths) > 1)
         if grid.delimiter == ",":
             self._refuse_split_thousands()
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.lines)
 
     def __contains__(self, quantity: str) -> bool:
         return quantity in self.columns
+
+    def find(self, *quantities: str) -> list[Heading]:
+        return [heading for heading in self.headings if heading.quantity in quantities]
+
+    def rename(self, heading: Heading, new: Heading) -> None:
+        self.headings = [new if own == heading else own for own in self.headings]
+
+    def movable(self, heading: Heading) -> list[Cell]:
+        """A column's cells, ready for a layout. An angle in three columns becomes one cell."""
+        if heading.column in self._moved:
+            return list(self._moved[heading.column])
+        return [Cell(text, heading.text) for text in self.joined(heading)]
+
+    def put(self, heading: Heading, cells: list[Cell]) -> Heading:
+        """Give the column of `heading` these cells, or add such a column where its number is negative."""
+        if heading.column < 0:
+            heading = replace(heading, column=min([0, *self._moved]) - 1)
+        new = replace(heading, parts=(), unit="" if heading.parts else heading.unit)
+        known = any(own.column == new.column for own in self.headings)
+        self.headings = [new if own.column == new.column else own for own in self.headings] + [new] * (not known)
+        self._moved[new.column] = cells
+        self._cells[new.column] = [cell.text for cell in cells]
+        return new
+
+    def relaid(self, rows: Sequence[int], without: Iterable[Heading] = ()) -> Self:
+        """A table of those rows, less some columns. A row may be taken twice, and -1 gives an empty one."""
+        table, dropped = copy.copy(self), {heading.column for heading in without}
+        table.headings = [heading for heading in self.headings if heading.column not in dropped]
+        table.lines, table.columns, table._spare = self.lines[np.array(rows, np.intp)], {}, []
+        table._picked = [self._picked[row] if self._picked and row >= 0 else row for row in rows]
+        table._moved = {at: [cells[row] if row >= 0 else Cell() for row in rows] for at, cells in self._moved.items()}
+        table._cells = {at: [cell.text for cell in cells] for at, cells in table._moved.items()}
+        return table
+
+    def as_values(self, quantity: str, typed: Floats) -> Floats:
+        """What the numbers typed in a column stand for."""
+        cells = self._moved.get(self.columns[quantity].column)
+        if not cells:
+            return typed
+        values: Floats = np.array([cell.offset for cell in cells]) + np.array([cell.sign for cell in cells]) * typed
+        return values
+
+    def joined(self, heading: Heading) -> list[str]:
+        """A column's cells, with those of its minutes and seconds."""
+        if not heading.parts:
+            return self.cells_at(heading.column)
+        columns = [self.cells_at(column) for column in (heading.column, *heading.parts)]
+        columns = [["" if cell in DASHES else cell.rstrip("°º'′’\"″”") for cell in cells] for cells in columns]
+        joined = list(map(str.strip, map(" ".join, zip(*columns, strict=True))))
+        given = np.asarray(sum(np.array(cells, object) != "" for cells in columns))
+        if (short := np.flatnonzero(given % 3).tolist()) != []:
+            message = f'The angle "{joined[short[0]][:40]}" in the column "{heading.text}" lacks a part.'
+            raise self.bad_row(short[0], message, "Fill in the degrees, the minutes and the seconds.")
+        return joined
+
+    def filled(self, heading: Heading) -> list[str]:
+        """The cells of a column that are not empty."""
+        if heading.column in self._unknown and heading.column not in self._moved:
+            return self._unknown[heading.column]
+        return list(filter(None, self.cells_at(heading.column)))
 
     def settle(self, headings: Iterable[Heading], weak: frozenset[str]) -> None:
         """Give each quantity its one column."""
@@ -80,22 +174,37 @@ class TypedTable:
     def report_spare(self, known: Mapping[str, str], quiet: Callable[[Heading], bool]) -> None:
         """List the columns that were not used, with a warning where one may have been meant."""
         self.reading.line = self.header_line
-        spare = sorted((h for h in self._spare if h.text or any(self.cells_at(h.column))), key=lambda h: h.column)
+        spare = sorted((h for h in self._spare if h.text or self.filled(h)), key=lambda h: h.column)
         labels = [f'"{heading.text[:60]}"' if heading.text else f"no. {heading.column + 1}" for heading in spare]
         if spare:
             self.reading.unused(f"the column{'s' * (len(spare) > 1)} {listing(labels, 20)}")
-        for heading, label in zip(spare, labels, strict=True):
+        for heading, label in list(zip(spare, labels, strict=True))[:_MOST_TOLD]:
             incidental = letters_of(heading.text) in INCIDENTAL or heading.text == "#"
-            if incidental or quiet(heading) or not any(self.cells_at(heading.column)):
+            if (
+                incidental
+                or heading.column in self.worked_columns
+                or quiet(heading)
+                or not (cells := self.filled(heading))
+            ):
                 continue
-            nearest = "" if heading.quantity else nearest_name(heading.text, known)
-            if nearest or self._holds_numbers(heading) or TELLING.search("\n".join(self.cells_at(heading.column))):
-                remedy = f'If it means {nearest}, head it "{nearest}".' if nearest else "If it is needed, rename it."
-                self.reading.warn("unknown-column", f"The column {label} was not used.", remedy)
+            nearest = "" if heading.quantity else self._suggestion(heading, known)
+            if nearest or self.holds_numbers(heading) or _MARKS.issuperset(cells) or TELLING.search("\n".join(cells)):
+                remedy = f'If it means {nearest}, head it "{nearest}".'
+                lines = ""
+                if not nearest:
+                    remedy = f"If it is needed, rename it, or give its meaning in job.toml, {MEANINGS}:"
+                    lines = column_lines(self.reading, {_job_key(heading): ""})
+                self.reading.warn("unknown-column", f"The column {label} was not used.", remedy, lines)
 
     def cells_at(self, column: int) -> list[str]:
         if column not in self._cells:
-            self._cells[column] = list(map(str.strip, map(itemgetter(column), self._rows)))
+            if self._picked is not None:
+                cells = [cell_at(self._rows[row], column) if row >= 0 else "" for row in self._picked]
+            elif column < min(self._widths, default=0):
+                cells = list(map(str.strip, map(itemgetter(column), self._rows)))
+            else:
+                cells = [row[column].strip() if column < len(row) else "" for row in self._rows]
+            self._cells[column] = cells
         return self._cells[column]
 
     def cells(self, quantity: str, repeats: bool = False) -> list[str]:
@@ -103,15 +212,18 @@ class TypedTable:
         if quantity not in self.columns:
             return [""] * len(self)
         column = self.columns[quantity].column
+        return self.repeated(column) if repeats else self.cells_at(column)
+
+    def repeated(self, column: int) -> list[str]:
         cells = self.cells_at(column)
-        if not repeats or (DITTOS.isdisjoint(cells) and not self.grid.merged):
+        if DITTOS.isdisjoint(cells) and not self.grid.merged:
             return cells
         filled, above = list[str](), ""
         for line, cell in zip(self.lines.tolist(), cells, strict=True):
             if cell in DITTOS and not above:
                 raise self.bad_row(len(filled), "A ditto mark has nothing above it.", "Type the value.")
             # A merged cell whose top is empty repeats nothing.
-            merged = (line, column) in self.grid.merged and filled and filled[-1]
+            merged = not cell and (line, column) in self.grid.merged and filled and filled[-1]
             filled.append(above if cell in DITTOS or merged else cell)
             above = filled[-1] or above
         return filled
@@ -144,8 +256,11 @@ class TypedTable:
         numeric = [heading for heading in self.columns.values() if heading.measure is not Measure.TEXT]
         return "\n".join("\n".join(self.cells_at(column)) for h in numeric for column in (h.column, *h.parts))
 
-    def title(self, quantity: str) -> str:
-        return f'"{self.columns[quantity].text}"'
+    def title(self, quantity: str, row: int | None = None) -> str:
+        """The column's heading; or that of its cell in `row`, which may have been typed under another."""
+        heading = self.columns[quantity]
+        moved = self._moved.get(heading.column)
+        return f'"{(moved[row].heading if moved and row is not None else "") or heading.text}"'
 
     def cite(self, rows: Bools | None = None) -> Reading:
         """The reading, set to cite the first of `rows`, or the header."""
@@ -164,14 +279,14 @@ class TypedTable:
             if quantity:
                 heading = self.columns[quantity]
                 cell = " ".join(self.cells_at(column)[row] for column in (heading.column, *heading.parts))
-                message = message.replace("{}", f'"{cell[:40]}" in the column "{heading.text}"')
+                message = message.replace("{}", f'"{cell[:40]}" in the column {self.title(quantity, row)}')
             raise self.bad_row(row, message, remedy)
 
     def bad_row(self, row: int, message: str, remedy: str = _CORRECT) -> Refusal:
         return refusal("bad-record", message, f"{self.reading.source.name}:{self.lines[row]}", remedy)
 
-    def bad_header(self, message: str, remedy: str, code: str = "bad-column") -> Refusal:
-        return refusal(code, message, self.cite().place, remedy)
+    def bad_header(self, message: str, remedy: str, code: str = "bad-column", job_lines: str = "") -> Refusal:
+        return refusal(code, message, self.cite().place, remedy, job_lines)
 
     def same_meaning(self, first: Heading, second: Heading) -> Refusal:
         message = f'The columns "{first.text}" and "{second.text}" mean the same thing.'
@@ -179,21 +294,39 @@ class TypedTable:
 
     def misspelt(self, wanted: Iterable[str], known: Mapping[str, str]) -> list[str]:
         """Those of `wanted` that an unused heading resembles."""
-        nearest = {nearest_name(heading.text, known).partition("_")[0] for heading in self._spare}
+        nearest = {nearest_name(heading.text, known).partition("_")[0] for heading in self._spare if heading.text}
         return [quantity for quantity in wanted if quantity in nearest]
 
     def missing(self, what: str, wanted: Iterable[str], known: Mapping[str, str], remedy: str) -> Refusal:
         """The refusal for a table without a needed column, which names a misspelt heading where there is one."""
-        for heading in reversed(self._spare):
-            if (nearest := nearest_name(heading.text, known)) in wanted:
+        unknown = [heading for heading in self._spare if not heading.quantity and self.filled(heading)][:_MOST_TOLD]
+        for heading in reversed(unknown):
+            if (nearest := self._suggestion(heading, known)) in wanted:
                 remedy = f'If "{heading.text}" means {nearest}, head it "{nearest}".'
         if not self.grid.delimiter:
             remedy += " If the sheet is not for the computation, hide it."
-        return self.bad_header(f"The {self.header.kind.lower()} has no {what}.", remedy, "missing-column")
+        lines = column_lines(self.reading, dict.fromkeys(map(_job_key, unknown), "")) if unknown else ""
+        if lines:
+            remedy += f" Or give each column's meaning in job.toml, {MEANINGS}:"
+        return self.bad_header(f"The {self.header.kind.lower()} has no {what}.", remedy, "missing-column", lines)
 
-    def _holds_numbers(self, heading: Heading) -> bool:
-        cells = list(filter(None, self.cells_at(heading.column)))[:200]
+    def holds_numbers(self, heading: Heading) -> bool:
+        cells = self.filled(heading)[:200]
         return 2 * sum(bool(NUMERIC.match(cell)) for cell in cells) > len(cells)
+
+    def _is_unheaded_number(self, heading: Heading) -> bool:
+        return not heading.text and self.holds_numbers(heading)
+
+    def _suggestion(self, heading: Heading, known: Mapping[str, str]) -> str:
+        """A heading that this one resembles, unless it is taken or does not suit what the column holds."""
+        nearest = nearest_name(heading.text, known)
+        meant, cells = read_heading(0, nearest, known), self.filled(heading)[:200]
+        taken = {own.quantity for own in self.columns.values()} | {known.get(own.word) for own in self.columns.values()}
+        if meant.measure is Measure.TEXT:
+            suits = not any("." in cell or " " in cell for cell in cells if NUMERIC.match(cell))
+        else:
+            suits = any(character.isdigit() for character in "".join(cells))
+        return nearest if suits and meant.quantity not in taken else ""
 
     def _refuse_names(self, cells: list[str], pattern: re.Pattern[str], message: str, remedy: str) -> None:
         for row, cell in enumerate(cells):
@@ -231,20 +364,24 @@ class TypedTable:
                         )
 
 
-def nearest_name(text: str, known: Mapping[str, str]) -> str:
-    """The column that a heading may be a slip for, with or without the unit after it."""
-    words = words_of(text[:60])
-    for count in range(len(words), 0, -1):
-        close = difflib.get_close_matches("".join(words[:count]), [word for word in known if len(word) > 3], 1, 0.8)
-        if close:
-            meant = read_heading(0, " ".join([close[0], *words[count:]]), known)
-            quantity = meant.quantity or known[close[0]]
-            return f"{quantity}_{meant.unit}" if meant.unit else quantity
-    return ""
-
-
 def _is_split_number(row: Row, column: int) -> bool:
     return row[column].strip().lstrip("+-").isdigit() and row[column + 1].isdigit()
+
+
+def _unknown_columns(header: Header, rows: list[Row]) -> dict[int, list[str]]:
+    """The filled cells of each column that has no known heading. One long row must not widen the others."""
+    width = len(header.headings)
+    columns = [heading.column for heading in header.headings if not heading.quantity]
+    found: dict[int, list[str]] = {column: [] for column in columns}
+    for row in rows if columns else (row for row in rows if len(row) > width):
+        for column in chain(takewhile(len(row).__gt__, columns), range(width, len(row))):
+            if row[column] and (cell := row[column].strip()):
+                found.setdefault(column, []).append(cell)
+    return found
+
+
+def _job_key(heading: Heading) -> str:
+    return heading.text or f"column {heading.column + 1}"
 
 
 def _unprotected(cells: list[str]) -> list[str]:

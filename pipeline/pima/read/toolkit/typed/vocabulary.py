@@ -35,31 +35,46 @@ def _by_word(**quantities: str) -> dict[str, str]:
 _HEIGHT = "height ht hgt h"
 _HORIZONTAL = "horizontal horiz horz hor hz h"
 _VERTICAL = "va v vz vert vertical" + _joined("vertical vert v", "angle ang circle")
+_ANGLE = "angle angles ang"
 _TARGET = "target tgt targ prism reflector signal rod pole"
 _NORTH, _EAST = "north northing northings n", "east easting eastings e"
 
 COVARIANCE_PAIRS = ("ne", "nh", "eh")
 
+COORDINATES = frozenset(_joined("cassini_ utm_", "north east x y").split()) | {"north", "east", "x", "y"}
+SIGNED = COORDINATES | {"height"}  # what may have its sign in its heading
+# Angles that a layout turns into ones clockwise from the backsight.
+TURNED = ("interior_angle", "exterior_angle", "left_angle", "deflection")
+
 # Four are settled by the columns beside them: horizontal_angle, vertical, elevation and dh.
 BOOK_WORDS = _by_word(
     station="station stn sta at from occupied occ standpoint"
     + _joined("instrument inst", "station stn at")
-    + _joined("station stn", "at from occupied"),
+    + _joined("station stn", "at from occupied")
+    + "stations vertex corner setup occupiedstation traversestation",
+    line="line lines leg legs side sides course fromto" + _joined("traverse survey", "line leg"),
     target="target tgt to fs foresight forward fore sighted object point pt name ray"
     + _joined("fore obs observed", "station stn")
     + _joined("station stn point", "to sighted observed")
-    + "sightedto",
-    backsight="backsight bs back ro referenceobject",
+    + "sightedto sight sightto sighting",
+    backsight="backsight bs back ro referenceobject backward rear",
     direction="direction dir hz hcr hzr circle reading" + _joined(_HORIZONTAL, "circle direction dir"),
     horizontal_angle="ha har hza" + _joined(_HORIZONTAL, "angle ang"),
-    angle="angle ang angleright includedangle clockwiseangle turnedangle",
-    bearing="bearing brg bng azimuth az azi wcb gridbearing gridazimuth wholecirclebearing",
+    angle="angle angles ang angletotheright" + _either_order("included incl inc clockwise turned right", _ANGLE),
+    interior_angle="interior" + _either_order("interior internal int inner inside", _ANGLE),
+    exterior_angle="exterior" + _either_order("exterior external ext outer outside", _ANGLE),
+    left_angle="angletotheleft" + _either_order("anticlockwise counterclockwise left", _ANGLE),
+    deflection="deflection deflections defl angleofdeflection" + _either_order("deflection defl def", _ANGLE),
+    bearing="bearing bearings brg bng azimuth azimuths az azi wcb qb rb"
+    + _either_order("grid wholecircle quadrant quadrantal reduced compass magnetic", "bearing azimuth"),
     zenith="zenith zen za zd zenithangle zenithdistance" + _joined(_VERTICAL, "zenith"),
     vertical=_VERTICAL + "vcr",
     elevation_angle=_either_order("elevation elev", "angle " + _VERTICAL) + "angleofelevation",
     elevation="elevation elev",
     slope_distance="sd slope" + _either_order("slope slant s", "distance dist length"),
-    distance="distance dist length hd" + _either_order(_HORIZONTAL, "distance dist length"),
+    distance="distance distances dist length lengths hd"
+    + _joined("line leg side", "length distance")
+    + _either_order(_HORIZONTAL, "distance dist length"),
     height_difference=_either_order("height ht level elevation elev", "difference diff") + "differenceinheight",
     dh="dh deltah",
     delta_north=_joined("delta d", _NORTH),
@@ -95,10 +110,12 @@ CONTROL_WORDS = _by_word(
     east=_EAST + _either_order(_EAST, "x y grid utm"),
     x="x",
     y="y",
-    height="height ht hgt h z elevation elev level rl reducedlevel altitude orthometricheight",
+    height="height ht hgt h z elevation elev level rl reducedlevel altitude orthometricheight"
+    + _either_order("height heights ht elevation elevations elev level rl altitude", "z h rl")
+    + "heights elevations",
     latitude="latitude lat",
     longitude="longitude long lon lng",
-    description="description desc code remarks remark",
+    description="description desc code remarks remark" + _joined("point pt feature", "code description desc"),
     plan="plan surveyplan fr",
     mark_class="class markclass order",
     unit="unit units",
@@ -123,20 +140,32 @@ PAIR_WORDS = {
 }
 
 # These give way where another column means the same: "No" beside "Station" is a serial number.
-WEAK_BOOK_WORDS = frozenset({"point", "pt", "ray", "name", "description", "desc"})
-WEAK_CONTROL_WORDS = frozenset({"id", "no", "number", "p", "code", "remarks", "remark", "order", "control"})
+WEAK_BOOK_WORDS = frozenset(
+    {"point", "pt", "ray", "name", "description", "desc", "sight", "sighting", "setup", "corner", "vertex"}
+)
+WEAK_CONTROL_WORDS = frozenset(
+    {"id", "no", "number", "p", "code", "pointcode", "ptcode", "featurecode", "remarks", "remark", "order", "control"}
+)
 
 # Columns that no computation needs, so that leaving them out deserves no warning.
 INCIDENTAL = frozenset(
     _by_word(
         record="no sn sno serial row id item date time remark remarks note notes comment comments observer weather",
         result="role ellipsemajor ellipseminor ellipsebearing latitude lat longitude long lon",
+        by_the_job_file="ignore",
+    )
+)
+# A heading with one of these words is over figures worked from the observations.
+WORKED = frozenset(
+    _by_word(
+        worked="mean average reduced correction corrections corr corrn corrected adjusted adj adjustment balanced "
+        "computed calculated final departure departures dep latitudes misclosure error check sin cos"
     )
 )
 
 NAME_FILLERS = frozenset({"name", "no", "nr", "num", "number", "id", "point", "pt", "station", "stn", "ref"})
 VALUE_FILLERS = frozenset(
-    {"reading", "observed", "measured", "obs", "coordinate", "coordinates", "coord", "value", "mean"}
+    _by_word(filler="reading readings rdg observed measured obs coordinate coordinates coord coords value mean")
 )
 SD_WORDS = frozenset({"sd", "sigma", "stdev", "stddev", "std", "stderr"})
 
@@ -161,7 +190,8 @@ CELSIUS, FAHRENHEIT = ("c", "degc", "celsius"), ("f", "degf", "fahrenheit")
 _METRIC = {name: LengthUnit(name, metres, name) for name, metres in (("mm", 1e-3), ("cm", 1e-2), ("km", 1e3))}
 
 _MEASURES = {
-    Measure.ANGLE: "direction horizontal_angle angle bearing zenith vertical elevation_angle elevation",
+    Measure.ANGLE: "direction horizontal_angle angle bearing zenith vertical elevation_angle elevation "
+    + " ".join(TURNED),
     Measure.LENGTH: "slope_distance distance height_difference dh delta_north delta_east delta_height level_length "
     "instrument_height target_height offset_along offset_right offset_up prism_constant north east x y height"
     + _joined("cassini_ utm_", "north east x y"),

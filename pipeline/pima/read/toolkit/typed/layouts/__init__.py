@@ -1,0 +1,42 @@
+"""A page as it was booked, laid out again as one row a sighting. Each cell keeps its line and its heading.
+
+A layout takes a table and returns one, the same if the page is not booked its way. They combine: a page may have
+station headings and both faces.
+"""
+
+from pima.read.toolkit.typed.layouts import (
+    bearing_sheet,
+    faces,
+    fore_and_back,
+    line_column,
+    sight_columns,
+    station_headings,
+    station_rows,
+    turned_angles,
+)
+from pima.read.toolkit.typed.table import TypedTable
+
+_STEPS = (
+    # What the columns hold, where only their values tell.
+    sight_columns.name_readings,
+    faces.name_circles,
+    # The two ends of each line.
+    station_headings.lay_out,
+    line_column.lay_out,
+    station_rows.lay_out,
+    station_rows.add_backsights,
+    # One sighting to a row, with its angles clockwise.
+    turned_angles.lay_out,
+    fore_and_back.lay_out,
+    sight_columns.lay_out,
+    faces.lay_out,
+    bearing_sheet.lay_out,
+)
+
+
+def one_row_a_sighting(table: TypedTable) -> TypedTable:
+    for step in _STEPS:
+        table = step(table)
+    for layout in table.layouts:
+        table.cite().note("layout", f"The book was read as {layout.name}: {layout.meaning}.", layout.remedy)
+    return table

@@ -1,0 +1,89 @@
+"""Each setup is a heading over its rays: "@ K1", "At K1", or the station's name alone on a row."""
+
+from bisect import bisect_right
+from dataclasses import replace
+
+import numpy as np
+
+from pima.read.toolkit.typed.grid import cell_at
+from pima.read.toolkit.typed.headings import Heading, Side
+from pima.read.toolkit.typed.layouts.moves import column_for, given_in, names_in, observed, only_name_column, put_names
+from pima.read.toolkit.typed.station_labels import without_label
+from pima.read.toolkit.typed.table import Cell, Layout, TypedTable
+from pima.read.toolkit.typed.vocabulary import TURNED
+
+_LAYOUT = Layout("station headings", "each heading names the station of the rays beneath it")
+_OF_THE_SETUP = ("instrument_height", "target_height", "page", "round", "instrument", "temperature", "pressure")
+
+
+def lay_out(table: TypedTable) -> TypedTable:
+    _take_labels_off_names(table)
+    names = only_name_column(table)
+    titled = bool(table.station_headings) and table.station_headings[-1].line < table.header_line
+    if not table.station_headings or not len(table) or (titled and names and table.find("angle", *TURNED)):
+        return _under_bare_names(table, names) if names else table
+    if names and names.quantity == "station":
+        table.rename(names, replace(names, quantity="target"))
+    return _with_a_row_for_each_heading(table)
+
+
+def _take_labels_off_names(table: TypedTable) -> None:
+    """ "@ K1" may share a row with its first ray."""
+    station, target = column_for(table, "station"), column_for(table, "target")
+    typed = set(table.cells_at(station.column)) if station and target else set()
+    plain = {name: without_label(name) for name in typed}
+    if station and any(plain[name] != name for name in typed):
+        sighted = set(names_in(table, "target"))
+        put_names(
+            table, "station", (name if name in sighted else plain[name] for name in table.cells_at(station.column))
+        )
+
+
+def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:
+    """The row reader starts a setup at a row that has only a station."""
+    lines, headings = table.lines.tolist(), table.station_headings
+    places = [bisect_right(lines, heading.line) + count for count, heading in enumerate(headings)]
+    rows = list(range(len(table)))
+    for place in places:
+        rows.insert(place, -1)
+    new = table.relaid(rows)
+    new.lines[places] = [heading.line for heading in headings]
+    for quantity in ("station", *_OF_THE_SETUP):
+        column = column_for(new, quantity)
+        stated = [
+            getattr(heading, "name" if quantity == "station" else quantity, "")
+            or cell_at(heading.row, column.column if column else None)
+            for heading in headings
+        ]
+        if any(stated):
+            cells = new.movable(column) if column else [Cell()] * len(new)
+            for place, text in zip(places, stated, strict=True):
+                cells[place] = Cell(text)
+            new.put(column or Heading(-1, quantity, quantity, quantity), cells)
+    new.layouts.append(_LAYOUT)
+    return new
+
+
+def _under_bare_names(table: TypedTable, column: Heading) -> TypedTable:
+    """Over circle readings, a name with nothing beside it is a station, if two rays or more follow it."""
+    readings = [heading for heading in table.find("direction") if heading.side is Side.NONE] or (
+        table.find("horizontal_angle", "bearing") if _names_recur(table, column) else []
+    )
+    if not readings:
+        return table
+    names = np.array(table.cells_at(column.column), object)
+    valued = np.array(given_in(table, observed(table)), bool)
+    opens = (names != "") & ~valued
+    if not (len(names) and opens[0]) or (valued & (names == "")).any() or (np.diff(np.flatnonzero(opens)) < 3).any():
+        return table
+    table.rename(column, replace(column, quantity="target"))
+    put_names(table, "target", np.where(opens, "", names))
+    put_names(table, "station", np.where(opens, names, ""))
+    table.layouts.append(Layout(_LAYOUT.name, "a name alone on its row is the station of the rays beneath it"))
+    return table
+
+
+def _names_recur(table: TypedTable, column: Heading) -> bool:
+    """As they do where each station is sighted from its neighbours. A list of stations repeats one or two at most."""
+    names = table.filled(column)
+    return len(names) - len(set(names)) > 2

@@ -1,0 +1,116 @@
+"""Marks that belong to a number but stand in a narrow column of their own: + and −, or N, S, E and W."""
+
+import re
+from dataclasses import replace
+
+from pima.read.toolkit.typed.grid import DITTOS
+from pima.read.toolkit.typed.header import join_angle_parts
+from pima.read.toolkit.typed.headings import Heading, letters_of
+from pima.read.toolkit.typed.table import Cell, TypedTable
+from pima.read.toolkit.typed.vocabulary import COORDINATES, INCIDENTAL, SIGNED, Measure
+
+_MINUSES = frozenset({"-", "−", "–", "—", "-ve", "(-)", "minus"})
+_SIGNS = _MINUSES | {"+", "+ve", "(+)", "plus"}
+_LETTERS = frozenset("nsew")
+_MAY_BE_NEGATIVE = SIGNED | {"height_difference", "dh", "delta_north", "delta_east", "delta_height", "deflection"}
+_MAY_BE_NEGATIVE |= {"vertical", "elevation_angle", "elevation", "offset_along", "offset_right", "offset_up"}
+_QUADRANT = re.compile(r"([NS]?)\W?([EW]?)", re.IGNORECASE)
+
+
+def with_marks_joined(table: TypedTable) -> TypedTable:
+    _move_headings_off_marks(table)
+    for heading in table.find("bearing"):
+        table = _with_quadrants(table, heading)
+    signs = [heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, _SIGNS)]
+    owners = _owners(table, signs)
+    for marks, owner in owners.items():
+        cells = zip(_checked_signs(table, marks), table.movable(owner), strict=True)
+        table.put(owner, [_signed(table, row, mark, cell) for row, (mark, cell) in enumerate(cells)])
+    hemispheres = [
+        h for h in table.headings if _is_spare(h) and _holds_only(table, h, _LETTERS) and _beside(table, h, -1)
+    ]
+    for marks in hemispheres:
+        if (owner := _beside(table, marks, -1)) and owner.quantity in COORDINATES:
+            cells = zip(table.repeated(marks.column), table.movable(owner), strict=True)
+            table.put(owner, [cell._replace(text=cell.text and f"{cell.text} {mark}".strip()) for mark, cell in cells])
+            owners[marks] = owner
+    return table.relaid(range(len(table)), owners) if owners else table
+
+
+def _is_spare(heading: Heading) -> bool:
+    return not heading.quantity and letters_of(heading.text) not in INCIDENTAL
+
+
+def _holds_only(table: TypedTable, heading: Heading, marks: frozenset[str]) -> bool:
+    cells = table.filled(heading)
+    return bool(cells) and cells[0].lower() in marks and {cell.lower() for cell in set(cells) - DITTOS} <= marks
+
+
+def _move_headings_off_marks(table: TypedTable) -> None:
+    """A heading that is centred over a mark and its number stands in the mark's column."""
+    for heading in [h for h in table.headings if h.quantity in _MAY_BE_NEGATIVE | {"bearing"} and not h.parts]:
+        after = next((h for h in table.headings if h.column == heading.column + 1), None)
+        if after and not after.text and table.holds_numbers(after) and _holds_only(table, heading, _SIGNS | _LETTERS):
+            table.rename(after, replace(heading, column=after.column))
+            table.rename(heading, Heading(heading.column, ""))
+            numbers = {h.column for h in table.headings if not h.text and table.holds_numbers(h)}
+            table.headings = join_angle_parts(tuple(table.headings), numbers)
+
+
+def _beside(table: TypedTable, marks: Heading, step: int) -> Heading | None:
+    """The column of numbers just after or before it."""
+    numeric = (heading for heading in table.headings if heading.measure is not Measure.TEXT)
+    return next((h for h in numeric if marks.column + step in (h.column, *h.parts)), None)
+
+
+def _owners(table: TypedTable, signs: list[Heading]) -> dict[Heading, Heading]:
+    """Each column of signs with its numbers. A sign comes before its number, unless it cannot."""
+    after, before = (
+        {marks: h for marks in signs if (h := _beside(table, marks, step)) and h.quantity in _MAY_BE_NEGATIVE}
+        for step in (1, -1)
+    )
+    if len(before) > len(after):
+        return before
+    if len(before) == len(after) and sum(heading.quantity in COORDINATES for heading in before.values()) > 1:
+        message = "The columns of signs could belong to the numbers before them or after them."
+        raise table.bad_header(message, "Type each sign in one cell with its number.")
+    return after
+
+
+def _checked_signs(table: TypedTable, marks: Heading) -> list[str]:
+    cells = table.repeated(marks.column)
+    typed = list(filter(None, cells))
+    if len(cells) > 1 and len(typed) == 1 and cells[0].lower() in _MINUSES and not table.find("target"):
+        raise table.bad_row(1, "Only the first row has a sign, which may hold for all.", "Type + or - on each row.")
+    return cells
+
+
+def _signed(table: TypedTable, row: int, mark: str, cell: Cell) -> Cell:
+    if not mark or not re.search(r"\d", cell.text):
+        return cell
+    if cell.text[0] not in "+-−–":
+        return cell._replace(text="-" * (mark.lower() in _MINUSES) + cell.text)
+    if (cell.text[0] in _MINUSES) != (mark.lower() in _MINUSES):
+        raise table.bad_row(row, f'"{cell.text[:40]}" has another sign beside it.', "Delete the wrong one.")
+    return cell
+
+
+def _with_quadrants(table: TypedTable, bearing: Heading) -> TypedTable:
+    """N | 45 30 00 | E, or 45 30 00 | NE."""
+    near = (bearing.column - 1, max((bearing.column, *bearing.parts)) + 1)
+    spare = (h for h in table.headings if _is_spare(h) and (h.column in near or letters_of(h.text) == "quadrant"))
+    columns = [h for h in spare if table.filled(h) and all(map(_QUADRANT.fullmatch, table.filled(h)))]
+    columns = [heading for heading in columns if any(map(letters_of, table.filled(heading)))]
+    if not columns:
+        return table
+    cells = table.movable(bearing)
+    for row, marks in enumerate(zip(*(table.cells_at(heading.column) for heading in columns), strict=True)):
+        quadrant = _QUADRANT.fullmatch("".join(marks))
+        if cells[row].text and not (quadrant and all(quadrant.groups())):
+            raise table.bad_row(
+                row, f'The bearing "{cells[row].text[:40]}" lacks its quadrant.', "Type N or S, and E or W."
+            )
+        if cells[row].text and quadrant:
+            cells[row] = cells[row]._replace(text=f"{quadrant[1]} {cells[row].text} {quadrant[2]}")
+    table.put(bearing, cells)
+    return table.relaid(range(len(table)), columns)

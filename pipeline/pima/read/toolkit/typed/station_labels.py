@@ -1,0 +1,53 @@
+"""A row that names the station of the rows beneath it: "@ K1", "At K1, HI = 1.52", or "Station:" beside "K1"."""
+
+import re
+from collections.abc import Container
+from dataclasses import dataclass
+
+from pima.read.toolkit.typed.grid import NUMERIC, Row, filled_cells
+
+_INSTRUMENT = r"(?:inst\w*\.?|t\.?s\.?|theodolite|set ?up|station|stn\.?|occupied|obs\w*\.?)"
+_STATION = r"(?:(?:inst\w*\.?|occupied) )?(?:station|stn\.?|sta\.?)"
+# These cannot open the name of a point; "Station 4" and "AT 4" can.
+_SURE = rf"(?:{_INSTRUMENT} ?)?@|{_INSTRUMENT} (?:at|on|over)\b|(?:{_STATION}|at|set ?up|occ\w*\.?|from) *[:=]"
+LABEL = rf"(?:(?P<sure>{_SURE})|(?P<at>at(?= |\t|$))|{_STATION}(?= |\t|$))"
+_LABEL = re.compile(rf"{LABEL}[ :=]*(?:(?:station|stn\.?)[ :]+(?=\S))?", re.IGNORECASE)
+_HEIGHT_WORDS = r"(?:h\.?i\.?|i\.?h\.?|(?:height|ht\.?) of inst\w*\.?|inst\w*\.? (?:height|ht\.?))"
+_HEIGHT = re.compile(rf"\b{_HEIGHT_WORDS} *(?:\((m|ft)\))?[ :=\t]+(\d+(?:[.,]\d+)?) *(m|ft|mm|cm)?\b", re.IGNORECASE)
+_PAGE = re.compile(r"\b(?:page|pg\.?|p\.) *[:\t]* *(\d+)", re.IGNORECASE)
+_AFTER_NAME = re.compile(rf"[,;(]|  | (?:{_HEIGHT_WORDS}|f\.? ?[nb]\.?|page|pg|p\.|date)(?![^\W_])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class StationHeading:
+    line: int
+    name: str
+    instrument_height: str
+    page: str
+    row: Row  # where it has values in the table's own columns
+
+
+def station_heading(row: Row, line: int, sighted: Container[str]) -> StationHeading | None:
+    """`sighted` are the names that the book observes, which tell a heading from a name or a note like one."""
+    cells = filled_cells(row)
+    for at, cell in enumerate(cells[:6]):
+        if NUMERIC.match(cell):
+            break
+        label = _LABEL.match(cell)
+        if not label or cell in sighted or (at and not label["sure"]):
+            continue
+        rest = cell[label.end() :] or "".join(cells[at + 1 : at + 2])
+        name = rest if rest in sighted else _AFTER_NAME.split(rest)[0].strip(" :")
+        named = name in sighted or (label["at"] and " " not in name and not name.islower())
+        if name and (label["sure"] or named or (label.end() == len(cell) and len(cells) == 2)):
+            text = "\t".join(cells)
+            height, page = _HEIGHT.search(text), _PAGE.search(text)
+            typed = f"{height[2]} {height[3] or height[1] or ''}".strip() if height else ""
+            return StationHeading(line, name, typed, page[1] if page else "", row)
+    return None
+
+
+def without_label(name: str) -> str:
+    """The station in "@ K1" or "At K1"."""
+    label = _LABEL.match(name)
+    return (name[label.end() :] or name) if label and (label["sure"] or label["at"]) else name
