@@ -37,11 +37,12 @@ def split_spaced(text: str) -> Grid:
 
 
 def is_plain_list(rows: list[Row], header: Header) -> bool:
-    """Any prose splits at spaces, so nearly every line must be a row of the table."""
+    """Any prose splits at spaces, so most headings must be known, and nearly every line a row of the table."""
     below = [row for row in rows[header.row + header.height :] if any(row) and not is_comment(row)]
     valued = sum(any(map(NUMERIC.match, row[1:])) for row in below)
+    is_known = 3 * sum(bool(heading.quantity) for heading in header.headings) >= 2 * len(header.headings)
     is_near_top = sum(map(any, rows[: header.row])) <= _TITLE_ROWS
-    return header.complete and is_near_top and valued > 0 and valued >= 0.8 * len(below) - 1
+    return header.complete and is_known and is_near_top and valued > 0 and valued >= 0.8 * len(below) - 1
 
 
 def with_whole_rows(grid: Grid, header: Header, name: str) -> Grid:

@@ -26,14 +26,13 @@ def with_marks_joined(table: TypedTable) -> TypedTable:
     for marks, owner in owners.items():
         cells = zip(_checked_signs(table, marks), table.movable(owner), strict=True)
         table.put(owner, [_signed(table, row, mark, cell) for row, (mark, cell) in enumerate(cells)])
-    hemispheres = [
-        h for h in table.headings if _is_spare(h) and _holds_only(table, h, _LETTERS) and _beside(table, h, -1)
-    ]
-    for marks in hemispheres:
-        if (owner := _beside(table, marks, -1)) and owner.quantity in COORDINATES:
-            cells = zip(table.repeated(marks.column), table.movable(owner), strict=True)
-            table.put(owner, [cell._replace(text=cell.text and f"{cell.text} {mark}".strip()) for mark, cell in cells])
-            owners[marks] = owner
+    for marks in [
+        heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, _LETTERS)
+    ]:
+        if (axis := _beside(table, marks, -1)) and axis.quantity in COORDINATES:
+            cells = zip(table.repeated(marks.column), table.movable(axis), strict=True)
+            table.put(axis, [cell._replace(text=cell.text and f"{cell.text} {mark}".strip()) for mark, cell in cells])
+            owners[marks] = axis
     return table.relaid(range(len(table)), owners) if owners else table
 
 
