@@ -32,6 +32,7 @@ _INVISIBLE = str.maketrans({"\xa0": " ", "\0": None, "\u200b": None, "\u200e": N
 # Words that would change the result, had they been typed where Pima looks for them.
 TELLING = re.compile(r"^(?:ft|feet|foot|provisional|approx\w*|free|theoreticals?)\b", re.IGNORECASE | re.MULTILINE)
 NAMES = ("station", "target", "backsight", "name", "line")
+NEW_COLUMN = -1  # those that the layouts add are numbered down from here
 _THOUSANDS = re.compile(r"\d{3}\.\d+")
 _MARKS = frozenset("+-−–NSEWLR")  # a column of these alone gives the sense of another
 _MOST_TOLD = 30  # unknown columns that are each given a warning
@@ -106,9 +107,9 @@ class TypedTable:
         return [Cell(text, heading.text) for text in self.joined(heading)]
 
     def put(self, heading: Heading, cells: list[Cell]) -> Heading:
-        """Give the column of `heading` these cells, or add such a column where its number is negative."""
-        if heading.column < 0:
-            heading = replace(heading, column=min([0, *self._moved]) - 1)
+        """Give the column of `heading` these cells, or add such a column where its number is NEW_COLUMN."""
+        if heading.column == NEW_COLUMN:
+            heading = replace(heading, column=min([NEW_COLUMN, *self._moved]) - 1)
         new = replace(heading, parts=(), unit="" if heading.parts else heading.unit)
         known = any(own.column == new.column for own in self.headings)
         self.headings = [new if own.column == new.column else own for own in self.headings] + [new] * (not known)

@@ -13,7 +13,7 @@ from pima.read.toolkit.typed.layouts.moves import (
     split_rows,
     usual_size,
 )
-from pima.read.toolkit.typed.table import Cell, Layout, TypedTable
+from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
 
 _LAYOUT = Layout("both faces side by side", "each face is a sighting of its own")
 _HORIZONTAL = ("direction", "horizontal_angle", "angle", "bearing")
@@ -59,9 +59,9 @@ def lay_out(table: TypedTable) -> TypedTable:
     sloping = [h for h in table.find("slope_distance") if not h.face] if "zenith" in doubled else []
     groups = dict(sorted(groups.items()))
     new, parts = split_rows(table, groups, lambda h: replace(h, face=0), lambda keys: (keys or [(1, 0)])[0], sloping)
-    new.put(Heading(-1, "face", "face", "face"), [Cell(("", "L", "R")[face]) for _, (_, face) in parts])
+    new.put(Heading(NEW_COLUMN, "face", "face", "face"), [Cell(("", "L", "R")[face]) for _, (_, face) in parts])
     if max(seen.values()) > 1:
-        new.put(Heading(-1, "round", "round", "round"), [Cell(str(number)) for _, (number, _) in parts])
+        new.put(Heading(NEW_COLUMN, "round", "round", "round"), [Cell(str(number)) for _, (number, _) in parts])
     new.layouts.append(_LAYOUT)
     return new
 

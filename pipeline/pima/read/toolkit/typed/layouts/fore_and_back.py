@@ -16,7 +16,7 @@ from pima.read.toolkit.typed.layouts.moves import (
     split_rows,
     usual_size,
 )
-from pima.read.toolkit.typed.table import Cell, Layout, TypedTable
+from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
 
 _NAME = "fore and back bearings"
 _EXACT = 0.05 * ARCSEC
@@ -72,7 +72,7 @@ def _with_local_attraction(table: TypedTable, lines: list[tuple[str, str]], gaps
     cells, best = table.movable(bearing), int(np.nanargmin(gaps))
     ends = zip(names_in(table, "station"), names_in(table, "target"), strict=True)
     held = [cell if line == lines[best][::-1] else Cell() for cell, line in zip(cells, ends, strict=True)]
-    table.put(replace(bearing, column=-1, quantity="direction"), cells)
+    table.put(replace(bearing, column=NEW_COLUMN, quantity="direction"), cells)
     table.put(bearing, held)
     apart = listing("–".join(line[::-1]) for line, gap in zip(lines, gaps, strict=True) if gap > _AGREES)
     message = (

@@ -10,7 +10,7 @@ from pima.model.angles import signed
 from pima.model.table import Floats
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading
-from pima.read.toolkit.typed.table import DASHES, Cell, TypedTable
+from pima.read.toolkit.typed.table import DASHES, NEW_COLUMN, Cell, TypedTable
 from pima.read.toolkit.typed.vocabulary import WEAK_BOOK_WORDS
 from pima.read.toolkit.values import rough_angle
 
@@ -40,7 +40,7 @@ def names_in(table: TypedTable, quantity: str) -> list[str]:
 
 
 def put_names(table: TypedTable, quantity: str, names: Iterable[str]) -> None:
-    heading = column_for(table, quantity) or Heading(-1, quantity, quantity)
+    heading = column_for(table, quantity) or Heading(NEW_COLUMN, quantity, quantity)
     table.put(replace(heading, word=quantity), list(map(Cell, names)))
 
 
@@ -81,7 +81,7 @@ def common_heading(table: TypedTable, headings: list[Heading]) -> Heading:
     if other := next((heading for heading in stated if heading.unit != stated[0].unit), None):
         message = f'The columns "{stated[0].text}" and "{other.text}" state different units.'
         raise table.bad_header(message, "Give both one unit, or type the unit in each cell.")
-    return replace((stated or headings)[0], column=-1)
+    return replace((stated or headings)[0], column=NEW_COLUMN)
 
 
 def split_rows(

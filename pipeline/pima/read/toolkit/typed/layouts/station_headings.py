@@ -9,7 +9,7 @@ from pima.read.toolkit.typed.grid import cell_at
 from pima.read.toolkit.typed.headings import Heading, Side
 from pima.read.toolkit.typed.layouts.moves import column_for, given_in, names_in, observed, only_name_column, put_names
 from pima.read.toolkit.typed.station_labels import without_label
-from pima.read.toolkit.typed.table import Cell, Layout, TypedTable
+from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
 from pima.read.toolkit.typed.vocabulary import TURNED
 
 _LAYOUT = Layout("station headings", "each heading names the station of the rays beneath it")
@@ -59,7 +59,7 @@ def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:
             cells = new.movable(column) if column else [Cell()] * len(new)
             for place, text in zip(places, stated, strict=True):
                 cells[place] = Cell(text)
-            new.put(column or Heading(-1, quantity, quantity, quantity), cells)
+            new.put(column or Heading(NEW_COLUMN, quantity, quantity, quantity), cells)
     new.layouts.append(_LAYOUT)
     return new
 
