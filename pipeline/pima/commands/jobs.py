@@ -13,6 +13,8 @@ from pima.output.formats import choose_formats
 from pima.read.job.folder import JOB_FILE, OUTPUT_FOLDER, gather
 from pima.resources import resource
 
+_WORKBOOK = "fieldbook.xlsx"
+
 
 def run(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="A job folder, or field files.")],
@@ -52,18 +54,23 @@ def inspect(file: Path, as_json: AsJson = False, job: JobFile = None) -> None:
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> None:
-    """Start a job: a commented job.toml, an empty field book and an empty control list."""
+    """Start a job: a commented job.toml, an empty field book and control list, and both as a workbook to print."""
+    from pima.commands.blank_book import write_blank_book
+
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in (JOB_FILE, "fieldbook.csv", "control.csv"):
+        for name in (JOB_FILE, "fieldbook.csv", "control.csv", _WORKBOOK):
             if (folder / name).exists():
                 say(f"Kept {folder / name}, which was there already.")
+                continue
+            if name == _WORKBOOK:
+                write_blank_book(folder / name)
             else:
                 shutil.copyfile(resource(f"templates/new-job/{name}"), folder / name)
-                say(f"Made {folder / name}")
+            say(f"Made {folder / name}")
     except OSError as fault:
         raise refusal("cannot-write", f"The job cannot be made ({fault.strerror}).", str(folder)) from None
-    say(f'Fill them in, or put instrument files beside them. Then: pima run "{folder}"')
+    say(f'Fill in the workbook or the CSV files, or put instrument files beside them. Then: pima run "{folder}"')
 
 
 def demo(

@@ -8,7 +8,7 @@ from pima.read.formats.delimited.spaced import SPACE, is_plain_list, split_space
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.contents import Contents
-from pima.read.toolkit.typed.grid import Grid, holds_measurements, split_start, split_text
+from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, holds_measurements, split_start, split_text
 from pima.read.toolkit.typed.header import SEARCHED_ROWS, first_header
 from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_columns
 
@@ -39,13 +39,19 @@ def _delimiter(source: Source) -> str | None:
             # With no header, a comma is likelier to be the decimal mark than another separator is to be text.
             known = len(header.quantities) if header.height else delimiter != ","
             scores[delimiter] = (bool(header.height), header.complete, known)
-        elif (count := sum(len(row) > 2 and holds_measurements(row) for row in rows)) > 1:
+        elif (count := _table_rows(rows)) > 1:
             measured[delimiter] = (count, delimiter != ",")
     if not scores and not _MARKDOWN_RULE.search(head) and _is_spaced(source):
         return SPACE
     if not scores and source.name.lower().endswith(_TABLE_ENDINGS):
         return max(measured, key=measured.__getitem__, default=None)
     return max(scores, key=scores.__getitem__, default=None)
+
+
+def _table_rows(rows: list[Row]) -> int:
+    """How many rows hold measurements, and a row of headings too if it is as long as they are."""
+    lengths = [len(row) for row in rows if len(row) > 2 and holds_measurements(row, least=1)]
+    return len(lengths) + any(len(row) in lengths[:1] and not any(map(NUMERIC.match, row)) for row in rows)
 
 
 def _is_spaced(source: Source) -> bool:

@@ -3,8 +3,8 @@
 import re
 
 from pima.model.findings import refusal
-from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, holds_measurements
-from pima.read.toolkit.typed.header import Header, Kind, is_comment
+from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row
+from pima.read.toolkit.typed.header import Header, Kind, header_at, is_comment
 from pima.read.toolkit.typed.vocabulary import NAME_FILLERS, Measure
 
 SPACE = " "
@@ -18,21 +18,18 @@ _Span = tuple[int, int]
 def split_spaced(text: str) -> Grid:
     """Columns that line up may have empty cells, and single spaces within a cell."""
     lines = text.expandtabs().split("\n")
-    valued = next(
-        (at for at, line in enumerate(lines[: 3 * _TITLE_ROWS]) if holds_measurements(tuple(line.split()))), 0
-    )
-    above = [
-        at for at in range(valued) if len(lines[at].split()) > 2 and not any(map(NUMERIC.match, lines[at].split()))
-    ]
-    top = above[-1] if above else None
-    columns = [match.span() for match in _PHRASE.finditer(lines[top])] if top is not None else []
     rows = [tuple(_WORD.findall(line)) for line in lines]
-    if top is not None:
-        aligned = [_under(columns, line) for line in lines[top:]] if len(columns) > 2 else [None]
-        if None in aligned:
-            rows[top] = _joined_headings(rows[top])
-        else:
-            rows[top:] = [row or () for row in aligned]
+    texts = (at for at, row in enumerate(rows[: 3 * _TITLE_ROWS]) if len(row) > 2 and not any(map(NUMERIC.match, row)))
+    for top in texts:
+        columns = list(_PHRASE.finditer(lines[top]))
+        if header_at([tuple(column[0] for column in columns)], 0, "control"):
+            spans = [column.span() for column in columns]
+            if None not in (aligned := [_under(spans, line) for line in lines[top:]]):
+                rows[top:] = [row or () for row in aligned]
+                break
+        if header_at([headings := _joined_headings(rows[top])], 0, "control"):
+            rows[top] = headings
+            break
     return Grid(rows, range(1, len(rows) + 1), SPACE)
 
 

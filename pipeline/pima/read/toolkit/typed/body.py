@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import takewhile
 
 import numpy as np
@@ -14,13 +14,13 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.cancelled import CANCELLING, Cancellations
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, cell_at, filled_cells, holds_measurements
 from pima.read.toolkit.typed.header import OBSERVED, Header, Kind, header_at, is_comment
-from pima.read.toolkit.typed.station_labels import StationHeading, station_heading
+from pima.read.toolkit.typed.station_labels import StationHeading, is_particular, station_heading, with_particulars
 from pima.read.toolkit.typed.table import NAMES, TypedTable
 from pima.read.toolkit.typed.totals import FOOTING, TOTAL, adds_up, is_footing, is_total
 from pima.read.toolkit.typed.vocabulary import Measure, length_unit_named
 
 _NOTE = r"(?:notes?|remarks?|n\.?b\.?|\w+ by)(?![^ :\t])|[^\t:]*[^\t:\d]:(?!\S)"
-_STATION = r"@|at\b|inst|theod|t\.?s\.? |set ?up|sta(?:tion)?\b|stn\b|occ|obs|from\b"
+_STATION = r"@|at\b|inst|theod|t\.?s\.? |set ?up|sta(?:tion)?\b|stn\b|occ|obs|from\b|h\.?i\b|i\.?h\b|h(?:eigh)?t"
 # Most rows match this, and need no closer look. Its cells are joined by tabs.
 _ORDINARY = re.compile(
     rf"(?!\s*(?:#|{TOTAL}|{FOOTING}|{_NOTE}|{_STATION}))(?:.*\t) *[-+]?\d", re.IGNORECASE | re.DOTALL
@@ -30,6 +30,7 @@ _NOTE_LABEL = re.compile(_NOTE, re.IGNORECASE)
 _STATION_LABEL = re.compile(
     r"(?:inst\w*\.? )?(?:station|stn\.?|at|set ?up(?: at| on)?|occ\w*\.?|from)\s*[:=]", re.IGNORECASE
 )
+_BEARING = re.compile(r"bearing|azimuth|w\.?c\.?b", re.IGNORECASE)  # a layout uses such a title, or tells of it
 _FEET = re.compile(r"\b(?:feet|foot|ft)\b", re.IGNORECASE)
 _MOST_SUMMED = 1000  # rows that a total is checked against
 _TITLE_ROWS = 8  # how far above its header a table's station may be named
@@ -39,41 +40,42 @@ def tables_in(reading: Reading, grid: Grid, first: Header) -> Iterator[TypedTabl
     """The table under `first`, then any further table that a different header starts."""
     ordinary = map(bool, map(_ORDINARY.match, map("\t".join, grid.rows)))
     unusual = np.flatnonzero(~np.fromiter(ordinary, bool, len(grid.rows)))
-    titles = {filled_cells(row) for row in grid.rows[: first.row]}
-    for at in range(first.row):
-        if any(cells := filled_cells(grid.rows[at])) and not cells[0].lower().startswith("sep="):
-            reading.line = grid.lines[at]
-            reading.unused("comments" if is_comment(grid.rows[at]) else "rows above the header")
-    if lost := [at for at in range(first.row) if _is_data(grid.rows[at])]:
-        reading.line = grid.lines[lost[0]]
-        remedy = "If they are needed, put a row of headings over them. If not, start them with #."
-        reading.warn("not-used", "Rows above the header look like survey data, and were not used.", remedy)
+    titles = {grid.lines[at]: row for at, row in enumerate(grid.rows[: first.row]) if filled_cells(row)}
     header: Header | None = first
     while header:
         body = _Body(reading, grid, header, titles)
+        if header is first:
+            _report_titles(reading, {line: row for line, row in titles.items() if line not in body.used_titles})
         header = body.sort(unusual[np.searchsorted(unusual, body.start) :])
         yield body.table()
 
 
-def _is_data(row: Row) -> bool:
-    return holds_measurements(row) and not is_comment(row)
+def _report_titles(reading: Reading, titles: dict[int, Row]) -> None:
+    for reading.line, row in titles.items():
+        if not filled_cells(row)[0].lower().startswith("sep="):
+            reading.unused("comments" if is_comment(row) else "rows above the header")
+        if holds_measurements(row) and not is_comment(row) and not _BEARING.search(" ".join(row)):
+            remedy = "If they are needed, put a row of headings over them. If not, start them with #."
+            reading.warn("not-used", "Rows above the header look like survey data, and were not used.", remedy)
 
 
 class _Body:
-    def __init__(self, reading: Reading, grid: Grid, header: Header, titles: set[tuple[str, ...]]) -> None:
-        self.reading, self.grid, self.header, self.titles = reading, grid, header, titles
+    def __init__(self, reading: Reading, grid: Grid, header: Header, titles: dict[int, Row]) -> None:
+        self.reading, self.grid, self.header = reading, grid, header
+        self.titles = set(map(filled_cells, titles.values()))
         self.start = header.row + header.height
         self.end = len(grid.rows)
         self.set_aside: set[int] = set()
         self.station_headings: list[StationHeading] = []
         self.observed_columns = [h.column for h in header.headings if h.quantity in OBSERVED]
-        self.asides = [" ".join(title) for title in titles]
+        self.asides = {line: " ".join(row) for line, row in titles.items()}
         self.value_columns = [h.column for h in header.headings if h.measure is not Measure.TEXT]
         self.name_columns = [h.column for h in header.headings if h.quantity in NAMES]
+        self.used_titles: set[int] = set()
+        self._find_station_above()
 
     def sort(self, unusual: Ints) -> Header | None:
         """Set aside the rows that hold no values. Returns the header of the next table, if there is one."""
-        self._find_station_above()
         for at in map(int, unusual):
             if at in self.set_aside:
                 continue
@@ -89,11 +91,14 @@ class _Body:
             elif heading := self._station_heading(at):
                 self.station_headings.append(heading)
                 self.set_aside.add(at)
+            elif self._continues_heading(at):
+                self.station_headings[-1] = with_particulars(self.station_headings[-1], row)
+                self.set_aside.add(at)
             elif what := self._aside(at):
                 self.reading.unused(what)
-                self.asides.append(" ".join(row))
+                self.asides[self.reading.line] = " ".join(row)
                 self.set_aside.add(at)
-                if what == "notes" and CANCELLING.search(self.asides[-1]):
+                if what == "notes" and CANCELLING.search(" ".join(row)):
                     message = f'The note "{" ".join(filled_cells(row))[:80]}" has no effect on the rows near it.'
                     self.reading.warn("doubtful-row", message, 'Remark each row that is not to be used "cancelled".')
         return None
@@ -104,7 +109,7 @@ class _Body:
         left = Cancellations(self.reading, self.grid, self.header, rows, lines)
         table = TypedTable(self.reading, self.grid, self.header, left.rows, np.array(left.lines, np.intp))
         table.asides, table.station_headings, table.cancelled = self.asides, self.station_headings, left.left_out
-        table.mentions_feet = any(map(_FEET.search, self.asides))
+        table.mentions_feet = any(map(_FEET.search, self.asides.values()))
         return table
 
     def _find_station_above(self) -> None:
@@ -114,35 +119,37 @@ class _Body:
             return
         above = range(self.header.row - 1, max(self.header.row - _TITLE_ROWS, 0) - 1, -1)
         for at in takewhile(lambda at: not holds_measurements(self.grid.rows[at]), above):
-            if heading := self._station_heading(at, in_table=False):
-                # The instrument's height may be on another row of the titles.
-                titles = self.grid.rows[at : self.header.row]
-                whole = station_heading(sum(titles, ()), heading.line, self._sighted)
-                self.station_headings.append(
-                    replace(whole if whole and whole.name == heading.name else heading, row=())
-                )
+            heading = self._labelled(at)
+            if heading and not filled_cells(heading.row)[0].lower().startswith("from"):
+                later = [own for own in range(at + 1, self.header.row) if is_particular(self.grid.rows[own])]
+                heading = reduce(with_particulars, (self.grid.rows[own] for own in later), heading)
+                self.station_headings.append(replace(heading, row=()))
+                self.used_titles = {self.grid.lines[own] for own in (at, *later)}
                 return
 
-    def _station_heading(self, at: int, in_table: bool = True) -> StationHeading | None:
+    def _labelled(self, at: int) -> StationHeading | None:
         row = self.grid.rows[at]
-        if self.header.kind is not Kind.BOOK or is_comment(row):
+        if (
+            self.header.kind is not Kind.BOOK
+            or is_comment(row)
+            or not any(map(_MAY_BE_STATION.match, filled_cells(row)))
+        ):
             return None
-        if not any(map(_MAY_BE_STATION.match, filled_cells(row)[:6])):
+        return station_heading(row, self.grid.lines[at], self._sighted)
+
+    def _station_heading(self, at: int) -> StationHeading | None:
+        """Numbers under the observations make the row a sighting, unless they belong to its labels."""
+        if (heading := self._labelled(at)) is None:
             return None
-        heading = station_heading(row, self.grid.lines[at], self._sighted)
-        if heading is None or not in_table:
-            return heading and (None if filled_cells(row)[0].lower().startswith("from") else heading)
-        # Numbers under the observations make it a sighting, unless each follows its own label, as in "HI", "1.52".
-        values = [
-            c for c in self.observed_columns if NUMERIC.match(cell_at(row, c)) and cell_at(row, c) != heading.name
-        ]
-        labelled = bool(heading.instrument_height or heading.page)
-        if not {cell_at(row, column) for column in values} <= {
-            heading.instrument_height.partition(" ")[0],
-            heading.page,
-        }:
+        own = {heading.name, heading.instrument_height.partition(" ")[0], heading.page}
+        values = {cell for column in self.observed_columns if NUMERIC.match(cell := cell_at(heading.row, column))}
+        if not values <= own:
             return None
-        return replace(heading, row=()) if labelled else heading
+        return replace(heading, row=()) if heading.instrument_height or heading.page else heading
+
+    def _continues_heading(self, at: int) -> bool:
+        follows = bool(self.station_headings) and self.station_headings[-1].line == self.grid.lines[at - 1]
+        return follows and is_particular(self.grid.rows[at]) and len(filled_cells(self.grid.rows[at])) <= 2
 
     def _header_at(self, at: int) -> Header | None:
         row = self.grid.rows[at]

@@ -23,6 +23,9 @@ def settle_book_columns(table: TypedTable) -> None:
         "elevation": "zenith" if _elevation_is_angle(table, headings) else "",
     }
     table.settle((_renamed(heading, meanings) for heading in headings), WEAK_BOOK_WORDS)
+    if "backsight" not in table and "angle" in table and any(table.cells("direction")):
+        table.worked_columns.add(table.columns["angle"].column)  # the difference of two of the readings
+        table.discard("angle")
     _refuse_missing(table)
     for quantity in list(table.columns):
         base = quantity.removesuffix("_sd").removesuffix("_ppm")

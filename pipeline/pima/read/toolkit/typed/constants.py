@@ -9,13 +9,17 @@ from pima.read.toolkit.typed.table import TypedTable
 
 _LABEL = re.compile(r"(?:add(?:itive)? |grid |coordinate )?(?:constants?|const\.?)(?: to add)?[ :=+]*|add[ :]*", re.I)
 _IN_WORDS = re.compile(r"\b(?:constants?|add|added|subtract\w*|less)\b.*\d[ ,]?000\b|\d[ ,]?000\b.*\badded\b", re.I)
+_SIGN_IN_WORDS = re.compile(r"\b(?:negative|minus)\b|-ve\b", re.IGNORECASE)
 _IN_FULL = "Type the coordinates in full, and delete the constant."
 
 
 def constant_rows(table: TypedTable, names: Texts) -> Bools:
-    if stated := next((text for text in table.asides if _IN_WORDS.search(text[:300]) and "#" not in text[:2]), ""):
+    if stated := next(
+        (text for text in table.asides.values() if _IN_WORDS.search(text[:300]) and "#" not in text[:2]), ""
+    ):
         message = f'"{" ".join(stated.split())[:80]}" seems to give a constant for the coordinates.'
         raise table.bad_header(message, 'Type it on a row named "Constant" under the headings, or start it with #.')
+    _refuse_sign_in_words(table)
     labels = {name for name in set(names.tolist()) if _LABEL.fullmatch(name)}
     rows = np.array([name in labels for name in names], bool) if labels else np.zeros(len(table), bool)
     if rows.any():
@@ -23,6 +27,14 @@ def constant_rows(table: TypedTable, names: Texts) -> Bools:
             "constant-added", f'The row "{names[rows][0]}" was added to the points that it stands with.'
         )
     return rows
+
+
+def _refuse_sign_in_words(table: TypedTable) -> None:
+    stated = next((text for text in table.asides.values() if _SIGN_IN_WORDS.search(text[:300])), "#")
+    signed = "-" in table.number_text or "−" in table.number_text or any(h.negated for h in table.columns.values())
+    if not stated.lstrip().startswith("#") and not signed:
+        message = f'"{" ".join(stated.split())[:80]}" seems to give the sign of the coordinates.'
+        raise table.bad_header(message, 'Put the sign in the heading, as in "Northing (-)", or start the row with #.')
 
 
 def with_constants(table: TypedTable, rows: Bools, values: Floats) -> Floats:

@@ -14,6 +14,7 @@ from pima.read.toolkit.typed.header import Header, Kind
 from pima.read.toolkit.typed.layouts import one_row_a_sighting
 from pima.read.toolkit.typed.marks import with_marks_joined
 from pima.read.toolkit.typed.pairs import read_pairs
+from pima.read.toolkit.typed.side_by_side import separate_tables
 from pima.read.toolkit.typed.station_coordinates import read_station_coordinates
 
 
@@ -29,7 +30,8 @@ class Contents:
         self._units: dict[Kind, LengthUnit] = {}
 
     def read(self, reading: Reading, grid: Grid, header: Header) -> None:
-        for table in map(with_marks_joined, tables_in(reading, grid, header)):
+        tables = (table for part in separate_tables(grid, header) for table in tables_in(reading, *part))
+        for table in map(with_marks_joined, tables):
             if table.header.kind is Kind.BOOK:
                 table = one_row_a_sighting(table)
                 self._layouts |= dict.fromkeys(layout.name for layout in table.layouts)

@@ -14,7 +14,9 @@ Row = tuple[str, ...]
 
 DITTOS = frozenset(('"', "''", "〃", "”", "“", "″", "„", ",,", '-"-', "do", "do.", "-do-", "ditto", "Ditto", "DITTO"))
 NUMERIC = re.compile(r"\s*[-+−–]?\s*[.,]?\d")
-_ANGLE = re.compile(r"\d{1,3}(?:[°º] ?| )[0-5]?\d(?:['′] ?| )[0-5]?\d(?:[.,]\d+)?[\"″]?|\d{3}([:-])\d\d\1\d\d")
+_ANGLE = re.compile(
+    r"\d{1,3}(?:[°º] ?| )[0-5]?\d(?:['′] ?| )[0-5]?\d(?:[.,]\d+)?[\"″]?|(?:\d{3}|[4-9]\d|0)([:-])\d\d\1\d\d"
+)
 _MEASUREMENT = re.compile(r"[-+−]?(?:\d[\d ,]*[.,]\d+|\d{4,8}) ?(?:m|ft)?[NE]?")
 _COMMENT = re.compile(r"^ *#.*", re.MULTILINE)
 
@@ -57,10 +59,10 @@ def cell_at(row: Row, column: int | None) -> str:
     return row[column].strip() if column is not None and column < len(row) else ""
 
 
-def holds_measurements(row: Row) -> bool:
-    """Whether the row looks like survey data: it has an angle, or two long or decimal numbers."""
+def holds_measurements(row: Row, least: int = 2) -> bool:
+    """Whether the row looks like survey data: it has an angle, or `least` long or decimal numbers."""
     cells = [cell for cell in filled_cells(row[:100]) if len(cell) < 30]
-    return any(map(_ANGLE.fullmatch, cells)) or sum(map(bool, map(_MEASUREMENT.fullmatch, cells))) > 1
+    return any(map(_ANGLE.fullmatch, cells)) or sum(map(bool, map(_MEASUREMENT.fullmatch, cells))) >= least
 
 
 def split_start(text: str, delimiter: str, count: int) -> list[Row]:

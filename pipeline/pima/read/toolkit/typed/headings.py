@@ -138,7 +138,8 @@ def _read_words(column: int, text: str, words: list[str], known: Mapping[str, st
     for rest, is_sd in readings:
         for count in range(len(rest), 0, -1):
             word = "".join(rest[:count])
-            if word in known and (found := _qualified(known[word], rest[count:], is_sd)):
+            is_seconds = count > 1 and rest[count - 1] == "s" and word[:-1] in known  # "Angle S" is not "Angles"
+            if word in known and not is_seconds and (found := _qualified(known[word], rest[count:], is_sd)):
                 return Heading(column, text, found[0], word, found[1])
     return Heading(column, text)
 

@@ -1,34 +1,32 @@
 """Marks that belong to a number but stand in a narrow column of their own: + and −, or N, S, E and W."""
 
 import re
-from dataclasses import replace
 
 from pima.read.toolkit.typed.grid import DITTOS
-from pima.read.toolkit.typed.header import join_angle_parts
 from pima.read.toolkit.typed.headings import Heading, letters_of
 from pima.read.toolkit.typed.table import Cell, TypedTable
-from pima.read.toolkit.typed.vocabulary import COORDINATES, INCIDENTAL, SIGNED, Measure
+from pima.read.toolkit.typed.vocabulary import (
+    COMPASS,
+    COORDINATES,
+    INCIDENTAL,
+    MAY_BE_NEGATIVE,
+    MINUSES,
+    SIGNS,
+    Measure,
+)
 
-_MINUSES = frozenset({"-", "−", "–", "—", "-ve", "(-)", "minus"})
-_SIGNS = _MINUSES | {"+", "+ve", "(+)", "plus"}
-_LETTERS = frozenset("nsew")
-_MAY_BE_NEGATIVE = SIGNED | {"height_difference", "dh", "delta_north", "delta_east", "delta_height", "deflection"}
-_MAY_BE_NEGATIVE |= {"vertical", "elevation_angle", "elevation", "offset_along", "offset_right", "offset_up"}
 _QUADRANT = re.compile(r"([NS]?)\W?([EW]?)", re.IGNORECASE)
 
 
 def with_marks_joined(table: TypedTable) -> TypedTable:
-    _move_headings_off_marks(table)
     for heading in table.find("bearing"):
         table = _with_quadrants(table, heading)
-    signs = [heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, _SIGNS)]
+    signs = [heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, SIGNS)]
     owners = _owners(table, signs)
     for marks, owner in owners.items():
         cells = zip(_checked_signs(table, marks), table.movable(owner), strict=True)
         table.put(owner, [_signed(table, row, mark, cell) for row, (mark, cell) in enumerate(cells)])
-    for marks in [
-        heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, _LETTERS)
-    ]:
+    for marks in [heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, COMPASS)]:
         if (axis := _beside(table, marks, -1)) and axis.quantity in COORDINATES:
             cells = zip(table.repeated(marks.column), table.movable(axis), strict=True)
             table.put(axis, [cell._replace(text=cell.text and f"{cell.text} {mark}".strip()) for mark, cell in cells])
@@ -45,17 +43,6 @@ def _holds_only(table: TypedTable, heading: Heading, marks: frozenset[str]) -> b
     return bool(cells) and cells[0].lower() in marks and {cell.lower() for cell in set(cells) - DITTOS} <= marks
 
 
-def _move_headings_off_marks(table: TypedTable) -> None:
-    """A heading that is centred over a mark and its number stands in the mark's column."""
-    for heading in [h for h in table.headings if h.quantity in _MAY_BE_NEGATIVE | {"bearing"} and not h.parts]:
-        after = next((h for h in table.headings if h.column == heading.column + 1), None)
-        if after and not after.text and table.holds_numbers(after) and _holds_only(table, heading, _SIGNS | _LETTERS):
-            table.rename(after, replace(heading, column=after.column))
-            table.rename(heading, Heading(heading.column, ""))
-            numbers = {h.column for h in table.headings if not h.text and table.holds_numbers(h)}
-            table.headings = join_angle_parts(tuple(table.headings), numbers)
-
-
 def _beside(table: TypedTable, marks: Heading, step: int) -> Heading | None:
     """The column of numbers just after or before it."""
     numeric = (heading for heading in table.headings if heading.measure is not Measure.TEXT)
@@ -65,7 +52,7 @@ def _beside(table: TypedTable, marks: Heading, step: int) -> Heading | None:
 def _owners(table: TypedTable, signs: list[Heading]) -> dict[Heading, Heading]:
     """Each column of signs with its numbers. A sign comes before its number, unless it cannot."""
     after, before = (
-        {marks: h for marks in signs if (h := _beside(table, marks, step)) and h.quantity in _MAY_BE_NEGATIVE}
+        {marks: h for marks in signs if (h := _beside(table, marks, step)) and h.quantity in MAY_BE_NEGATIVE}
         for step in (1, -1)
     )
     if len(before) > len(after):
@@ -79,7 +66,7 @@ def _owners(table: TypedTable, signs: list[Heading]) -> dict[Heading, Heading]:
 def _checked_signs(table: TypedTable, marks: Heading) -> list[str]:
     cells = table.repeated(marks.column)
     typed = list(filter(None, cells))
-    if len(cells) > 1 and len(typed) == 1 and cells[0].lower() in _MINUSES and not table.find("target"):
+    if len(cells) > 1 and len(typed) == 1 and cells[0].lower() in MINUSES and not table.find("target"):
         raise table.bad_row(1, "Only the first row has a sign, which may hold for all.", "Type + or - on each row.")
     return cells
 
@@ -88,8 +75,8 @@ def _signed(table: TypedTable, row: int, mark: str, cell: Cell) -> Cell:
     if not mark or not re.search(r"\d", cell.text):
         return cell
     if cell.text[0] not in "+-−–":
-        return cell._replace(text="-" * (mark.lower() in _MINUSES) + cell.text)
-    if (cell.text[0] in _MINUSES) != (mark.lower() in _MINUSES):
+        return cell._replace(text="-" * (mark.lower() in MINUSES) + cell.text)
+    if (cell.text[0] in MINUSES) != (mark.lower() in MINUSES):
         raise table.bad_row(row, f'"{cell.text[:40]}" has another sign beside it.', "Delete the wrong one.")
     return cell
 

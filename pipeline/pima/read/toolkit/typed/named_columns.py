@@ -116,6 +116,9 @@ def _first_values(rows: list[Row]) -> tuple[int | None, int] | None:
     """The row of headings, if there is one, and the first row of values."""
     start = rows[:SEARCHED_ROWS]
     first = next((at for at, row in enumerate(start) if holds_measurements(row)), None)
+    first = (
+        first if first is not None else next((at for at, row in enumerate(start) if holds_measurements(row, 1)), None)
+    )
     if first is None:
         return None
     while first and not _is_text(start[first - 1]) and len(start[first - 1]) >= len(start[first]) - 1:

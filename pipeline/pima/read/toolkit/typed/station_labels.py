@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pima.read.toolkit.typed.grid import NUMERIC, Row, filled_cells
 
@@ -22,9 +22,9 @@ _AFTER_NAME = re.compile(rf"[,;(]|  | (?:{_HEIGHT_WORDS}|f\.? ?[nb]\.?|page|pg|p
 class StationHeading:
     line: int
     name: str
-    instrument_height: str
-    page: str
     row: Row  # where it has values in the table's own columns
+    instrument_height: str = ""
+    page: str = ""
 
 
 def station_heading(row: Row, line: int, sighted: Container[str]) -> StationHeading | None:
@@ -40,11 +40,20 @@ def station_heading(row: Row, line: int, sighted: Container[str]) -> StationHead
         name = rest if rest in sighted else _AFTER_NAME.split(rest)[0].strip(" :")
         named = name in sighted or (label["at"] and " " not in name and not name.islower())
         if name and (label["sure"] or named or (label.end() == len(cell) and len(cells) == 2)):
-            text = "\t".join(cells)
-            height, page = _HEIGHT.search(text), _PAGE.search(text)
-            typed = f"{height[2]} {height[3] or height[1] or ''}".strip() if height else ""
-            return StationHeading(line, name, typed, page[1] if page else "", row)
+            return with_particulars(StationHeading(line, name, row), row)
     return None
+
+
+def is_particular(row: Row) -> bool:
+    return bool(_HEIGHT.search("\t".join(filled_cells(row))))
+
+
+def with_particulars(heading: StationHeading, row: Row) -> StationHeading:
+    """With the instrument's height and the page, where the row gives them."""
+    text = "\t".join(filled_cells(row))
+    if height := _HEIGHT.search(text):
+        heading = replace(heading, instrument_height=f"{height[2]} {height[3] or height[1] or ''}".strip())
+    return replace(heading, page=page[1]) if (page := _PAGE.search(text)) else heading
 
 
 def without_label(name: str) -> str:

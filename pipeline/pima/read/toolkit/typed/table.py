@@ -19,7 +19,7 @@ from pima.read.toolkit.typed.header import Header, join_angle_parts
 from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading
 from pima.read.toolkit.typed.named_columns import MEANINGS, column_lines
 from pima.read.toolkit.typed.station_labels import StationHeading
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, INCIDENTAL, Measure
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, COMPASS, INCIDENTAL, MAY_BE_NEGATIVE, SIGNS, Measure
 
 DASHES = frozenset(("-", "--", "---", "–", "—", "−"))
 
@@ -61,7 +61,7 @@ class TypedTable:
     def __init__(self, reading: Reading, grid: Grid, header: Header, rows: list[Row], lines: Ints) -> None:
         self.reading, self.grid, self.header, self.lines = reading, grid, header, lines
         self.header_line = grid.lines[header.row]
-        self.asides: list[str] = []  # titles, comments and notes
+        self.asides: dict[int, str] = {}  # titles, comments and notes, by line
         self.mentions_feet = False
         self.station_headings: list[StationHeading] = []
         self.cancelled: list[tuple[int, str]] = []  # the line and first name of each row that was left out
@@ -80,8 +80,10 @@ class TypedTable:
         self._picked: Sequence[int] | None = None  # each row's place in `_rows`, once laid out again
         self._unknown = _unknown_columns(header, rows)
         beyond = sorted(column for column in self._unknown if column >= len(header.headings))
-        padded = header.headings + tuple(Heading(column, "") for column in beyond)
-        unheaded = {h.column for h in (header.headings if grid.delimiter else padded) if self._is_unheaded_number(h)}
+        padded = self._over_their_numbers(header.headings + tuple(Heading(column, "") for column in beyond))
+        unheaded = {
+            h.column for h in padded[: len(header.headings) if grid.delimiter else None] if self._is_unheaded_number(h)
+        }
         self.headings = join_angle_parts(padded, unheaded)
         if grid.delimiter:
             self._refuse_extra_cells(rows, uneven=len(self._widths) > 1)
@@ -192,7 +194,9 @@ class TypedTable:
             if nearest or self.holds_numbers(heading) or _MARKS.issuperset(cells) or TELLING.search("\n".join(cells)):
                 remedy = f'If it means {nearest}, head it "{nearest}".'
                 lines = ""
-                if not nearest:
+                if not nearest and TELLING.search("\n".join(cells)):
+                    remedy = "A unit belongs in the heading of its values, and what is held in a fix column."
+                elif not nearest:
                     remedy = f"If it is needed, rename it, or give its meaning in job.toml, {MEANINGS}:"
                     lines = column_lines(self.reading, {_job_key(heading): ""})
                 self.reading.warn("unknown-column", f"The column {label} was not used.", remedy, lines)
@@ -314,6 +318,17 @@ class TypedTable:
     def holds_numbers(self, heading: Heading) -> bool:
         cells = self.filled(heading)[:200]
         return 2 * sum(bool(NUMERIC.match(cell)) for cell in cells) > len(cells)
+
+    def _over_their_numbers(self, headings: tuple[Heading, ...]) -> tuple[Heading, ...]:
+        """A heading that is centred over a mark and its number stands in the mark's column."""
+        moved = list(headings)
+        for at, (heading, after) in enumerate(pairwise(headings)):
+            marked = heading.quantity in MAY_BE_NEGATIVE or heading.quantity == "bearing"
+            if marked and after.column == at + 1 and self._is_unheaded_number(after):
+                marks = {cell.lower() for cell in self.filled(heading)} - DITTOS
+                if marks and marks <= SIGNS | COMPASS:
+                    moved[at : at + 2] = Heading(at, ""), replace(heading, column=at + 1)
+        return tuple(moved)
 
     def _is_unheaded_number(self, heading: Heading) -> bool:
         return not heading.text and self.holds_numbers(heading)

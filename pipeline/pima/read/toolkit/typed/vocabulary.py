@@ -43,6 +43,12 @@ COVARIANCE_PAIRS = ("ne", "nh", "eh")
 
 COORDINATES = frozenset(_joined("cassini_ utm_", "north east x y").split()) | {"north", "east", "x", "y"}
 SIGNED = COORDINATES | {"height"}  # what may have its sign in its heading
+MAY_BE_NEGATIVE = SIGNED | {"height_difference", "dh", "delta_north", "delta_east", "delta_height", "deflection"}
+MAY_BE_NEGATIVE |= {"vertical", "elevation_angle", "elevation", "offset_along", "offset_right", "offset_up"}
+# What a narrow column beside a number may hold.
+MINUSES = frozenset({"-", "−", "–", "—", "-ve", "(-)", "minus"})
+SIGNS = MINUSES | {"+", "+ve", "(+)", "plus"}
+COMPASS = frozenset("nsew")
 # Angles that a layout turns into ones clockwise from the backsight.
 TURNED = ("interior_angle", "exterior_angle", "left_angle", "deflection")
 
@@ -58,7 +64,7 @@ BOOK_WORDS = _by_word(
     + _joined("station stn point", "to sighted observed")
     + "sightedto sight sightto sighting",
     backsight="backsight bs back ro referenceobject backward rear",
-    direction="direction dir hz hcr hzr circle reading" + _joined(_HORIZONTAL, "circle direction dir"),
+    direction="direction dir hz hcr hzr circle reading observed" + _joined(_HORIZONTAL, "circle direction dir"),
     horizontal_angle="ha har hza" + _joined(_HORIZONTAL, "angle ang"),
     angle="angle angles ang angletotheright" + _either_order("included incl inc clockwise turned right", _ANGLE),
     interior_angle="interior" + _either_order("interior internal int inner inside", _ANGLE),
@@ -141,7 +147,7 @@ PAIR_WORDS = {
 
 # These give way where another column means the same: "No" beside "Station" is a serial number.
 WEAK_BOOK_WORDS = frozenset(
-    {"point", "pt", "ray", "name", "description", "desc", "sight", "sighting", "setup", "corner", "vertex"}
+    {"point", "pt", "ray", "name", "description", "desc", "sight", "sighting", "setup", "corner", "vertex", "observed"}
 )
 WEAK_CONTROL_WORDS = frozenset(
     {"id", "no", "number", "p", "code", "pointcode", "ptcode", "featurecode", "remarks", "remark", "order", "control"}
@@ -150,7 +156,8 @@ WEAK_CONTROL_WORDS = frozenset(
 # Columns that no computation needs, so that leaving them out deserves no warning.
 INCIDENTAL = frozenset(
     _by_word(
-        record="no sn sno serial row id item date time remark remarks note notes comment comments observer weather",
+        record="no sn sno srno slno serial serialno row id item date time "
+        "remark remarks note notes comment comments observer weather",
         result="role ellipsemajor ellipseminor ellipsebearing latitude lat longitude long lon",
         by_the_job_file="ignore",
     )
@@ -158,8 +165,8 @@ INCIDENTAL = frozenset(
 # A heading with one of these words is over figures worked from the observations.
 WORKED = frozenset(
     _by_word(
-        worked="mean average reduced correction corrections corr corrn corrected adjusted adj adjustment balanced "
-        "computed calculated final departure departures dep latitudes misclosure error check sin cos"
+        worked="mean average reduced plane orient oriented correction corrections corr corrn corrected adjusted adj "
+        "adjustment balanced computed calculated final departure departures dep latitudes misclosure error check sin cos"
     )
 )
 

@@ -8,6 +8,7 @@ from pima.read.toolkit.typed.layouts import (
     bearing_sheet,
     faces,
     fore_and_back,
+    given_bearing,
     line_column,
     sight_columns,
     station_headings,
@@ -20,6 +21,7 @@ _STEPS = (
     # What the columns hold, where only their values tell.
     sight_columns.name_readings,
     faces.name_circles,
+    bearing_sheet.name_observed,
     # The two ends of each line.
     station_headings.lay_out,
     line_column.lay_out,
@@ -31,6 +33,7 @@ _STEPS = (
     sight_columns.lay_out,
     faces.lay_out,
     bearing_sheet.lay_out,
+    given_bearing.lay_out,
 )
 
 

@@ -3,9 +3,10 @@
 import math
 from dataclasses import replace
 
-from pima.read.toolkit.typed.headings import words_of
-from pima.read.toolkit.typed.layouts.moves import given_in, names_in, rough_angles
+from pima.read.toolkit.typed.headings import Heading, words_of
+from pima.read.toolkit.typed.layouts.moves import WRITTEN_ANGLE, given_in, names_in, observed, rough_angles
 from pima.read.toolkit.typed.table import Layout, TypedTable
+from pima.read.toolkit.typed.vocabulary import Measure
 
 _LAYOUT = Layout(
     "observed bearings",
@@ -13,6 +14,18 @@ _LAYOUT = Layout(
     'If they are grid bearings, head the column "grid bearing".',
 )
 _OTHER_EVIDENCE = ("direction", "angle", "horizontal_angle", "bearing_sd", "delta_north", "face")
+
+
+def name_observed(table: TypedTable) -> TypedTable:
+    """The Manual heads its readings only "Observed", which elsewhere may be over names or lengths."""
+    for heading in [own for own in table.find("direction") if own.word == "observed" and not own.face]:
+        angles = [own for own in observed(table) if own.measure is Measure.ANGLE]
+        if len(angles) == 1 and (heading.parts or any(map(WRITTEN_ANGLE.match, table.filled(heading)))):
+            table.oriented = True
+            table.layouts.append(_LAYOUT._replace(remedy=""))
+        else:
+            table.rename(heading, Heading(heading.column, heading.text))
+    return table
 
 
 def lay_out(table: TypedTable) -> TypedTable:

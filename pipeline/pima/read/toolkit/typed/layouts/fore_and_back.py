@@ -7,7 +7,9 @@ import numpy as np
 
 from pima.model.angles import ARCSEC, signed
 from pima.model.findings import listing
+from pima.model.table import Floats
 from pima.read.toolkit.typed.headings import Side
+from pima.read.toolkit.typed.layouts.line_column import Ends
 from pima.read.toolkit.typed.layouts.moves import (
     names_in,
     put_names,
@@ -31,9 +33,16 @@ def lay_out(table: TypedTable) -> TypedTable:
     station, target = names_in(table, "station"), names_in(table, "target")
     back = rough_angles(table, backs[0])
     fore = rough_angles(table, fores[0]) if fores else np.full(len(table), np.nan)
-    lines = _lines_of_back_bearings(table, station, target, fore, back)
     ahead = {(start, end): own for start, end, own in zip(station, target, fore, strict=True) if not math.isnan(own)}
-    gaps = np.abs(signed(back - math.pi - np.array([ahead.get(line[::-1], np.nan) for line in lines])))
+
+    def gaps_along(lines: list[Ends]) -> Floats:
+        fores = np.array([ahead.get(line[::-1], np.nan) for line in lines])
+        return np.asarray(np.abs(signed(back - math.pi - fores)))
+
+    # A back bearing is that of its own row's line; or, beside a backsight's name, perhaps the one observed to it.
+    choices = (zip(target, station, strict=True), zip(station, names_in(table, "backsight"), strict=True))
+    lines = min(map(list, choices), key=lambda own: usual_size(gaps_along(own)))
+    gaps = gaps_along(lines)
     table.bearings_settled = True
     if (gaps[~np.isnan(back)] < _EXACT).all():
         set_aside_as_worked(table, backs)
@@ -54,19 +63,7 @@ def lay_out(table: TypedTable) -> TypedTable:
     return _with_local_attraction(new, lines, gaps)
 
 
-def _lines_of_back_bearings(
-    table: TypedTable, station: list[str], target: list[str], fore: np.ndarray, back: np.ndarray
-) -> list[tuple[str, str]]:
-    """It is that of its own row's line; or, on a page of stations, it may look back along the line before."""
-    before = dict(zip(target, zip(station, fore, strict=True), strict=True))
-    behind = [before.get(name, ("", np.nan)) for name in station]
-    if usual_size(back - math.pi - np.array([bearing for _, bearing in behind])) < usual_size(back - math.pi - fore):
-        named = zip(station, names_in(table, "backsight"), behind, strict=True)
-        return [(name, backsight or previous) for name, backsight, (previous, _) in named]
-    return list(zip(target, station, strict=True))
-
-
-def _with_local_attraction(table: TypedTable, lines: list[tuple[str, str]], gaps: np.ndarray) -> TypedTable:
+def _with_local_attraction(table: TypedTable, lines: list[Ends], gaps: Floats) -> TypedTable:
     """Each station keeps the angle between its bearings, and a line whose two ends agree gives north."""
     (bearing,) = table.find("bearing")
     cells, best = table.movable(bearing), int(np.nanargmin(gaps))

@@ -1,5 +1,6 @@
 """What the layouts share: looking at a column, and moving cells to rows of their own."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
@@ -13,6 +14,8 @@ from pima.read.toolkit.typed.headings import Heading
 from pima.read.toolkit.typed.table import DASHES, NEW_COLUMN, Cell, TypedTable
 from pima.read.toolkit.typed.vocabulary import WEAK_BOOK_WORDS
 from pima.read.toolkit.values import rough_angle
+
+WRITTEN_ANGLE = re.compile(r"\d{1,3}(?:[°º]|([ :.-])\d\d?\1\d)")
 
 _Key = TypeVar("_Key")
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pima.read.toolkit.typed.header import join_angle_parts
 from pima.read.toolkit.typed.headings import Heading, Side, letters_of
 from pima.read.toolkit.typed.layouts.moves import (
+    WRITTEN_ANGLE,
     given_in,
     names_in,
     observed,
@@ -22,7 +23,6 @@ _SIDES = {
     **dict.fromkeys(("is", "inter", "intermediate", "intersight", "intermediatesight"), Side.INTER),
     **dict.fromkeys(("fs", "foresight", "fore", "forward"), Side.FORE),
 }
-_WRITTEN_ANGLE = re.compile(r"\d{1,3}(?:[°º]|([ :.-])\d\d?\1\d)")
 _LONGEST_STAFF = 25.0  # in feet, and so in metres too
 
 
@@ -52,11 +52,11 @@ def _holds_angles(table: TypedTable, heading: Heading) -> bool:
 
 
 def _are_values(cells: list[str]) -> bool:
-    return 2 * sum(bool(_WRITTEN_ANGLE.match(cell) or re.fullmatch(r"[\d.,]+", cell)) for cell in cells) > len(cells)
+    return 2 * sum(bool(WRITTEN_ANGLE.match(cell) or re.fullmatch(r"[\d.,]+", cell)) for cell in cells) > len(cells)
 
 
 def _is_no_staff_reading(cell: str) -> bool:
-    return bool(_WRITTEN_ANGLE.match(cell)) or (rough_number(cell) > _LONGEST_STAFF and not cell.isdigit())
+    return bool(WRITTEN_ANGLE.match(cell)) or (rough_number(cell) > _LONGEST_STAFF and not cell.isdigit())
 
 
 def lay_out(table: TypedTable) -> TypedTable:

@@ -15,6 +15,7 @@ from pima.read.toolkit.typed.layouts.moves import (
     only_name_column,
     put_names,
     rough_angles,
+    usual_size,
 )
 from pima.read.toolkit.typed.named_columns import column_lines
 from pima.read.toolkit.typed.table import DASHES, Cell, Layout, TypedTable
@@ -67,7 +68,8 @@ def lay_out(table: TypedTable) -> TypedTable:
     route = _Route([names[row] for row in rows], rows, _is_loop(table, legs, rows, names, turned))
     _refuse_gaps(table, route, turned, names)
 
-    sightings = _sightings(table, route, at_station, legs, arriving)
+    reaching = legs if arriving else _bearings_looking_back(table, rows)
+    sightings = _sightings(table, route, at_station, reaching, [h for h in legs if h not in reaching])
     new = table.relaid([own.row for own in sightings], without=[column])
     for heading in (*at_station, *legs):
         cells = table.movable(heading)
@@ -93,6 +95,9 @@ def add_backsights(table: TypedTable) -> TypedTable:
     follows = {row: ends[before[row]][1] == ends[row][0] and ends[before[row]][0] != ends[row][1] for row in legs}
     if len(legs) < 2 or not all(follows[row] for row in legs[1:]):
         return table
+    if not follows[legs[0]] and not given_in(table, observed(table))[legs[0]]:  # it only names the first backsight
+        for end, quantity in enumerate(("station", "target")):
+            put_names(table, quantity, ("" if row == legs[0] else own[end] for row, own in enumerate(ends)))
     put_names(table, "backsight", (ends[before[row]][0] if follows.get(row) else "" for row in range(len(table))))
     meaning = "each angle is at the first station of its line, and is turned from the line above"
     table.layouts.append(Layout("one row a leg", meaning, 'If not, add a "backsight" column.'))
@@ -186,21 +191,33 @@ def _refuse_gaps(table: TypedTable, route: _Route, turned: list[bool], names: li
             raise table.bad_row(route.rows[place], f"The angle at {route.names[place]} has only one ray.", remedy)
 
 
+def _bearings_looking_back(table: TypedTable, rows: list[int]) -> list[Heading]:
+    """A back bearing beside a station is that of the leg which leaves it, or the one observed there. Its size tells."""
+    bearings = sorted(table.find("bearing"), key=lambda heading: heading.side is Side.BACK)
+    if len(bearings) != 2 or bearings[1].side is not Side.BACK:
+        return []
+    fore, back = (rough_angles(table, heading)[rows] for heading in bearings)
+    return bearings[1:] if usual_size(back[1:] - fore[:-1] - np.pi) < usual_size(back - fore - np.pi) else []
+
+
 def _sightings(
-    table: TypedTable, route: _Route, at_station: list[Heading], legs: list[Heading], arriving: bool
+    table: TypedTable, route: _Route, at_station: list[Heading], reaching: list[Heading], leaving: list[Heading]
 ) -> list[_Sighting]:
-    turned, measured = given_in(table, at_station), given_in(table, legs)
+    turned, reaches, leaves = (given_in(table, headings) for headings in (at_station, reaching, leaving))
     places = {row: place for place, row in enumerate(route.rows)}
     sightings, place = [], -1
     for row in range(len(table)):
         place = places.get(row, place)
         back, here, ahead = (route.name_at(place + step) for step in (-1, 0, 1))
-        reaches = arriving and row in places
-        if measured[row] and reaches:
-            sightings.append(_Sighting(row, "", back, here, legs))
-        if turned[row] or (measured[row] and not reaches):
-            sightings.append(_Sighting(row, back, here, ahead, at_station + legs * (not reaches)))
-        if measured[row] and not (back if reaches else here and ahead):
+        found = []
+        if row not in places and (reaches[row] or leaves[row]):
+            found.append(_Sighting(row, back, here, ahead, reaching + leaving))
+        if row in places and reaches[row]:
+            found.append(_Sighting(row, "", back, here, reaching))
+        if row in places and (turned[row] or leaves[row]):
+            found.append(_Sighting(row, back, here, ahead, at_station + leaving))
+        if not all(own.station and own.target for own in found):
             remedy = "Name the station at each end of it. On a loop, name the first station again last."
             raise table.bad_row(row, "The leg on this row has a station at only one end.", remedy)
+        sightings += found
     return sightings

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pima.model.findings import toml_text
+from pima.model.table import Floats
 from pima.read.toolkit.typed.headings import Heading, Side, letters_of
 from pima.read.toolkit.typed.layouts.moves import (
     common_heading,
@@ -57,7 +58,7 @@ def _turns_anticlockwise(table: TypedTable, heading: Heading) -> bool:
     return _runs_clockwise(table, heading) == (heading.quantity == "interior_angle")
 
 
-def _angles_between_bearings(table: TypedTable) -> np.ndarray:
+def _angles_between_bearings(table: TypedTable) -> Floats:
     column = next((heading for heading in table.find("bearing") if heading.side is not Side.BACK), None)
     station, target, backsight = (names_in(table, quantity) for quantity in ("station", "target", "backsight"))
     typed = zip(station, target, rough_angles(table, column), strict=True) if column else ()
