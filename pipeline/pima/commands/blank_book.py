@@ -40,8 +40,9 @@ _CONTROL: _Columns = {
 _BOOK_HINT = "One row a pointing. A blank station repeats the one above. Strike a row through to leave it out."
 _CONTROL_HINT = "The known points, named as in the field book. For another unit of length, change the m."
 _HEADINGS_ROW = 4
-_ROWS_A_PAGE = 20
+_ROWS_A_PAGE = 25
 _ROW_POINTS = 21  # room for handwriting
+_FACE = "Calibri"
 _RULE, _FINE = Side("thin"), Side("hair")
 
 
@@ -55,9 +56,9 @@ def write_blank_book(path: Path) -> None:
 
 def _rule(sheet: Worksheet, columns: _Columns, hint: str, pages: int) -> None:
     last = _HEADINGS_ROW + 1 + pages * _ROWS_A_PAGE
-    sheet.cell(1, 1, sheet.title).font = Font(bold=True, size=14)
+    sheet.cell(1, 1, sheet.title).font = Font(_FACE, bold=True, size=14)
     sheet.cell(2, 1, "        ".join(f"{label}: {'_' * 22}" for label in ("Job", "Date", "Observer", "Weather")))
-    sheet.cell(3, 1, hint).font = Font(italic=True, size=9)
+    sheet.cell(3, 1, hint).font = Font(_FACE, italic=True, size=9)
     column = 1
     for heading, parts in columns.items():
         for place, (unit, width, code) in enumerate(parts):
@@ -69,7 +70,10 @@ def _rule(sheet: Worksheet, columns: _Columns, hint: str, pages: int) -> None:
                 cell.border, cell.number_format = border, code
             for row, text in enumerate((heading * (place == 0), unit), _HEADINGS_ROW):
                 cell = sheet.cell(row, column + place, text or None)
-                cell.font, cell.alignment = Font(bold=True), Alignment("center", "center", wrap_text=True)
+                cell.font, cell.alignment = (
+                    Font(_FACE, bold=True, size=10),
+                    Alignment("center", "center", wrap_text=True),
+                )
             if check := _check(heading, unit):
                 check.add(f"{letter}{_HEADINGS_ROW + 2}:{letter}{last}")
                 sheet.add_data_validation(check)

@@ -19,3 +19,8 @@ def test_case_is_read(name):
 
 def test_case_is_refused():
     assert_case(CASES / "reading/csv-angle-saved-as-mm-ss")
+
+
+@pytest.mark.parametrize("folder", sorted(CASES.glob("reading/libreoffice-*")), ids=lambda folder: folder.name)
+def test_workbook_saved_by_libreoffice(folder):
+    assert_case(folder)

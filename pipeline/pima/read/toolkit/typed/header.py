@@ -124,7 +124,7 @@ def _best_headings(row: Row, lower: list[Row], known: Mapping[str, str]) -> tupl
         headings = [heading for heading in way[0] if heading.quantity]
         return len(headings), sum(bool(h.unit) + bool(h.face) + bool(h.side) for h in headings)
 
-    return max([_headings(row, lower[0] if lower else (), known), *stacked_headings(row, lower, known)], key=explained)
+    return max([*stacked_headings(row, lower, known), _headings(row, lower[0] if lower else (), known)], key=explained)
 
 
 def _pair_headings(row: Row, below: Row) -> tuple[tuple[Heading, ...], int]:

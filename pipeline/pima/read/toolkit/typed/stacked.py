@@ -15,7 +15,7 @@ def stacked_headings(top: Row, lower: list[Row], known: Mapping[str, str]) -> It
         read = [_heading(column, path, known) for column, path in enumerate(_paths(rows[:height]))]
         used = {text for _, texts in read for text in texts}
         # A title above, or a row of names below, adds nothing to the headings.
-        if all(2 * sum(cell in used for cell in cells) >= len(cells) for cells in map(filled_cells, rows[:height])):
+        if all(2 * sum(cell in used for cell in cells) > len(cells) for cells in map(filled_cells, rows[:height])):
             yield tuple(heading for heading, _ in read), height
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from pima.model.angles import wrap
 from pima.model.findings import Refusal, listing, refusal
 from pima.model.table import Bools, Floats, Ints, Texts
 from pima.read.toolkit.reading import Reading
@@ -130,12 +131,12 @@ class TypedTable:
         return table
 
     def as_values(self, quantity: str, typed: Floats) -> Floats:
-        """What the numbers typed in a column stand for."""
+        """What the angles typed in a column stand for."""
         cells = self._moved.get(self.columns[quantity].column)
         if not cells:
             return typed
-        values: Floats = np.array([cell.offset for cell in cells]) + np.array([cell.sign for cell in cells]) * typed
-        return values
+        offset, sign = np.array([(cell.offset, cell.sign) for cell in cells]).T
+        return np.where(offset == 0, typed, wrap(offset + sign * typed))
 
     def joined(self, heading: Heading) -> list[str]:
         """A column's cells, with those of its minutes and seconds."""

@@ -166,7 +166,8 @@ INCIDENTAL = frozenset(
 WORKED = frozenset(
     _by_word(
         worked="mean average reduced plane orient oriented correction corrections corr corrn corrected adjusted adj "
-        "adjustment balanced computed calculated final departure departures dep latitudes misclosure error check sin cos"
+        "adjustment balanced computed calculated final departure departures dep latitudes misclosure error check "
+        "sin cos"
     )
 )
 

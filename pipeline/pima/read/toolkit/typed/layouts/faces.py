@@ -34,7 +34,8 @@ def name_circles(table: TypedTable) -> TypedTable:
         sizes = {"direction": right - left - math.pi, "zenith": right + left, "horizontal_angle": right - left}
         fits = [quantity for quantity, gaps in sizes.items() if usual_size(gaps) < _AGREES] or ["direction"]
         quantity = min(fits, key=lambda quantity: round(usual_size(sizes[quantity]), 6))
-        quantity = "zenith" if found and quantity == "direction" and "zenith" in fits else quantity
+        if found and quantity == "direction" and "zenith" in fits and table.find("slope_distance"):
+            quantity = "zenith"  # level sights read 90° and 270°, which fit either circle
         found.append(quantity)
         if {"direction", "horizontal_angle"} <= set(found):
             message = f'Nothing says what the columns "{pair[0].text}" and "{pair[1].text}" are readings of.'
