@@ -8,16 +8,16 @@ from itertools import zip_longest
 
 from pima.model.field import MEASURED
 from pima.model.units import AngleUnit
-from pima.read.toolkit.typed.grid import NUMERIC, Row
+from pima.read.toolkit.typed.grid import NUMERIC, Row, filled_cells
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
-from pima.read.toolkit.typed.stacked import stacked_headings
+from pima.read.toolkit.typed.stacked import may_be_headings, stacked_headings, with_signs
+from pima.read.toolkit.typed.station_labels import station_heading
 from pima.read.toolkit.typed.vocabulary import (
     ANGLE_PARTS,
     BOOK_WORDS,
     CONTROL_WORDS,
     GRID_WORDS,
     PAIR_WORDS,
-    SIGNED,
     TURNED,
     WEAK_CONTROL_WORDS,
     Measure,
@@ -29,7 +29,6 @@ OBSERVED = frozenset({*MEASURED, *TURNED, "horizontal_angle", "vertical", "eleva
 
 _PLAIN_NUMBER = re.compile(r"\s*[-+−]?\d[\d\s.,]*")
 _VALUE = re.compile(r"\s*[NS]?[\W_]*\d[\d\W]*[^\W\d]{0,6}\W*")
-_SIGN_AND_UNIT = re.compile(r"[(\[]? *([-+−–])(?: ?ve\b)?([^-−–\d]{0,20})", re.IGNORECASE)
 _BOOK_NAME = re.compile(r"field|book|observ|travers", re.IGNORECASE)
 _EVERYDAY_WORDS = frozenset(
     {"from", "to", "at", "name", "point", "object", "back", "forward", "line", "side", "course"}
@@ -105,6 +104,8 @@ def header_at(rows: list[Row], at: int, name: str) -> Header | None:
     row = rows[at][:_WIDEST]
     if len(row) < 2 or 2 * sum(bool(NUMERIC.match(cell)) for cell in row) >= len(row):
         return None
+    if len(filled_cells(row)) == 2 and station_heading(row, 0, ()) and _heads_on_its_own(rows[at + 1 : at + 2], name):
+        return None
     lower = [own[:_WIDEST] for own in rows[at + 1 : at + 4]]
     below = lower[0] if lower else ()
     book, book_height = _best_headings(row, lower, BOOK_WORDS)
@@ -113,8 +114,20 @@ def header_at(rows: list[Row], at: int, name: str) -> Header | None:
         return Header(Kind.BOOK, book, at, book_height, name)
     pairs, pairs_height = _pair_headings(row, below)
     if _is_pairs(pairs, control, name):
-        return Header(Kind.PAIRS, pairs, at, pairs_height, name)
-    return Header(Kind.CONTROL, control, at, control_height, name) if _is_control(control, name) else None
+        return _over_signs(Header(Kind.PAIRS, pairs, at, pairs_height, name), rows)
+    listed = Header(Kind.CONTROL, control, at, control_height, name)
+    return _over_signs(listed, rows) if _is_control(control, name) else None
+
+
+def _heads_on_its_own(rows: list[Row], name: str) -> bool:
+    header = header_at(rows, 0, name) if rows else None
+    return header is not None and header.workable
+
+
+def _over_signs(header: Header, rows: list[Row]) -> Header:
+    end = header.row + header.height
+    signed = with_signs(header.headings, rows[end]) if end < len(rows) else None
+    return replace(header, headings=signed, height=header.height + 1) if signed else header
 
 
 def _best_headings(row: Row, lower: list[Row], known: Mapping[str, str]) -> tuple[tuple[Heading, ...], int]:
@@ -146,34 +159,13 @@ def _pair_headings(row: Row, below: Row) -> tuple[tuple[Heading, ...], int]:
 def _headings(row: Row, below: Row, known: Mapping[str, str]) -> tuple[tuple[Heading, ...], int]:
     """The row's headings and how many rows they take: the row below may give units, or D M S, or N and E."""
     single = tuple(read_heading(column, text, known) for column, text in enumerate(row))
-    if signed := _with_signs(single, below):
-        return signed, 2
-    if not any(h.quantity for h in single) or not "".join(below).strip() or any(map(NUMERIC.match, below)):
+    if not any(h.quantity for h in single) or not "".join(below).strip() or not may_be_headings(below, known):
         return single, 1
     pairs = enumerate(zip_longest(row, below, fillvalue=""))
     double = [_two_row_heading(column, upper, lower, known) for column, (upper, lower) in pairs]
     joined = tuple(filter(None, double))
     explained = any(h.quantity and letters_of(lower) for h, lower in zip(joined, below, strict=False))
     return (joined, 2) if len(joined) == len(double) and explained else (single, 1)
-
-
-def _with_signs(headings: tuple[Heading, ...], below: Row) -> tuple[Heading, ...] | None:
-    """A row of units that also gives signs, such as "-" or "(-m)" under Northing. A rule of dashes gives none."""
-    cells = {h: below[h.column].strip() for h in headings if h.column < len(below) and below[h.column].strip()}
-    signs = {heading: _SIGN_AND_UNIT.fullmatch(cell) for heading, cell in cells.items()}
-    if not any(signs.values()) or any(map(NUMERIC.match, below)):
-        return None
-    signed = list(headings)
-    for heading, cell in cells.items():
-        sign = signs[heading]
-        unit = letters_of(sign[2] if sign else cell)
-        if heading.quantity not in SIGNED or (unit and not length_unit_named(unit)):
-            if heading.quantity and not length_unit_named(unit):
-                return None
-            sign = None
-        text = f"{heading.text} ({sign[1]})" if sign else heading.text
-        signed[heading.column] = replace(heading, text=text, unit=unit or heading.unit)
-    return tuple(signed)
 
 
 def _two_row_heading(column: int, upper: str, lower: str, known: Mapping[str, str]) -> Heading | None:

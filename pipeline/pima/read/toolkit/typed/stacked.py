@@ -1,16 +1,21 @@
 """A header of several rows, with one heading over a group: "Horizontal circle", then FL and FR, then ° ′ ″."""
 
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import takewhile
 
 from pima.read.toolkit.typed.grid import NUMERIC, Row, cell_at, filled_cells
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, INCIDENTAL, length_unit_named
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, INCIDENTAL, SIGNED, length_unit_named
+
+_SIGN_AND_UNIT = re.compile(r"[(\[]? *([-+−–])(?: ?ve\b)?([^-−–\d]{0,20})", re.IGNORECASE)
+_ROW_LABELS = ("", "sign", "signs", "unit", "units")
 
 
 def stacked_headings(top: Row, lower: list[Row], known: Mapping[str, str]) -> Iterator[tuple[tuple[Heading, ...], int]]:
     """The headings and their number of rows, for each depth at which the rows read as one header."""
-    rows = [top, *takewhile(_may_be_headings, lower)]
+    rows = [top, *takewhile(lambda row: len(filled_cells(row)) > 1 and may_be_headings(row, known), lower)]
     for height in range(2, len(rows) + 1) if filled_cells(top) else ():
         read = [_heading(column, path, known) for column, path in enumerate(_paths(rows[:height]))]
         used = {text for _, texts in read for text in texts}
@@ -19,8 +24,28 @@ def stacked_headings(top: Row, lower: list[Row], known: Mapping[str, str]) -> It
             yield tuple(heading for heading, _ in read), height
 
 
-def _may_be_headings(row: Row) -> bool:
-    return len(filled_cells(row)) > 1 and not any(map(NUMERIC.match, row))
+def may_be_headings(row: Row, known: Mapping[str, str]) -> bool:
+    """A dash among the units of a book only says that its column has none."""
+    signs = any(map(_SIGN_AND_UNIT.fullmatch, filled_cells(row)))
+    return not any(map(NUMERIC.match, row)) and (known is BOOK_WORDS or not signs)
+
+
+def with_signs(headings: tuple[Heading, ...], below: Row) -> tuple[Heading, ...] | None:
+    """With a row of units that gives signs, as "-" or "(-m)" under Northing. A rule of dashes gives none."""
+    cells = {heading: cell for heading in headings if (cell := cell_at(below, heading.column))}
+    signs = {heading: sign for heading, cell in cells.items() if (sign := _SIGN_AND_UNIT.fullmatch(cell))}
+    is_rule = len(signs) == len(cells) and any(heading.quantity == "name" for heading in signs)
+    if not signs or is_rule or any(map(NUMERIC.match, below)):
+        return None
+    signed = list(headings)
+    for heading, cell in cells.items():
+        unit = letters_of(signs[heading][2] if heading in signs else cell)
+        if heading.quantity in SIGNED and (not unit or length_unit_named(unit)):
+            text = f"{heading.text} ({signs[heading][1]})" if heading in signs else heading.text
+            signed[heading.column] = replace(heading, text=text, unit=unit or heading.unit)
+        elif heading.quantity and unit not in _ROW_LABELS:
+            return None
+    return tuple(signed)
 
 
 def _paths(rows: list[Row]) -> Iterator[list[str]]:
