@@ -96,8 +96,8 @@ def worst_checked_miss(site, result):
         found, true = found[rows], np.array([truth[points.name[n]] for n in rows], complex)
         if evidence.loose_datum and rows:
             found, true = found - found.mean(), true - true.mean()
-            if truth is site.places and len(rows) > 1:
-                fits = (own * np.vdot(own, true) / np.vdot(own, own) for own in (found, found.conj()))
+            if truth is site.places or (result.plan_evidence and "scale" in result.plan_evidence.loose_datum):
+                fits = (own * np.vdot(own, true) / max(np.vdot(own, own).real, 1e-9) for own in (found, found.conj()))
                 found = min(fits, key=lambda own: np.abs(own - true).max())
         worst = max(worst, float(np.abs(found - true).max(initial=0)))
     return worst

@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.adjust.outcome import Outcome
 from pima.model.angles import dms, signed
-from pima.model.field import Origin
+from pima.model.field import FREE, Origin
 from pima.model.findings import Finding, error, length_words, listing, note, warning
 from pima.model.job import Job
 from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, LENGTHS, Kind
@@ -38,6 +38,9 @@ def _idle_observations(job: Job, outcome: Outcome) -> Iterator[Finding]:
         own.idle & (own.excluded == "") & np.isfinite(outcome.residuals.residual) & (own.sighting >= 0)
     )
     rows = rows[own.kind[rows] != Kind.ZENITH]
+    # Heights that stand on different made-up zeros cannot be compared.
+    has_heights = np.isfinite(outcome.coordinates.height[own.station] + outcome.coordinates.height[own.target])
+    rows = rows[has_heights[rows] | ~own.of_kind(*HEIGHT_KINDS)[rows]]
     reach = np.nan_to_num(np.abs(places[own.target[rows]] - places[own.station[rows]]))
     misses = np.abs(outcome.residuals.residual[rows]) * np.where(own.kind[rows] <= Kind.ZENITH, reach, 1)
     allowed = np.where(
@@ -56,7 +59,9 @@ def _idle_observations(job: Job, outcome: Outcome) -> Iterator[Finding]:
             )
         else:
             message = f"The {survey.describe(row)}, taken as a check, misses by {size}."
-            tell = error if misses[k] > OTHER_PLACE + allowed[k] else warning
+            # Whoever freed a value in an adjustment program's input has doubted it already.
+            is_disowned = job.sightings.unmeaned[own.sighting[row]] and own.sd[row] == FREE
+            tell = error if misses[k] > OTHER_PLACE + allowed[k] and not is_disowned else warning
             remedy = "Check that it is the same mark. If it is not, give it its own name, or exclude the shot."
             yield tell("check-shot", message, own.source(row), remedy).about(
                 HEIGHTS if own.kind[row] in HEIGHT_KINDS else PLAN

@@ -32,11 +32,14 @@ def judge(
     verdicts, traverse_findings = judge_traverses(job, survey, traverses, adjusted.places)
     instrument_checks, instrument_findings = compare_with_instrument(job, survey, adjusted)
     evidence, evidence_findings = _evidence(job, adjustment, outcome, traverses, doubted)
+    spoilt = {own.part for own in blunders.findings if own.severity is Severity.ERROR}
     findings = by_severity(
         [doubt.finding for doubt in doubted if doubt.needs_datum],
         blunders.findings,
+        [failure for file in job.files for failure in file.first_verdict.failures],
         traverse_findings,
-        evidence_findings,
+        # Until a blunder is mended, what the misfit leaves unproved is beside the point.
+        [own for own in evidence_findings if not any(own.part and own.part in failed for failed in spoilt)],
         acceptances(job),
         [doubt.finding for doubt in doubted],
         global_test(outcome.statistics, adjustment.fits, blunders.control_tests),

@@ -8,7 +8,6 @@ from scipy.special import chdtri
 from pima.adjust.adjustment import Fitted
 from pima.adjust.solver import solve
 from pima.check.scatter import scatters
-from pima.model.angles import ARCSEC
 from pima.model.findings import Finding, listing, note, warning
 from pima.model.job import Job
 from pima.model.observations import FAMILY_OF_KIND, HEIGHT_KINDS, LENGTHS, Family, Kind, Observations
@@ -20,6 +19,12 @@ _RISK = 0.01
 _SETTLED, _MOST_ROUNDS = 1.25, 4
 # A family that scatters less than this many times its variance is near enough, however sure that is.
 _WORTH_CHANGING = 1.2
+_KEYS_OF_FAMILY = {
+    Family.ANGLES: ("direction_sd_arcsec", "centring_sd_mm"),
+    Family.LENGTHS: ("distance_sd_mm", "distance_sd_ppm", "centring_sd_mm"),
+    Family.HEIGHTS: ("zenith_sd_arcsec", "height_sd_mm"),
+    Family.VECTORS: ("gnss_sd_mm", "gnss_sd_ppm"),
+}
 
 
 def with_estimated_precisions(job: Job, fits: tuple[Fitted, ...]) -> Job:
@@ -54,32 +59,32 @@ def precision_findings(job: Job, observations: Observations) -> list[Finding]:
 
 
 def _estimated(job: Job, own: Observations) -> list[Finding]:
-    words, lines = [], {}
-    for family, factor in job.estimated.items():
-        rows = own.take((FAMILY_OF_KIND[own.kind] == family) & own.in_network)
-        kind = Kind(int(np.bincount(rows.kind).argmax()))
-        sd = rows.sd[rows.kind == kind]
-        if rows.trigonometric.any() and kind is Kind.HEIGHT_DIFFERENCE:
-            kind, sd = Kind.ZENITH, (rows.sd / rows.reach)[rows.trigonometric]
-        size = float(np.median(sd)) / (ARCSEC if kind.is_angular else 0.001)
-        words.append(f"the {family.name.lower()} to about {size:.0f}{'″' if kind.is_angular else ' mm'}")
-        key = f"{kind.key}_sd_arcsec" if kind.is_angular else KEYS_OF_KIND[kind][0]
-        # A levelled line is weighted by its length, so its figure is the default's, enlarged.
-        lines[key] = job.settings.instrument.levelling_sd_mm * factor**0.5 if key == "levelling_sd_mm" else size
+    if not job.estimated:
+        return []
+    instrument, lines = job.settings.instrument, dict[str, float]()
+    defaults = instrument.model_dump() | {"zenith_sd_arcsec": 2 * instrument.direction_sd_arcsec}
+    for family, factor in sorted(job.estimated.items(), key=lambda item: item[1]):
+        rows = own.take(FAMILY_OF_KIND[own.kind] == family)
+        is_levelled = family is Family.HEIGHTS and not rows.from_instrument_height.any()
+        keys = ("levelling_sd_mm",) if is_levelled else _KEYS_OF_FAMILY[family]
+        lines |= {key: defaults[key] * factor**0.5 for key in keys if key not in instrument.model_fields_set}
+    times = listing(
+        f"{factor**0.5:.1f} times for the {family.name.lower()}" for family, factor in job.estimated.items()
+    )
     message = (
-        "The observations scatter more than the precisions that Pima assumed, so better ones are estimated from them "
-        f"and used: {listing(words)}."
+        f"The observations scatter more than the precisions that Pima assumed: {times}. Precisions to match are "
+        "estimated from them, and used."
     )
     toml = "\n".join(["[instrument]", *(f"{key} = {value:.1f}" for key, value in lines.items())])
     remedy = "If the instrument is better than that, look for a small blunder. State its own precisions, or these:"
-    return [warning("precision-estimated", message, job.job_file, remedy, toml)] if words else []
+    return [warning("precision-estimated", message, job.job_file, remedy, toml)]
 
 
 def _assumed(job: Job, own: Observations) -> list[Finding]:
     """Name the defaults that weigh this job."""
     assumed: dict[str, float] = {}
     for number, ((_, instrument), stated) in enumerate(zip(job.instruments, stated_keys(job), strict=True)):
-        rows = own.take((job.instrument_of[own.sighting] == number) & (own.leeway > 1))
+        rows = own.take((job.instrument_of[own.sighting] == number) & (own.leeway > job.sightings.leeway[own.sighting]))
         for kind in (kind for kind in map(Kind, np.unique(rows.kind)) if kind not in HEIGHT_KINDS):
             keys = KEYS_OF_KIND[kind]
             wanted = [keys[0]] * stated.isdisjoint(keys) + ["distance_sd_ppm"] * (kind in LENGTHS)

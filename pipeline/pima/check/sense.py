@@ -36,8 +36,7 @@ def _within(values: np.ndarray, bounds: tuple[float, float]) -> bool:
 def _unprojected_control(job: Job, marks: Marks) -> Places:
     """The control of a job that has said nothing of its grid. Observations that are reduced already need none."""
     has_said = job.settings.crs is not None or job.settings.reductions.scale_factor is not None
-    has_length = np.isfinite(job.sightings.distance) | np.isfinite(job.sightings.slope_distance)
-    is_reduced = bool((job.sightings.on_grid | job.sightings.unmeaned)[has_length].all())
+    is_reduced = bool((job.sightings.on_grid | job.sightings.unmeaned)[job.sightings.has_length].all())
     return plan_of(marks.given)[marks.known_in_plan & ~marks.assumed[:, NORTH] & (not has_said and not is_reduced)]
 
 

@@ -21,18 +21,23 @@ def global_test(
         if factor is None or own.bounds is None:
             continue
         low, high = own.bounds
+        is_assumed = np.median(fit.solution.network.observations.leeway) > _FAR_BEYOND
         figure = f"{factor:,.2f}" if factor >= 0.01 else "under 0.01"
         opening = f"The variance factor of the {own.title} is {figure}; {low:.2f} to {high:.2f} is expected."
         if factor > high:
             fails = is_far_beyond(fit)
             blame = _blame_control(own.title, high, control_tests)
-            blame = blame or ("The observations do not fit." if fails else "That is too little to fail the job.")
+            excuse = (
+                "Precisions that Pima assumed do not fail a job."
+                if is_assumed
+                else "That is too little to fail the job."
+            )
+            blame = blame or ("The observations do not fit." if fails else excuse)
             remedy = "Look at the suspects. If there are none, state the instrument's true precisions."
             findings.append(
                 (error if fails else warning)("variance-too-large", f"{opening} {blame}", "", remedy).about(own.title)
             )
         elif factor < low:
-            is_assumed = np.median(fit.solution.network.observations.leeway) > _FAR_BEYOND
             message = f"{opening} They fit better than {'Pima assumed' if is_assumed else 'stated'}."
             remedy = "Precisions that are too poor can hide a blunder."
             findings.append(

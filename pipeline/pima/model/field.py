@@ -80,6 +80,7 @@ class Sightings(Sourced):
     delta_east_sd: Floats = floats()
     delta_height_sd: Floats = floats()
 
+    leeway: Floats = floats(1.0)  # how many times larger the variance may be, where it was first only assumed
     # What the distance already holds (for the report only), and what is still to be applied to it.
     prism_applied: Floats = floats()
     ppm_applied: Floats = floats()
@@ -209,6 +210,15 @@ class Outline:
 
 
 @dataclass(frozen=True)
+class FirstVerdict:
+    """What an archive remembers of its job that its reduced observations no longer show."""
+
+    failures: tuple[Finding, ...] = ()
+    unchecked_positions: frozenset[str] = frozenset()
+    unchecked_heights: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
 class FieldFile:
     name: str
     format: str
@@ -225,6 +235,7 @@ class FieldFile:
     precisions: Mapping[str, float] = field(default_factory=dict)  # [instrument] keys it states
     unused: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # what was not used, and its lines
     findings: tuple[Finding, ...] = ()  # errors here are questions that the job file must answer
+    first_verdict: FirstVerdict = FirstVerdict()
     sha256: str = ""
 
     @property

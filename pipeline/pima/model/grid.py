@@ -104,7 +104,7 @@ class Grid:
         stations, station = np.unique(start, return_inverse=True)
         forward, back, _, _ = self._geodesics(stations - _NORTH_LINE, stations + _NORTH_LINE)
         grid_north = (forward + signed(back - np.pi - forward) / 2)[station]
-        w_squared = 1 - self._geod.es * np.sin(latitude) ** 2
+        w_squared = 1 - self._geod.es * np.sin(np.where(np.isfinite(latitude), latitude, np.nan)) ** 2
         nu = self._geod.a / np.sqrt(w_squared)
         rho = nu * (1 - self._geod.es) / w_squared
         return LineFactors(

@@ -12,6 +12,8 @@ class Standard:
 
 # Where a job states no standard, it is measured against the lowest order that Kenya allows.
 ORDINARY_RATIO = 10_000
+# A precision that Pima assumed may be this many times too good: a 25″ theodolite, or 20 mm in a distance.
+ASSUMED_LEEWAY = 5.0
 
 STANDARDS = {
     # Survey Regulations (Cap. 299), regulation 60, known from a reprint. They state no angular limit.

@@ -23,6 +23,7 @@ class Evidence:
     new: Bools  # this job gives the value, or should have
     signed: Bools
     sound: Bools  # fixed well enough, and no single wrong value could move it within the figure unseen
+    weak: Bools  # not fixed well enough
     accepted: Bools  # by the surveyor, as it stands
     loose_datum: tuple[str, ...] = ()  # what the control does not test: position, orientation or scale
     datum_is_open: bool = False  # the job rests on that datum being right, and the surveyor has not accepted it

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pima.model.findings import Severity, counted, listing
-from pima.model.results import Result
+from pima.model.results import Result, Role
 from pima.model.table import Bools, Texts
 from pima.model.verdict import HEIGHTS, Evidence, Status
 
@@ -67,7 +67,17 @@ def _passed(result: Result, evidence: Evidence) -> list[str]:
 
 
 def _unchecked(result: Result, evidence: Evidence) -> list[str]:
-    reasons = [f"nothing proves {_names(result, evidence.open_points)}"] * bool(evidence.open_points.any())
+    lost = result.coordinates.role == Role.UNDETERMINED
+    kinds = {
+        "nothing checks": ~lost & ~evidence.weak,
+        "the figure is too weak at": evidence.weak,
+        "nothing fixes": lost,
+    }
+    reasons = [
+        f"{words} {_names(result, points)}"
+        for words, kind in kinds.items()
+        if (points := evidence.open_points & kind).any()
+    ]
     reasons += [f"nothing confirms {listing(evidence.unconfirmed)}, from the office's list"] * bool(
         evidence.unconfirmed
     )

@@ -110,6 +110,7 @@ def _reduced(result: Result, own: Observations, row: int, target: str) -> str:
         "directionSet": own.circle[row] if kind is Kind.DIRECTION else None,
         "value": value,
         "sd": sd,
+        "leeway": round(own.leeway[row], 4) if own.leeway[row] > 1 else None,
         "instrumentHeight": own.instrument_height[row] if kind in SPATIAL_KINDS else None,
         "targetHeight": own.target_height[row] if kind in SPATIAL_KINDS else None,
         "onGrid": bool(own.on_grid[row]) or kind not in SPATIAL_KINDS,

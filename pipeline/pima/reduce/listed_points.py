@@ -31,8 +31,7 @@ def _without_own_results(job: Job, findings: list[Finding]) -> Job:
     if len(tables) < 2:
         return job
     observed = {*sightings.station, *sightings.target, *sightings.backsight}
-    is_measured = np.isfinite(sightings.distance) | np.isfinite(sightings.slope_distance)
-    reached = {*sightings.station, *sightings.target[is_measured]}
+    reached = {*sightings.station, *sightings.target[sightings.has_length]}
     for table in (table for table in tables if _RESULT_WORDS.search(table.rpartition("[")[2]) and job.is_typed(table)):
         rows = points.file == table
         names, rest = set(points.name[rows]), set(points.name[listed & ~rows])

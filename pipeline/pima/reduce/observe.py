@@ -193,7 +193,7 @@ class Observer:
         if not len(rows):
             return Observations.of()
         sightings, ends = self._sightings, self._ends
-        shared = ("file", "line", "page", "instrument_height", "target_height", "on_grid", "side_shot")
+        shared = ("file", "line", "page", "instrument_height", "target_height", "on_grid", "side_shot", "leeway")
         defaults = {name: getattr(sightings, name) for name in shared} | {
             "kind": kind,
             "station": ends.station,

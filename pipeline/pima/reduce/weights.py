@@ -9,14 +9,12 @@ from pima.model.grid import MEAN_RADIUS
 from pima.model.job import Job
 from pima.model.observations import FAMILY_OF_KIND, LENGTHS, Family, Kind, Observations
 from pima.model.settings import Instrument
-from pima.model.standards import ORDINARY_RATIO
+from pima.model.standards import ASSUMED_LEEWAY, ORDINARY_RATIO
 from pima.model.table import Floats, Ints, Places, Table, floats
 
 # The coefficient of refraction is seldom known better than this for sights near the ground.
 _REFRACTION_SD = 0.8
 _SHORTEST_SIGHT = 0.01
-# A precision that Pima assumed may be this many times too good: a 25″ theodolite, or 20 mm in a distance.
-_ASSUMED_LEEWAY = 5.0
 # Beside stated precisions of the instrument, the care in setting it up is in less doubt.
 _SET_UP_LEEWAY = 2.0
 _SET_UP_KEYS = {
@@ -98,11 +96,7 @@ def weigh(job: Job, observations: Observations, places: Places) -> Observations:
     leeway = _leeway(job, own, spec, places, variance)
     estimated = np.array([job.estimated.get(family, 1.0) for family in Family])[FAMILY_OF_KIND[own.kind]]
     factor = np.minimum(estimated, leeway)
-    observations = observations.with_values(rows, sd=np.sqrt(variance * factor), leeway=leeway / factor)
-    # An archive holds a figure for every observation, but remembers that they were first assumed.
-    for file in (file for file in job.files if any(own.code == "precision-assumed" for own in file.findings)):
-        observations = observations.with_values(observations.file == file.name, leeway=_most_leeway(job))
-    return observations
+    return observations.with_values(rows, sd=np.sqrt(variance * factor), leeway=leeway / factor)
 
 
 def stated_keys(job: Job) -> list[set[str]]:
@@ -113,7 +107,7 @@ def stated_keys(job: Job) -> list[set[str]]:
 
 def _most_leeway(job: Job) -> float:
     """Work to a loose standard may be rougher in proportion."""
-    return (_ASSUMED_LEEWAY * max(ORDINARY_RATIO / job.settings.ratio, 1.0)) ** 2
+    return (ASSUMED_LEEWAY * max(ORDINARY_RATIO / job.settings.ratio, 1.0)) ** 2
 
 
 def _leeway(job: Job, own: Observations, spec: Precisions, places: Places, variance: Floats) -> Floats:

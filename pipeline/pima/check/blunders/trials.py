@@ -220,6 +220,8 @@ class Case:
             if remaining:
                 normal, right = extra_parameters(solution, self.systematic_columns(solution, systematic))
                 for cause, step in zip(systematic, np.linalg.lstsq(normal, right, rcond=None)[0].tolist(), strict=True):
+                    if cause == PROPORTION and step >= 1:
+                        return None
                     amounts[cause] = (
                         (1 + amounts[cause]) / (1 - step) - 1 if cause == PROPORTION else amounts[cause] + step
                     )

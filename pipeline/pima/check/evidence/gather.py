@@ -13,10 +13,10 @@ from pima.check.evidence.tolerance import tolerances
 from pima.check.evidence.unseen import Unseen, find_unseen
 from pima.check.evidence.values import Value
 from pima.check.geometry import why_weak
-from pima.model.field import Origin
+from pima.model.field import FirstVerdict, Origin
 from pima.model.findings import Finding, counted, length_words, listing, note, toml_text, warning
 from pima.model.job import Job
-from pima.model.observations import AXES, AXES_OF_KIND, HEIGHT, NORTH, Kind
+from pima.model.observations import AXES, AXES_OF_KIND, FAMILY_OF_KIND, HEIGHT, NORTH, Kind
 from pima.model.results import SURVEYED, Role
 from pima.model.table import Bools
 from pima.model.traverse import Traverse
@@ -60,10 +60,12 @@ class Part:
         accepted[
             [point_number(name, job, self._marks, "[[accept]]") for own in job.settings.accept for name in own.points]
         ] = True
+        sound = self._new & self._in_network & (self._movable.culprit < 0) & ~self._weak
         evidence = Evidence(
             new=self._new,
             signed=self._signed(),
-            sound=self._new & self._in_network & (self._movable.culprit < 0) & ~self._weak,
+            sound=sound if loose and datum_doubt else sound & ~self._first_unchecked(),
+            weak=self._weak,
             accepted=accepted,
             loose_datum=loose,
             datum_is_open=bool(loose and datum_doubt) and not any(own.datum for own in job.settings.accept),
@@ -89,6 +91,12 @@ class Part:
         is_beacon = np.array([name in beacons for name in names], bool)
         choices: list[Bools] = [self._new & is_beacon, self._new & self._occupied, self._new]
         return next((choice for choice in choices if choice.any()), self._new)
+
+    def _first_unchecked(self) -> Bools:
+        """An archive read back by itself proves no more than its job did."""
+        observed = [file.first_verdict for file in self._job.files if len(file.sightings)] or [FirstVerdict()]
+        names = observed[0].unchecked_positions if self._axis == NORTH else observed[0].unchecked_heights
+        return np.array([len(observed) == 1 and name in names for name in self._marks.names], bool)
 
     def _unconfirmed(self) -> tuple[str, ...]:
         marks, borrowed = self._marks, set(self._job.borrowed)
@@ -162,9 +170,17 @@ class Part:
             return f"{opening}: {'it' if points.sum() == 1 else 'each'} rests on one sighting.", own.source(
                 np.argmax(points[own.target])
             )
-        worst = int(np.argmax(np.where(points, movable.shift, 0)))
+        worst = int(np.argmax(np.where(points & (movable.culprit >= 0), movable.shift, -1)))
         culprit, name = movable.culprit[worst], self._marks.names[worst]
+        if (movable.culprit[points] < 0).all():
+            return f"{opening}, as was found when the job was first computed.", ""
         what, source = self._describe(culprit)
+        if self._unseen.suspected[culprit]:
+            message = (
+                f"The misfit is too large to prove {self._subject(points)}. It may be rough work, or an error in "
+                f"{what}, which would move {name} by {length_words(movable.shift[worst])}."
+            )
+            return message, source
         is_blind = self._unseen.sizes[culprit] >= self._unseen.values.largest[culprit]
         how_far = "" if is_blind else f" by {length_words(movable.shift[worst])}"
         return f"{opening}: an error in {what} could move {name}{how_far} unseen.", source
@@ -173,7 +189,8 @@ class Part:
         values, network, marks = self._unseen.values, self._fit.solution.network, self._marks
         value, row, point = values.value[culprit], values.row[culprit], values.point[culprit]
         if point >= 0:
-            return f"the {Kind(Kind.NORTH + values.axis[culprit]).words} of {marks.names[point]}", marks.sources[point]
+            axis = int(np.argmax([getattr(values, name)[culprit] for name in AXES]))
+            return f"the {Kind(Kind.NORTH + axis).words} of {marks.names[point]}", marks.sources[point]
         if row < 0:
             return "one observation", ""
         own = network.observations
@@ -230,7 +247,8 @@ def parts_of(
         axes = [axis for axis in (NORTH, HEIGHT) if axis in fit.solution.network.axes]
         if not outcome.survey.observations.of_kind(*np.flatnonzero(AXES_OF_KIND[:, axes].any(axis=1))).any():
             continue
-        unseen = find_unseen(fit)
+        families = np.unique(FAMILY_OF_KIND[fit.solution.network.observations.kind]).tolist()
+        unseen = find_unseen(fit, max([1.0, *(job.estimated.get(family, 1.0) for family in families)]))
         for axis in axes:
             if (part := Part(job, fit, unseen, outcome, traverses, axis)).exists:
                 yield axis, part

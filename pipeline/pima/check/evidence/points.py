@@ -34,11 +34,13 @@ def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int) -
     shifts = unseen.shifts[:, figure, HEIGHT] + 0j if axis == HEIGHT else unseen.shifts[:, figure, :HEIGHT] @ [1, 1j]
     places = plan_of(fit.solution.state.coordinates)[figure]
     limit = tolerance.most_unseen[figure]
-    excess = np.abs(shifts) / limit * ~known[figure]
+    excess = (
+        np.abs(shifts) / np.where(unseen.suspected[:, None], tolerance.most_suspected[figure], limit) * ~known[figure]
+    )
 
     loose: set[str] = set()
     is_anchored = bool(known[figure].any() or fit.solution.datum.defect)
-    ties = _ties(own, unseen, references | ~in_network) & (excess.max(axis=1, initial=0) > 1)
+    ties = _ties(own, unseen, references | ~in_network) & ~unseen.suspected & (excess.max(axis=1, initial=0) > 1)
     for tie in np.flatnonzero(ties).tolist():
         if is_anchored or values.value[tie] == Value.MARK:
             parts, left = _as_one_piece(shifts[tie], places, turns=axis != HEIGHT, limit=float(limit.min()))

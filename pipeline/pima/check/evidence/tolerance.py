@@ -32,6 +32,7 @@ class Tolerance:
     doubt: Floats  # at 95 %, by the precisions or the residuals, whichever is worse
     most_doubt: Floats
     most_unseen: Floats
+    most_suspected: Floats  # less than is allowed, since the size of a suspected error is only an estimate
 
 
 def tolerances(job: Job, fit: Fitted, traverses: tuple[Traverse, ...], axis: int) -> Tolerance:
@@ -59,7 +60,10 @@ def tolerances(job: Job, fit: Fitted, traverses: tuple[Traverse, ...], axis: int
         ends = np.concatenate([own.station, own.target])
         typical = np.bincount(ends, np.tile(linear, 2), count) / np.maximum(np.bincount(ends, minlength=count), 1)
         most_doubt = np.maximum(allowed, _MAGNIFICATION * multiplier * typical)
-    return Tolerance(reach, multiplier * roughness * sd, most_doubt, np.maximum(allowed, MOST_SIGMAS * sd))
+    most_suspected = np.maximum(allowed - _LEAST / 2, multiplier * sd * (not job.estimated))
+    return Tolerance(
+        reach, multiplier * roughness * sd, most_doubt, np.maximum(allowed, MOST_SIGMAS * sd), most_suspected
+    )
 
 
 def _reach(fit: Fitted, places: np.ndarray, axis: int) -> Floats:

@@ -11,12 +11,12 @@ from scipy.sparse import coo_array, csc_array
 from scipy.special import ndtri
 
 from pima.adjust.adjustment import Fitted
+from pima.adjust.precision import UNCHECKED
 from pima.adjust.solver import Solution
 from pima.check.blunders.significance import CERTAIN_SHARE, OBSERVATION_RISK
 from pima.check.evidence.values import Errors, Value, Values, control_values, joined, readings, shared_values
 from pima.check.reliability import POWER
-from pima.model.observations import EAST, NORTH
-from pima.model.table import Floats, Ints
+from pima.model.table import Bools, Floats, Ints
 
 # A point is checked when nothing unseen could move it by more than this many of its standard deviations. That is a
 # redundancy of about 0.05, below which the textbooks call an observation poorly controlled.
@@ -27,21 +27,25 @@ _PROBES = 8
 _PROBE_MARGIN = 5.0
 # Solves are kept to this many matrix entries. The values left over are taken together, in a few random mixtures.
 _MOST_ENTRIES, _LEAST_SOLVES, _MIXTURES = 2_000_000, 16, 4
+# A value is suspected when its standardised residual, by the precisions first assumed, is beyond this. The worst few.
+_SUSPECTED_SIGMAS, _MOST_SUSPECTED = 3.3, 12
 # A known point that leaves this share in the residuals, whichever way is best, cannot be another mark of that name.
 _CONFIRMING_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
 class Unseen:
-    """The values that are checked little or not at all."""
+    """The values that are checked little or not at all, and those that the residuals point to."""
 
     values: Values
     sizes: Floats  # of the error that would be found four times in five; `largest` where none would
     shifts: Floats  # that this would give: a value, a point, an axis
+    suspected: Bools  # the residuals point to it, and its size is their estimate; it may or may not be wrong
     confirmed: frozenset[int]  # known points that the observations bear out
 
 
-def find_unseen(fit: Fitted) -> Unseen:
+def find_unseen(fit: Fitted, inflation: float) -> Unseen:
+    """`inflation` is what the variances were multiplied by to make the observations fit."""
     solution, reliability = fit.solution, fit.reliability
     own, weights = solution.network.observations, solution.normals.weights
     delta = float(ndtri(POWER) - ndtri(OBSERVATION_RISK * CERTAIN_SHARE / 2 / max(len(own), 1)))
@@ -49,42 +53,64 @@ def find_unseen(fit: Fitted) -> Unseen:
     own_shares = np.nan_to_num(reliability.sensitivity) / weights.diagonal()
     probes = _probes(solution)
 
-    single, shared, control = readings(own, own_shares < weak_share), shared_values(solution), control_values(solution)
+    shared, control = shared_values(solution), control_values(solution)
+    marks, confirmed = _marks(solution, control, probes)
     # No value that a group shares can leave less than this, since the group's own rows take up no more.
     least_share = 1 - shared.columns.astype(bool).T @ (1 - own_shares)
-    shared = shared.take(np.flatnonzero(least_share < weak_share))
-    marks, headings, confirmed = _marks(solution, control, probes)
-    errors = joined([control, marks, shared, single])
-    heading = np.concatenate(
-        [np.eye(3)[control.values.axis], headings, np.zeros((len(shared.values) + len(single.values), 3))]
-    )
-
+    groups = joined([control, marks, shared.take(np.flatnonzero(least_share < weak_share))])
+    single = readings(own, own_shares < weak_share)
+    errors = joined([groups, single])
     weight = _own_weights(solution, errors.columns)
-    shares = np.mean((errors.columns.T @ probes) ** 2, axis=1) / weight
-    shares[len(shares) - len(single.values) :] = own_shares[single.values.row]
+    shares = np.append(_sensitivities(groups, probes) / weight[: len(groups.values)], own_shares[single.values.row])
+
     doubtful = np.flatnonzero(shares < _PROBE_MARGIN * weak_share)
     # What ties the survey to its control goes first, since a mixture cannot tell a loose datum from a loose point.
     doubtful = doubtful[np.lexsort((shares[doubtful], errors.values.value[doubtful] < Value.UNIT))]
     room = max(_MOST_ENTRIES // max(len(own), len(solution.network.start), 1), _LEAST_SOLVES)
-    solved, rest = doubtful[:room], doubtful[room:][shares[doubtful[room:]] < weak_share]
+    solved, rest = errors.take(doubtful[:room]), doubtful[room:]
+    rest = rest[(shares[rest] < weak_share) & (errors.values.value[rest] != Value.MARK)]
 
-    values = errors.values.take(solved)
-    steps, sensitivity = _respond(solution, errors.columns[:, solved].toarray())
-    sizes = _sizes(delta, sensitivity, values.largest)
-    shifts = _point_shifts(solution, steps * sizes)
-    held = np.flatnonzero(values.point >= 0)
-    shifts[held, values.point[held]] += (
-        sizes[held, None] * heading[solved[held]] * solution.network.held[values.point[held]]
-    )
-    if len(rest := rest[errors.values.value[rest] != Value.MARK]):
+    steps, sensitivity = _respond(solution, solved.columns.toarray())
+    sizes = _sizes(delta, sensitivity, solved.values.largest)
+    found = [(solved.values, sizes, _shifts(solution, solved.values, steps, sizes))]
+    if len(rest):
         amounts = _sizes(delta, shares[rest] * weight[rest], errors.values.largest[rest])
-        mixtures = errors.columns[:, rest] @ (
-            amounts[:, None] * np.random.default_rng(1).normal(size=(len(rest), _MIXTURES))
-        )
-        values = Values.concat([values, Values.of(_MIXTURES, largest=np.inf)])
-        sizes = np.append(sizes, np.full(_MIXTURES, np.inf))
-        shifts = np.concatenate([shifts, _point_shifts(solution, _respond(solution, mixtures)[0])])
-    return Unseen(values, sizes, shifts, confirmed)
+        found.append(_mixtures(solution, errors.take(rest), amounts))
+    blind = sum(len(values) for values, _, _ in found)
+    found.append(_suspected(fit, joined([control, shared]), probes, inflation))
+    tables, all_sizes, shifts = zip(*found, strict=True)
+    values = Values.concat(tables)
+    return Unseen(values, np.concatenate(all_sizes), np.concatenate(shifts), np.arange(len(values)) >= blind, confirmed)
+
+
+def _mixtures(solution: Solution, errors: Errors, amounts: Floats) -> tuple[Values, Floats, Floats]:
+    blend = amounts[:, None] * np.random.default_rng(1).normal(size=(len(amounts), _MIXTURES))
+    values, ones = Values.of(_MIXTURES, largest=1.0), np.ones(_MIXTURES)
+    return values, ones, _shifts(solution, values, _respond(solution, errors.columns @ blend)[0], ones)
+
+
+def _suspected(fit: Fitted, groups: Errors, probes: Floats, inflation: float) -> tuple[Values, Floats, Floats]:
+    """With little redundancy, a blunder and a rough instrument look alike. So each likely blunder is followed up."""
+    solution, limit = fit.solution, _SUSPECTED_SIGMAS / np.sqrt(inflation)
+    pulls = solution.normals.weights @ solution.residuals
+    w = np.abs(np.nan_to_num(fit.reliability.standardised))
+    single = readings(
+        solution.network.observations, (w > limit) & (w >= np.sort(w)[-_MOST_SUSPECTED:].min(initial=np.inf))
+    )
+    sensitivity = _sensitivities(groups, probes)
+    is_seen = sensitivity > UNCHECKED**2 * _own_weights(solution, groups.columns)
+    rough_w = np.abs(groups.columns.T @ pulls) / np.sqrt(np.where(is_seen, sensitivity, np.inf))
+    likeliest = np.argsort(-rough_w)[:_MOST_SUSPECTED]
+    errors = joined([single, groups.take(likeliest[rough_w[likeliest] > limit / np.sqrt(_PROBE_MARGIN)])])
+    steps, sensitivity = _respond(solution, errors.columns.toarray())
+    pull = np.abs(errors.columns.T @ pulls)
+    kept = np.flatnonzero(pull > limit * np.sqrt(sensitivity))
+    values, sizes = errors.values.take(kept), pull[kept] / sensitivity[kept]
+    return values, sizes, _shifts(solution, values, steps[:, kept], sizes)
+
+
+def _sensitivities(errors: Errors, probes: Floats) -> Floats:
+    return np.asarray(np.mean((errors.columns.T @ probes) ** 2, axis=1))
 
 
 def _sizes(delta: float, sensitivity: Floats, largest: Floats) -> Floats:
@@ -115,21 +141,34 @@ def _respond(solution: Solution, errors: Floats) -> tuple[Floats, Floats]:
     return steps, np.einsum("ij,ij->j", left, solution.normals.weights @ left)
 
 
-def _point_shifts(solution: Solution, steps: Floats) -> Floats:
-    return np.vstack([steps, np.zeros(steps.shape[1])]).T[:, solution.network.unknowns.coordinates]
+def _shifts(solution: Solution, values: Values, steps: Floats, sizes: Floats) -> Floats:
+    network = solution.network
+    shifts = np.vstack([steps, np.zeros(len(values))]).T[:, network.unknowns.coordinates]
+    # A held point is no unknown, but moves with its own error.
+    rows = np.flatnonzero(values.point >= 0)
+    ways = np.column_stack([values.north, values.east, values.height])[rows]
+    shifts[rows, values.point[rows]] += ways * network.held[values.point[rows]]
+    return np.asarray(shifts * sizes[:, None, None])
 
 
-def _marks(solution: Solution, control: Errors, probes: Floats) -> tuple[Errors, Floats, frozenset[int]]:
-    """Each known point along the way that shows least, with that way; and the points that show along any."""
+def _marks(solution: Solution, control: Errors, probes: Floats) -> tuple[Errors, frozenset[int]]:
+    """Each known point along the way that shows least; and the points that show along any."""
     values, seen = control.values, control.columns.T @ probes
     shown = np.bincount(values.point, np.mean(seen**2, axis=1))
     weight = np.bincount(values.point, _own_weights(solution, control.columns))
     confirmed = frozenset(np.flatnonzero(shown > _CONFIRMING_SHARE * weight).tolist())
 
-    north, east = (np.flatnonzero(values.axis == axis) for axis in (NORTH, EAST))
+    north, east = np.flatnonzero(values.north), np.flatnonzero(values.east)
     points, first, second = np.intersect1d(values.point[north], values.point[east], return_indices=True)
     pairs: Ints = np.column_stack([north[first], east[second]])
     ways = np.linalg.eigh(np.einsum("nik,njk->nij", seen[pairs], seen[pairs]))[1][:, :, 0]
     blend = coo_array((ways.ravel(), (pairs.ravel(), np.repeat(np.arange(len(points)), 2))), (len(values), len(points)))
-    marks = Values.of(len(points), value=Value.MARK, point=points, largest=values.largest[north[first]])
-    return Errors(marks, csc_array(control.columns @ blend)), np.pad(ways, ((0, 0), (0, 1))), confirmed
+    marks = Values.of(
+        len(points),
+        value=Value.MARK,
+        point=points,
+        north=ways[:, 0],
+        east=ways[:, 1],
+        largest=values.largest[north[first]],
+    )
+    return Errors(marks, csc_array(control.columns @ blend)), confirmed

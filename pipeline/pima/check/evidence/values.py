@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csc_array, hstack
 
 from pima.adjust.design import by_instrument_height, coordinate_partials
 from pima.adjust.solver import Solution
-from pima.model.observations import COORDINATES, HORIZONTAL_ANGLES, LENGTHS, Kind, Observations
+from pima.model.observations import AXES, COORDINATES, HORIZONTAL_ANGLES, LENGTHS, Kind, Observations
 from pima.model.table import Bools, Floats, Ints, Table, floats, group_numbers, ints, number_texts
 
 
@@ -27,7 +27,9 @@ class Values(Table):
     value: Ints = ints()
     row: Ints = ints(-1)  # one of the network's observations that it spoils
     point: Ints = ints(-1)  # the known point
-    axis: Ints = ints(-1)
+    north: Floats = floats(0.0)  # the way that it moves that point
+    east: Floats = floats(0.0)
+    height: Floats = floats(0.0)
     largest: Floats = floats()  # the grossest error worth thinking of: a radian, 100 m, or the whole length
 
 
@@ -89,11 +91,15 @@ def control_values(solution: Solution) -> Errors:
     entries = coo_array(partials)
     columns = coo_array((-entries.data, (touching[entries.row], entries.col)), (len(own), int(held.sum())))
     point, axis = np.nonzero(held)
-    fixed = Values.of(len(point), value=Value.CONTROL, point=point, axis=axis, largest=_GROSSEST_LENGTH)
+    fixed = Values.of(len(point), value=Value.CONTROL, point=point, **_ways(axis), largest=_GROSSEST_LENGTH)
     rows = np.flatnonzero(own.of_kind(*COORDINATES))
     weighted = _grouped(own, Value.CONTROL, rows, np.ones(len(rows)), [rows], least=1)
-    values = weighted.values.with_columns(point=own.target[rows], axis=own.kind[rows] - Kind.NORTH)
+    values = weighted.values.with_columns(point=own.target[rows], **_ways(own.kind[rows] - Kind.NORTH))
     return joined([Errors(fixed, csc_array(columns)), Errors(values, weighted.columns)])
+
+
+def _ways(axes: Ints) -> dict[str, Bools]:
+    return {name: axes == axis for axis, name in enumerate(AXES)}
 
 
 def _grouped(own: Observations, value: Value, rows: Ints, amounts: Floats, keys: list[Ints], least: int = 2) -> Errors:

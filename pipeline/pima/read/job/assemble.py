@@ -56,6 +56,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     if grid and "War System" in grid.name:
         message = "The figures that define this belt come from secondary accounts, and not from an official text."
         findings.append(note("grid-unverified", message, job_file.name, "Check them against your datum plan."))
+    answers = stated | ({"crs": settings.crs} if settings.crs else {})
     outlines = [parcel for file in files for parcel in file.parcels]
     outlines += stated_outlines(settings, coordinate_unit.metres, job_file)
     return Job(
@@ -78,7 +79,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         grid=grid,
         coordinate_unit=coordinate_unit,
         job_file=job_file.name,
-        findings=tuple(finding for finding in findings if not _is_answered(finding, stated)),
+        findings=tuple(finding for finding in findings if not _is_answered(finding, answers)),
     )
 
 

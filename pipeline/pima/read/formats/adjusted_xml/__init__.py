@@ -1,12 +1,14 @@
 """Pima's own adjusted.xml. Its reduced observations are read, so that no reduction is applied twice."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from pima.model.angles import DEGREE
-from pima.model.field import FREE, HELD, Corner, FieldFile, Origin, Outline
-from pima.model.findings import refusal
+from pima.model.field import FREE, HELD, Corner, FieldFile, FirstVerdict, Origin, Outline
+from pima.model.findings import Finding, error, refusal
 from pima.model.observations import AXES, COORDINATES, Kind
+from pima.model.standards import ASSUMED_LEEWAY
 from pima.read.toolkit import xml
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
@@ -16,13 +18,11 @@ NAME = "Pima archive (LandXML)"
 _NEWEST_VERSION = 1
 _KINDS = {kind.key: kind for kind in Kind}
 # What was assumed when the job was first computed still holds for anything computed from its archive.
-_LASTING_FINDINGS = (
-    "free-network",
-    "orientation-assumed",
-    "height-assumed",
-    "no-height",
-    "control-excluded",
-    "precision-assumed",
+_LASTING_FINDINGS = ("free-network", "orientation-assumed", "height-assumed", "no-height", "control-excluded")
+# These failures follow from the stored observations and settings, so they are judged afresh. Any other still stands.
+_FAILURES_FOUND_AGAIN = (
+    *("suspect", "suspects-left-out", "variance-too-large", "linear-misclosure", "angular-misclosure", "undetermined"),
+    *("rule-unsuitable", "subdivision-sum", "inconsistent-plan", "checking-sheet"),
 )
 
 
@@ -52,13 +52,19 @@ class _Archive:
         self._rows: dict[str, tuple[int, str, float]] = {}
         self._covariances: list[_Properties] = []
         self._setups: dict[tuple[str, str], int] = {}
+        self._failures: list[Finding] = []
+        self._unchecked: dict[str, set[str]] = {}
+        self._records_leeway = False
 
     def read_feature(self, feature: xml.Element) -> None:
         code, name = feature.get("code"), feature.get("name", "")
         if code == "pima":
             self._read_settings(_Properties(feature))
-        elif code == "finding" and name in _LASTING_FINDINGS:
-            self._reading.warn(name, f"As first computed: {_Properties(feature)['message']}")
+        elif code == "finding":
+            self._read_finding(name, _Properties(feature))
+        elif code == "unchecked":
+            for label in _Properties(feature):
+                self._unchecked.setdefault(label, set()).add(name)
         elif code == "givenPoint":
             self._read_point(name, _Properties(feature))
         elif code == "observation" and (parent := feature.getparent()) is not None:
@@ -91,8 +97,24 @@ class _Archive:
             raise BadValue("The settings stored in the file are damaged.") from None
         self._origin = Origin.LIST if own.get("controlList") == "true" else Origin.KEYED
         reading.note("archive", "This is Pima's own output. Its reduced observations are used as they stand.")
+        self._records_leeway = "verdict" in own
         if own.get("status") == "failed":
             reading.warn("archived-failed", "This job failed its checks when it was first computed.")
+
+    @property
+    def first_verdict(self) -> FirstVerdict:
+        unchecked = (frozenset(self._unchecked.get(label, ())) for label in ("position", "height"))
+        return FirstVerdict(tuple(self._failures), *unchecked)
+
+    def _read_finding(self, code: str, own: _Properties) -> None:
+        message = f"As first computed: {own['message']}".replace("As first computed: As first", "As first")
+        if own.get("severity") == "error" and code not in _FAILURES_FOUND_AGAIN:
+            remedy = "Put that right in the job's own files, and compute them again."
+            self._failures.append(error(code, message, self._reading.place, remedy).about(own.get("part", "")))
+        elif code in _LASTING_FINDINGS:
+            self._reading.warn(code, message)
+        elif code == "precision-assumed" and not self._records_leeway:
+            self._reading.in_force["leeway"] = ASSUMED_LEEWAY**2
 
     def _read_point(self, name: str, own: _Properties) -> None:
         held, datum = own.get("held", "").split(), own.get("datum", "").split()
@@ -137,6 +159,8 @@ class _Archive:
         values: dict[str, Any] = {kind.key: number(own["value"]) * unit, f"{kind.key}_sd": sd}
         if own.get("adjusted") == "false" and "excluded" not in own and "residual" in own:
             values[f"{kind.key}_sd"] = FREE
+        if leeway := own.number("leeway"):
+            values["leeway"] = max(leeway, 1.0)
         self._rows[label] = (len(reading.sightings), kind.key, unit)
         reading.sight(
             name,
@@ -161,7 +185,7 @@ def read(reading: Reading) -> FieldFile:
     reading.each(((xml.line_of(feature), feature) for feature in root.iter("{*}Feature")), archive.read_feature)
     archive.finish()
     reading.setups = sum(1 for _ in root.iter("{*}InstrumentSetup"))
-    return reading.finish(NAME)
+    return replace(reading.finish(NAME), first_verdict=archive.first_verdict)
 
 
 FORMAT = Format(NAME, recognises, read)
