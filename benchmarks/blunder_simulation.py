@@ -111,13 +111,25 @@ def _swap_axes(survey):
     return survey.files()
 
 
-def _target_height(survey):
+def _with_heights(survey):
     heights = {name: 100 + survey.rng.uniform(-8, 8) for name in survey.truth}
     for row in survey.rows:
         level, rise = row.pop("distance"), heights[row["target"]] - heights[row["station"]] + 1.8 - 1.5
         zenith = math.atan2(level, rise) + 0.87 * level / (2 * 6.371e6) + survey.rng.normal() * 3 * synthetic.ARCSEC
         row |= {"zenith": math.degrees(zenith), "slope_distance": math.hypot(level, rise)}
         row |= {"instrument_height": 1.5, "target_height": 1.8}
+
+
+def _instrument_height(survey):
+    _with_heights(survey)
+    station, height = survey.rng.choice(list(survey.truth)), float(survey.rng.choice([0.15, 1.05, 1.35, 1.65]))
+    for row in survey.rows:
+        row |= {"instrument_height": height} if row["station"] == station else {}
+    return survey.files()
+
+
+def _target_height(survey):
+    _with_heights(survey)
     survey.rows[survey.rng.integers(len(survey.rows))]["target_height"] = float(
         survey.rng.choice([1.3, 1.6, 2.0, 2.15])
     )
@@ -146,6 +158,7 @@ SLIPS = {
     "wrong target name": (_wrong_target, {"wrong-target"}),
     "axes swapped": (_swap_axes, {"axes-swapped"}),
     "target height": (_target_height, {"target-height"}),
+    "instrument height": (_instrument_height, {"instrument-height"}),
     "prism constant": (
         lambda s: _all_distances(s, constant=_sign(s) * s.rng.choice([0.0175, 0.03, 0.0344])),
         {"prism"},

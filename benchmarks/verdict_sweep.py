@@ -85,9 +85,11 @@ def spoil(shape, seed, number):
 def worst_checked_miss(site, result):
     """On a plane, an untested datum is the job's own grid, as the headline says. Only the figure is then judged."""
     points, worst = result.coordinates, 0.0
+    # With rays alone, coordinates come out in the control's own unit, whatever that is called.
+    metres = 1.0 if result.job.sightings.has_length.any() else result.job.coordinate_unit.metres
     for evidence, found, truth in (
-        (result.plan_evidence, points.places, site.places),
-        (result.height_evidence, points.height + 0j, site.heights),
+        (result.plan_evidence, points.places / metres, site.places),
+        (result.height_evidence, points.height / metres + 0j, site.heights),
     ):
         if evidence is None or not evidence.checked.any():
             continue

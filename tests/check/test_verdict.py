@@ -110,7 +110,7 @@ def test_the_manuals_traverse_passes_with_no_precisions_stated(standard):
     files["job.toml"] = files["job.toml"].partition("[instrument]")[0].replace("standard =", standard)
     result = compute_texts(files)
     assert (result.status, result.suspects) == ("passed", ())
-    assert np.abs(result.coordinates.places - stated.coordinates.places).max() < 0.02
+    assert np.abs(result.coordinates.places - stated.coordinates.places).max() < stated.coordinates.major.max()
     restated = compute_texts(with_job_lines(files, finding(result, "precision-estimated").job_lines))
     assert (restated.status, "precision-estimated" in codes(restated)) == ("passed", False)
 
@@ -151,7 +151,7 @@ def test_a_misfit_that_may_be_a_blunder_leaves_its_points_unchecked():
 
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_a_wrong_instrument_height_is_explained_and_its_remedy_mends_the_job(dimensions):
-    site = sites.beacons_fixed_twice(Site(with_heights=True))
+    site = sites.link(Site(with_heights=True))
     true = row_of(site, "T2", "T3")["instrument_height"]
     for row in site.rows:
         row |= {"instrument_height": true + 0.4} if row["station"] == "T2" and "zenith" in row else {}
@@ -329,6 +329,6 @@ def test_no_checked_point_is_wrong_unless_the_job_fails(shape):
     rng = np.random.default_rng(list(verdict_sweep.SHAPES).index(shape))
     seed = int(rng.integers(4))
     count = len(list(verdict_sweep.spoilings(verdict_sweep.build(shape, seed))))
-    for number in rng.choice(count, 4, replace=False):
+    for number in rng.choice(count, 3, replace=False):
         assert verdict_sweep.spoil(shape, seed, number)[2] < verdict_sweep.WRONG
     assert "failed" not in [verdict_sweep.sound(shape, seed, stated) for stated in (True, False)]

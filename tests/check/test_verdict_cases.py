@@ -12,7 +12,7 @@ import tomlkit
 
 from cases import CASES, assert_case, case_files
 from pima.read.job.job_file import laid_over
-from support import compute_texts, places
+from support import codes, compute_texts, places
 from synthetic import as_csv
 
 FOLDERS = sorted((CASES / "verdict").iterdir())
@@ -67,7 +67,9 @@ def exchange_columns(files, result, own):
 
 
 def do_the_fieldwork(files, result, own):
-    for target, station in re.findall(r"easure (\w+) from (\w+)", own.remedy):
+    for renaming in (other for other in result.findings if other.code == "name-reused"):
+        files = pasted(files, renaming.job_lines)
+    for target, station in re.findall(r"easure (\S+) from (\w+)", own.remedy):
         files = shots(files, result, station, [target])
     for target, station in re.findall(r"evel (\w+) from (\w+)", own.remedy):
         heights = dict(zip(result.coordinates.name, result.coordinates.height, strict=True))
@@ -127,7 +129,7 @@ BY_HAND = {
     "plan-join": lambda files, *_: files | {"plan.xml": files["plan.xml"].replace(b"1000 2130", b"1000 2030")},
     "own-results": rename_sheet,
     "mirror": swap_backsights,
-    **dict.fromkeys(("undetermined", "free-network", "orientation-assumed", "stale-station"), list_the_stations),
+    **dict.fromkeys(("undetermined", "free-network", "orientation-assumed"), list_the_stations),
 }
 # These only follow from a suspect, and send the reader to it.
 CONSEQUENCES = ("variance-too-large", "suspects-left-out", "angular-misclosure", "datum-check")
@@ -143,7 +145,9 @@ def test_each_remedy_mends_the_job_or_leads_to_another_question(folder):
             continue
         by_hand = exchange_columns if "Exchange the two" in own.message else BY_HAND.get(own.code)
         if own.code == "stale-station":
-            by_hand = lambda files, *_: pasted(files, '[aliases]\nK9 = "K1"')  # noqa: E731
+            # What the file recorded stays true, so it is the station that must come out.
+            assert "undetermined" not in codes(compute_texts(pasted(files, '[aliases]\nK9 = "K1"')))
+            continue
         ways = [pasted(files, own.job_lines)] * bool(own.job_lines) + ([by_hand(files, result, own)] if by_hand else [])
         assert ways, f"no test applies the remedy of {own.code}"
         for mended in ways:

@@ -10,7 +10,7 @@ from pima.model.field import FREE, Origin
 from pima.model.findings import Finding, error, length_words, listing, note, warning
 from pima.model.job import Job
 from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, LENGTHS, Kind
-from pima.model.results import SURVEYED
+from pima.model.results import SURVEYED, ControlTest
 from pima.model.table import Floats
 from pima.model.verdict import HEIGHTS, PLAN
 from pima.reduce.same_place import OTHER_PLACE
@@ -116,10 +116,13 @@ def _plan_joins(job: Job, outcome: Outcome) -> Iterator[Finding]:
             yield error("plan-join", message, own.source(row), "Check the line and both its ends against the plan.")
 
 
-def own_results_held(job: Job, outcome: Outcome) -> list[Finding]:
+def own_results_held(outcome: Outcome, control_tests: tuple[ControlTest, ...]) -> list[Finding]:
     """With every point held there is nothing to sign, and a fit too good to be measured shows why."""
     marks, own, factor = outcome.survey.marks, outcome.survey.observations, outcome.statistics[0].variance_factor
     stations = np.unique(own.station[own.of_kind(*HORIZONTAL_ANGLES) & own.in_network])
+    # Repeats scatter whatever is held, so where they can be set apart it is the control's own share that tells.
+    for test in (test for test in control_tests if test.title == outcome.statistics[0].title):
+        factor = test.ratio * test.free_variance_factor
     is_all_held = len(stations) and not np.isin(outcome.coordinates.role, SURVEYED).any()
     if not is_all_held or factor is None or factor > _TOO_GOOD:
         return []

@@ -1,6 +1,5 @@
 """Every check on an adjusted survey, gathered into a result."""
 
-from pima.adjust.adjustment import Adjustment
 from pima.adjust.outcome import Outcome
 from pima.check.blunders.clues import traverse_clues
 from pima.check.blunders.find import Blunders
@@ -31,7 +30,7 @@ def judge(
     residuals, doubted = with_reliability(outcome), doubts(job, outcome)
     verdicts, traverse_findings = judge_traverses(job, survey, traverses, adjusted.places)
     instrument_checks, instrument_findings = compare_with_instrument(job, survey, adjusted)
-    evidence, evidence_findings = _evidence(job, adjustment, outcome, traverses, doubted)
+    evidence, evidence_findings = _evidence(job, blunders, outcome, traverses, doubted)
     spoilt = {own.part for own in blunders.findings if own.severity is Severity.ERROR}
     findings = by_severity(
         [doubt.finding for doubt in doubted if doubt.needs_datum],
@@ -72,11 +71,11 @@ def judge(
 
 
 def _evidence(
-    job: Job, adjustment: Adjustment, outcome: Outcome, traverses: tuple[Traverse, ...], doubted: list[Doubt]
+    job: Job, blunders: Blunders, outcome: Outcome, traverses: tuple[Traverse, ...], doubted: list[Doubt]
 ) -> tuple[dict[int, Evidence], list[Finding]]:
     """On a plane, the control may define the job's own grid. Anywhere else it has to be tested."""
-    evidence, findings = {}, own_results_held(job, outcome)
-    is_tested = not findings
+    evidence, findings = {}, own_results_held(outcome, blunders.control_tests)
+    adjustment, is_tested = blunders.adjustment, not findings
     for axis, part in parts_of(job, adjustment, outcome, traverses):
         is_met, shifts = released_control(job, adjustment, [HEIGHT] if axis == HEIGHT else [NORTH, EAST])
         reasons = [f"A job on {job.grid.name} must have it tested."] if job.grid else []

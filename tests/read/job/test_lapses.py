@@ -53,7 +53,7 @@ def test_a_freed_control_point_is_held_again_once_corrected():
 
 
 def test_a_corrected_instrument_height_lapses_when_the_book_has_it_right():
-    site = sites.beacons_fixed_twice(Site(with_heights=True))
+    site = sites.link(Site(with_heights=True))
     sound = site.files()
     for row in site.rows:
         row |= {"instrument_height": 0.15} if row["station"] == "T2" and "zenith" in row else {}

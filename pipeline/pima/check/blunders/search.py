@@ -222,6 +222,8 @@ class Search:
         few_controls = len(case.control) <= 3 and not cause.rows
         rivals = [of_control(point) for point in case.control if weak or few_controls or point in ends][:20]
         rivals += [CONSTANT, PROPORTION] * (case.has_lengths and (weak or not cause.rows))
+        near = own.from_instrument_height & (weak | np.isin(own.station, list(ends)))
+        rivals += [rival for rival in case.setups(near)[:20] if rival != cause]
         if len(cause.rows) == 1:
             return [*map(of_rows, self._stand_ins(trial, cause, 3 * margin)), *rivals]
         touching = (own.station == cause.point) | (own.target == cause.point) | case.at_setup(own, cause.setup)

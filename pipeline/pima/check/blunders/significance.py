@@ -16,10 +16,8 @@ from pima.check.blunders.trials import (
     extra_parameters,
     of_control,
     of_rows,
-    of_setup,
 )
 from pima.check.scatter import scatters
-from pima.model.observations import Kind
 from pima.model.results import ControlTest
 from pima.model.table import Floats
 
@@ -125,13 +123,13 @@ class Tester:
         ]
 
     def _doubtful_setups(self, trial: Trial) -> list[Cause]:
-        """Those behind the worst heights. With one height only, that observation stands for its setup."""
-        own = trial.solution.network.observations
-        rows = np.flatnonzero(own.from_instrument_height & ~own.of_kind(Kind.SLOPE_DISTANCE))
-        setups = self._case.job.sightings.setup[own.sighting[rows]]
-        misfits = np.abs(np.nan_to_num(trial.fit.reliability.standardised[rows]))
-        worst = setups[np.argsort(-misfits)[:_MOST_SETUPS]]
-        return [of_setup(setup) for setup in np.unique(worst) if (setups == setup).sum() > 1]
+        """Those behind the worst heights."""
+        network, everything = trial.solution.network, self._case.network
+        misfits = (
+            np.abs(np.nan_to_num(trial.fit.reliability.standardised)) * network.observations.from_instrument_height
+        )
+        worst = network.rows[np.argsort(-misfits)[:_MOST_SETUPS]]
+        return self._case.setups(np.isin(everything.rows, worst)) if misfits.any() else []
 
     def _systematic_scores(self, trial: Trial) -> list[Score]:
         causes = [CONSTANT, PROPORTION] * self._case.has_lengths + self._doubtful_setups(trial)

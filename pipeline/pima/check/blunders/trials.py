@@ -133,7 +133,19 @@ class Case:
 
     def at_setup(self, own: Observations, setup: int) -> Bools:
         """The observations that rest on that setup's instrument height."""
-        return np.asarray(own.from_instrument_height & (self.job.sightings.setup[own.sighting] == setup))
+        rows = own.from_instrument_height
+        rows[rows] = self.job.sightings.setup[own.sighting[rows]] == setup
+        return rows
+
+    def setups(self, chosen: Bools) -> list[Cause]:
+        """Those behind the chosen observations. With one height only, that observation stands for its setup."""
+        own = self.network.observations
+        gives_height = own.from_instrument_height & ~own.of_kind(Kind.SLOPE_DISTANCE)
+        if not gives_height.any():
+            return []
+        setup = self.job.sightings.setup[own.sighting]
+        several = np.flatnonzero(np.bincount(setup[gives_height]) > 1)
+        return [of_setup(number) for number in np.intersect1d(setup[chosen & gives_height], several)]
 
     def systematic_columns(self, solution: Solution, causes: list[Cause]) -> Floats:
         """What a unit of each cause adds to each observation."""

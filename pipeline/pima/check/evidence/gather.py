@@ -7,7 +7,7 @@ import numpy as np
 
 from pima.adjust.adjustment import Adjustment, Fitted
 from pima.adjust.outcome import Outcome
-from pima.check.evidence.points import DATUM_PARTS, find_movable
+from pima.check.evidence.points import DATUM_PARTS, find_movable, ruled_out_by_closure
 from pima.check.evidence.remedies import Fieldwork
 from pima.check.evidence.tolerance import tolerances
 from pima.check.evidence.unseen import Unseen, find_unseen
@@ -35,7 +35,8 @@ class Part:
         self._job, self._fit, self._unseen, self._outcome, self._axis = job, fit, unseen, outcome, axis
         self._marks, self._title = outcome.survey.marks, PLAN if axis == NORTH else HEIGHTS
         self._tolerance = tolerances(job, fit, traverses, axis)
-        self._movable = find_movable(fit, unseen, self._tolerance, axis)
+        ruled_out = ruled_out_by_closure(fit, unseen, traverses if axis == NORTH else (), job.settings.ratio)
+        self._movable = find_movable(fit, unseen, self._tolerance, axis, ruled_out)
         points, own = outcome.coordinates, outcome.survey.observations
         observed = own.take(AXES_OF_KIND[own.kind, axis] & (own.sighting >= 0))
         self._used = observed.points_used(len(points)) & (points.role != Role.REFERENCE)

@@ -1,6 +1,7 @@
 """Which points are sound, and what is loose in the datum, from the errors that could pass unseen."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,10 +9,13 @@ from pima.adjust.adjustment import Fitted
 from pima.check.evidence.tolerance import Tolerance
 from pima.check.evidence.unseen import Unseen
 from pima.check.evidence.values import Value
-from pima.model.observations import HEIGHT, HORIZONTAL_ANGLES, Kind, Observations, plan_of
+from pima.model.observations import HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, Observations, plan_of
 from pima.model.table import Bools, Floats, Ints, Places
+from pima.model.traverse import Shape, Traverse
 
 DATUM_PARTS = ("position", "scale", "orientation")
+# The tests alone find an error of this share of a traverse in any point that its closure truly tests.
+_SHOWS_IN_CLOSURE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,7 @@ class Movable:
     loose_datum: tuple[str, ...]
 
 
-def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int) -> Movable:
+def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int, ruled_out: Bools) -> Movable:
     """A tie to the control that would move the whole figure as one piece is a weakness of the datum, not of a point."""
     network, values = fit.solution.network, unseen.values
     own, known = network.observations, network.survey.marks.known[:, axis]
@@ -37,6 +41,8 @@ def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int) -
     excess = (
         np.abs(shifts) / np.where(unseen.suspected[:, None], tolerance.most_suspected[figure], limit) * ~known[figure]
     )
+
+    excess[ruled_out] = 0
 
     loose: set[str] = set()
     is_anchored = bool(known[figure].any() or fit.solution.datum.defect)
@@ -56,6 +62,27 @@ def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int) -
         culprit[figure] = np.where(excess.max(axis=0) > 1, worst, -1)
         shift[figure] = np.abs(shifts[worst, np.arange(len(figure))])
     return Movable(culprit, shift, tuple(part for part in DATUM_PARTS if part in loose))
+
+
+def ruled_out_by_closure(fit: Fitted, unseen: Unseen, traverses: tuple[Traverse, ...], ratio: float) -> Bools:
+    """An error in a leg, or in a link's end, goes whole into the misclosure. A good closure leaves no room for it."""
+    own, values = fit.solution.network.observations, unseen.values
+    ruled_out = np.zeros(len(values), bool)
+    for traverse in traverses if len(own) else ():
+        if traverse.shape in (Shape.LINK, Shape.LOOP) and (traverse.ratio or 0) >= ratio:
+            legs = {frozenset(leg) for leg in pairwise(traverse.route)}
+            lines = zip(own.station[values.row].tolist(), own.target[values.row].tolist(), strict=True)
+            is_length = (
+                np.isin(values.value, (Value.READING, Value.LENGTH))
+                & own.of_kind(*LENGTHS)[values.row]
+                & (values.row >= 0)
+            )
+            ruled_out |= is_length & np.array([frozenset(line) in legs for line in lines], bool)
+            if traverse.shape is Shape.LINK:
+                # An end that orients the traverse can swing it back onto the other, so it must show in some degree.
+                shows = unseen.sizes < _SHOWS_IN_CLOSURE * traverse.length
+                ruled_out |= np.isin(values.point, (traverse.route[0], traverse.route[-1])) & shows
+    return ruled_out & ~unseen.suspected
 
 
 def _references(own: Observations, known: Bools, axis: int) -> Bools:

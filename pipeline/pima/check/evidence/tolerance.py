@@ -14,7 +14,7 @@ from pima.check.variance import is_far_beyond
 from pima.model.job import Job
 from pima.model.observations import HEIGHT, NORTH, Kind, plan_of
 from pima.model.table import Floats
-from pima.model.traverse import Traverse
+from pima.model.traverse import Shape, Traverse
 
 # Allowed to any point, however near its control: a beacon is seldom found again better than this.
 _LEAST = 0.05
@@ -53,6 +53,10 @@ def tolerances(job: Job, fit: Fitted, traverses: tuple[Traverse, ...], axis: int
     # A misfit that fails the job says nothing of the strength of the figure.
     factor = solution.square_sum / max(solution.redundancy, 1)
     roughness = 1.0 if is_far_beyond(fit) else np.sqrt(max(factor, 1.0))
+    # An error near the end of a traverse shows no better than one in its middle, so all its stations are held alike.
+    widest_sd = sd.copy()
+    for route in (list(own.route) for own in traverses if own.shape in (Shape.LINK, Shape.LOOP)):
+        widest_sd[route] = np.maximum(widest_sd[route], sd[route].max())
     most_doubt = allowed
     # Estimated precisions may be swollen by a small blunder, so they excuse nothing.
     if not job.settings.accuracy_standard and not job.estimated:
@@ -62,7 +66,7 @@ def tolerances(job: Job, fit: Fitted, traverses: tuple[Traverse, ...], axis: int
         most_doubt = np.maximum(allowed, _MAGNIFICATION * multiplier * typical)
     most_suspected = np.maximum(allowed - _LEAST / 2, multiplier * sd * (not job.estimated))
     return Tolerance(
-        reach, multiplier * roughness * sd, most_doubt, np.maximum(allowed, MOST_SIGMAS * sd), most_suspected
+        reach, multiplier * roughness * sd, most_doubt, np.maximum(allowed, MOST_SIGMAS * widest_sd), most_suspected
     )
 
 
