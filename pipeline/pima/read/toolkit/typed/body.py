@@ -239,11 +239,11 @@ class _Body:
             raise refusal("bad-record", message, self.reading.place, "Type the station on the next row.")
 
     def _warn_if_station(self, at: int) -> None:
-        if self._next_row_lacks_station(at):
+        if self._next_row_lacks_station(at) or (self.station_headings and len(self.name_columns) == 1):
             message = (
                 f'"{filled_cells(self.grid.rows[at])[0][:60]}" was taken as a note, so the station above it continues.'
             )
-            self.reading.warn("note-or-station", message, "If it is a station, type it on the next row too.")
+            self.reading.warn("note-or-station", message, "If it is a station, type it as in “At K1”.")
 
     def _has_values(self, row: Row) -> bool:
         return any(NUMERIC.match(cell_at(row, column)) for column in self.value_columns)

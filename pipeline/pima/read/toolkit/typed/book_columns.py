@@ -1,5 +1,6 @@
 """Settling what each column of a field book means, where that depends on the columns beside it."""
 
+import re
 from dataclasses import replace
 
 from pima.model.field import MEASURED
@@ -40,6 +41,9 @@ def settle_book_columns(table: TypedTable) -> None:
         if any(table.cells("backsight")):
             table.cite().warn("unknown-column", message, remedy)
         table.discard("backsight")
+    if "bearing" in table and re.search("magnetic|compass", table.columns["bearing"].word):
+        message = f"The bearings under {table.title('bearing')} were taken as grid bearings, with no declination."
+        table.cite().warn("magnetic-bearings", message, "On a grid, add the declination and the convergence to them.")
     _find_worked_columns(table)
     table.report_spare(BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
 

@@ -7,7 +7,7 @@ import numpy as np
 from pima.model.table import Bools, Floats, Texts
 from pima.read.toolkit.typed.table import TypedTable
 
-_LABEL = re.compile(r"(?:add(?:itive)? |grid |coordinate )?(?:constants?|const\.?)(?: to add)?[ :=+]*|add[ :]*", re.I)
+_LABEL = re.compile(r"(?:[a-z]+ )?(?:constants?|const\b\.?)(?: [a-z]+)*\W*|add[ :]*", re.IGNORECASE)
 _IN_WORDS = re.compile(r"\b(?:constants?|add|added|subtract\w*|less)\b.*\d[ ,]?000\b|\d[ ,]?000\b.*\badded\b", re.I)
 _SIGN_IN_WORDS = re.compile(r"\b(?:negative|minus)\b|-ve\b", re.IGNORECASE)
 _IN_FULL = "Type the coordinates in full, and delete the constant."

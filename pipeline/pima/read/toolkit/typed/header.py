@@ -30,9 +30,7 @@ OBSERVED = frozenset({*MEASURED, *TURNED, "horizontal_angle", "vertical", "eleva
 _PLAIN_NUMBER = re.compile(r"\s*[-+−]?\d[\d\s.,]*")
 _VALUE = re.compile(r"\s*[NS]?[\W_]*\d[\d\W]*[^\W\d]{0,6}\W*")
 _BOOK_NAME = re.compile(r"field|book|observ|travers", re.IGNORECASE)
-_EVERYDAY_WORDS = frozenset(
-    {"from", "to", "at", "name", "point", "object", "back", "forward", "line", "side", "course"}
-)
+_EVERYDAY_WORDS = frozenset({"from", "to", "at", "name", "point", "object", "back", "forward", "side", "course"})
 # No header is wider. Cells further right are treated as having no heading.
 _WIDEST = 300
 

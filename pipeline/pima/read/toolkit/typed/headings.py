@@ -29,7 +29,9 @@ _SIGNS = str.maketrans(
     | {"σ": " sd "}
 )
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
-_MINUS_FIRST = re.compile(r"^[-−–]\s*[xyne]|\s[-−–][xy]\b|[(\[]\s*[-−–]\s*[xy]\s*[)\]]", re.IGNORECASE)
+_MINUS_FIRST = re.compile(
+    r"(?:south|west)ing|^[-−–]\s*[xyne]|\s[-−–][xy]\b|[(\[]\s*[-−–]\s*[xy]\s*[)\]]", re.IGNORECASE
+)
 # As in "Northing (-)", "N -", "Easting (-ft)", "Northing (-ve)". A hyphen between words, or "+/-", is none.
 _MINUS_AFTER = re.compile(r"(?<![+/])[-−–]\s*(?:$|[()\[\]]|ve\b)|[(\[]\s*[-−–]|\b(?:minus|negative)\b", re.IGNORECASE)
 _SIGN_WORDS = frozenset({"ve", "minus", "negative", "plus", "positive", "all"})

@@ -9,7 +9,7 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, filled_cells, holds_measurements
 from pima.read.toolkit.typed.header import SEARCHED_ROWS
 from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading
-from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, CONTROL_WORDS, PAIR_WORDS
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CONTROL_WORDS, PAIR_WORDS
 
 _BY_PLACE = re.compile(r"column (?:([a-z])|(\d{1,2}))")
 _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
@@ -23,7 +23,7 @@ def with_named_columns(reading: Reading, grids: list[Grid]) -> list[Grid]:
     if not meanings:
         return grids
     for heading, meaning in reading.job.columns.items():
-        if letters_of(meaning) != "ignore" and not _is_known(meaning):
+        if letters_of(meaning) not in ("ignore", *ANGLE_PARTS) and not _is_known(meaning):
             nearest = nearest_name(meaning, BOOK_WORDS) or nearest_name(meaning, CONTROL_WORDS)
             remedy = f'Did you mean "{nearest}"?' if nearest else f"Give a heading that Pima knows, {MEANINGS}."
             message = f'The job file says that the column "{heading}" is "{meaning}", which Pima does not know.'
@@ -38,7 +38,8 @@ def with_named_columns(reading: Reading, grids: list[Grid]) -> list[Grid]:
 
 def column_lines(reading: Reading, meanings: Mapping[str, str]) -> str:
     """Job-file lines that give those meanings. An empty one is for the surveyor to fill in."""
-    lines = (f"{toml_text(heading)} = {toml_text(meaning)}" for heading, meaning in meanings.items())
+    parts = {heading: heading for heading in meanings if ANGLE_PARTS.get(letters_of(heading))}  # Min and Sec stay so
+    lines = (f"{toml_text(heading)} = {toml_text(meaning)}" for heading, meaning in {**meanings, **parts}.items())
     return "\n".join([f"[files.{toml_text(file_name(reading))}.columns]", *lines])
 
 

@@ -15,7 +15,10 @@ _LABEL = re.compile(rf"{LABEL}[ :=]*(?:(?:station|stn\.?)[ :]+(?=\S))?", re.IGNO
 _HEIGHT_WORDS = r"(?:h\.?i\.?|i\.?h\.?|(?:height|ht\.?) of inst\w*\.?|inst\w*\.? (?:height|ht\.?))"
 _HEIGHT = re.compile(rf"\b{_HEIGHT_WORDS} *(?:\((m|ft)\))?[ :=\t]+(\d+(?:[.,]\d+)?) *(m|ft|mm|cm)?\b", re.IGNORECASE)
 _PAGE = re.compile(r"\b(?:page|pg\.?|p\.) *[:\t]* *(\d+)", re.IGNORECASE)
-_AFTER_NAME = re.compile(rf"[,;(]|  | (?:{_HEIGHT_WORDS}|f\.? ?[nb]\.?|page|pg|p\.|date)(?![^\W_])", re.IGNORECASE)
+_SIGHTING = r"sighting|back ?sight\w*|b\.?s|r\.?o|facing|orient\w*"
+_AFTER_NAME = re.compile(
+    rf"[,;(]|  | (?:{_HEIGHT_WORDS}|f\.? ?[nb]\.?|page|pg|p\.|date|{_SIGHTING})(?![^\W_])", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ def station_heading(row: Row, line: int, sighted: Container[str]) -> StationHead
             continue
         rest = cell[label.end() :] or "".join(cells[at + 1 : at + 2])
         name = rest if rest in sighted else _AFTER_NAME.split(rest)[0].strip(" :")
-        named = name in sighted or (label["at"] and " " not in name and not name.islower())
+        named = name in sighted or (label["at"] and not any(word.islower() for word in name.split()))
         if name and (label["sure"] or named or (label.end() == len(cell) and len(cells) == 2)):
             return with_particulars(StationHeading(line, name, row), row)
     return None

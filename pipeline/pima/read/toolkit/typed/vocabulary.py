@@ -112,8 +112,8 @@ BOOK_WORDS = _by_word(
 
 CONTROL_WORDS = _by_word(
     name="name point pt pnt station stn sta beacon mark pillar trig bm benchmark control controlpoint id no number p",
-    north=_NORTH + _either_order(_NORTH, "x y grid utm"),
-    east=_EAST + _either_order(_EAST, "x y grid utm"),
+    north="southing southings " + _NORTH + _either_order(_NORTH, "x y grid utm"),
+    east="westing westings " + _EAST + _either_order(_EAST, "x y grid utm"),
     x="x",
     y="y",
     height="height ht hgt h z elevation elev level rl reducedlevel altitude orthometricheight"
@@ -173,7 +173,9 @@ WORKED = frozenset(
 
 NAME_FILLERS = frozenset({"name", "no", "nr", "num", "number", "id", "point", "pt", "station", "stn", "ref"})
 VALUE_FILLERS = frozenset(
-    _by_word(filler="reading readings rdg observed measured obs coordinate coordinates coord coords value mean")
+    _by_word(
+        filler="reading readings rdg observed measured obs coordinate coordinates coord coords value mean amsl msl"
+    )
 )
 SD_WORDS = frozenset({"sd", "sigma", "stdev", "stddev", "std", "stderr"})
 

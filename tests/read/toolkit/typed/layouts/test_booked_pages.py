@@ -52,6 +52,12 @@ def sightings(text, **job):
         ("From,To,Angle,Distance\nR,A\nA,B,90 0 0,20\nB,C,190 0 0,30", "R A B: 90 20; A B C: 190 30"),
         ("Line,Bearing,,,,,Distance\nAB,N,45,30,0,E,9\nBC,S,10,0,0,W,5", "A B: 45.5 9; B C: 190 5"),
         ("Line,Reduced bearing,Quadrant\n1-2,45 0 0,NW\n2-3,45 0 0,SE", "1 2: 315; 2 3: 135"),
+        ("At,To,FL,FR\nA,B,10 59 58,00 16\nA,C,20 30 00,30 00", "A B: 10.9994; A B: 191.004; A C: 20.5; A C: 200.5"),
+        (
+            "Station,Angle,Line,Length\nA,50 0 0,CA,5\nB,60 0 0,AB,6\nC,70 0 0,BC,7",
+            "C A B: 50; C A: 5; A B C: 60; A B: 6; B C A: 70; B C: 7",
+        ),
+        ("Station,Hz\nAT K1 SIGHTING R\nR,1 00 00\nAt New Peg\nK1,2 00 00", "K1 R: 1; New Peg K1: 2"),
         ("Line,Length\nBM-1-T2,5\nT2-BM-3,6", "BM-1 T2: 5; T2 BM-3: 6"),
         ("Station,Bearing\nA-B,1 0 0\nB-C,2 0 0", "A B: 1; B C: 2"),
         (
@@ -80,6 +86,7 @@ def test_page(text, expected):
         ("Station,Angle,Distance\nA,90 0 0,5\nB,90 0 0,5\nC,90 0 0", 2, "only one ray"),
         ("Station,Angle,Distance,Remarks\nR\nA,90 0 0,5\nB,90 0 0,5,cancelled\nC", 4, "gap"),
         ("Station,Deflection,Distance\nR\nA,10 0 0 L,5\nB,20 0 0,5\nC", 4, "which way"),
+        ("Station,Hz\nAt A\nB,1 00 00\nMoved to B\nC,2 00 00", 4, "new station"),
         ("Line,Bearing\nA-B-C,1 0 0", 2, "two ends"),
         ("Line,Bearing\n02-Jan,1 0 0", 2, "date"),
         ("Line,Bearing,Quadrant\nAB,1 0 0,NE\nBC,1 0 0,", 3, "quadrant"),
@@ -126,6 +133,15 @@ def test_local_attraction_at_the_known_station():
     result = compute_texts({"book.csv": f"Line,FB,BB,Length\n{rows}", "control.csv": "name,N,E\nA,0,0"})
     assert places(result)["C"] == pytest.approx(100 + 100j, abs=0.001)
     assert "B–C" in finding(result, "local-attraction").message
+
+
+@pytest.mark.parametrize("right", ["272 00 00", "88 00 00"])
+def test_a_zenith_angle_on_face_right_may_be_booked_reduced(right):
+    rows = f"A,B,0 0 0,180 0 0\nA,P,90 0 0,270 0 0,88 00 00,{right},100"
+    files = {"book.csv": f"At,To,Hz FL,Hz FR,ZA FL,ZA FR,SD\n{rows}", "control.csv": "name,N,E,H\nA,0,0,0\nB,9,0,"}
+    points = compute_texts(files).coordinates
+    row = list(points.name).index("P")
+    assert (points.places[row], points.height[row]) == pytest.approx((99.939j, 3.490), abs=0.002)
 
 
 def test_grid_bearings_stay_bearings():

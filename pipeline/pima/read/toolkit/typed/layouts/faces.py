@@ -1,9 +1,11 @@
 """Both faces side by side, for one round or several."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import replace
 
+from pima.model.angles import DEGREE
 from pima.read.toolkit.typed.headings import Heading
 from pima.read.toolkit.typed.layouts.moves import (
     names_in,
@@ -14,10 +16,13 @@ from pima.read.toolkit.typed.layouts.moves import (
     usual_size,
 )
 from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
+from pima.read.toolkit.values import rough_angle
 
 _LAYOUT = Layout("both faces side by side", "each face is a sighting of its own")
 _HORIZONTAL = ("direction", "horizontal_angle", "angle", "bearing")
 _VERTICAL = ("zenith", "vertical", "elevation_angle")
+_MINUTES_AND_SECONDS = re.compile(r"([0-5]?\d)(?:['′] ?|[ :-])([0-5]\d(?:\.\d+)?)[\"″]?")
+_FACES_DIFFER = 2 / 60  # degrees, at most, on any instrument fit for use
 _AGREES = math.radians(1)  # faces differ by seconds; this only has to tell them from readings that are unrelated
 
 
@@ -90,10 +95,24 @@ def _is_a_mean(table: TypedTable, heading: Heading, doubled: set[str]) -> bool:
     return _family(heading) in doubled and (heading.quantity != "bearing" or table.oriented)
 
 
+def _with_its_degrees(table: TypedTable, left: Heading, right: Heading) -> Heading:
+    """Of face right, bookers often write only the minutes and seconds."""
+    cells = table.movable(right)
+    for row, (own, opposite) in enumerate(zip(table.movable(left), rough_angles(table, left) + math.pi, strict=True)):
+        short = _MINUTES_AND_SECONDS.fullmatch(cells[row].text)
+        if short and len(re.findall(r"[\d.]+", own.text)) == 3 and not math.isnan(opposite):
+            text = f"0 {short[1]} {short[2]}"
+            degrees = (opposite - rough_angle(text, None)) / DEGREE
+            if abs(degrees - round(degrees)) < _FACES_DIFFER:
+                cells[row] = Cell(f"{round(degrees) % 360}{text[1:]}", cells[row].heading)
+    return table.put(right, cells) if cells != table.movable(right) else right
+
+
 def _bring_to_circle_readings(table: TypedTable) -> None:
     """On face right a direction is half a turn from face left, and an angle is not, however each was booked."""
     from_backsight = any(names_in(table, "backsight"))
     for left, right in _pairs([heading for heading in table.find(*_HORIZONTAL) if heading.face]):
+        right = _with_its_degrees(table, left, right) if not from_backsight else right
         gaps = rough_angles(table, right) - rough_angles(table, left)
         equal, opposite = (usual_size(gaps - turn) < _AGREES for turn in (0, math.pi))
         is_angle = left.quantity != "bearing" and (from_backsight or (left.quantity == "angle" and not opposite))

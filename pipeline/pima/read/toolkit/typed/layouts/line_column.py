@@ -31,8 +31,6 @@ def lay_out(table: TypedTable) -> TypedTable:
     if not headed and not _forms_a_chain([own for cell, own in zip(cells, choices, strict=True) if cell]):
         return table
     if headed and column_for(table, "station") and not _names_its_stations(table, cells, choices):
-        table.worked_columns.add(column.column)
-        table.rename(column, replace(column, quantity=""))
         return table
     ends = _choose(table, cells, choices)
     new = table.relaid(range(len(table)), without=[column])
@@ -58,7 +56,7 @@ def _forms_a_chain(choices: list[list[Ends]]) -> bool:
 
 
 def _names_its_stations(table: TypedTable, cells: list[str], choices: list[list[Ends]]) -> bool:
-    """Whether each row's line starts at that row's station. If not, the order of the stations says more."""
+    """Whether each row's line starts at that row's station. If not, it is a page of one row a station."""
     rows = zip(names_in(table, "station"), cells, choices, given_in(table, observed(table)), strict=True)
     return all(any(first == station for first, _ in ways) for station, cell, ways, valued in rows if cell or valued)
 

@@ -22,6 +22,8 @@ def lay_out(table: TypedTable) -> TypedTable:
     titled = bool(table.station_headings) and table.station_headings[-1].line < table.header_line
     if not table.station_headings or not len(table) or (titled and names and table.find("angle", *TURNED)):
         return _under_bare_names(table, names) if names else table
+    if names:
+        _refuse_bare_names(table, names)
     if names and names.quantity == "station":
         table.rename(names, replace(names, quantity="target"))
     return _with_a_row_for_each_heading(table)
@@ -37,6 +39,16 @@ def _take_labels_off_names(table: TypedTable) -> None:
         put_names(
             table, "station", (name if name in sighted else plain[name] for name in table.cells_at(station.column))
         )
+
+
+def _refuse_bare_names(table: TypedTable, column: Heading) -> None:
+    """Were it meant as a heading, the rays below would fall to the station before."""
+    valued = np.array(given_in(table, observed(table)), bool)
+    bare = (np.array(table.cells_at(column.column), object) != "") & ~valued
+    headings_above = np.searchsorted([heading.line for heading in table.station_headings], table.lines)
+    rays_follow = np.append(valued[1:] & (np.diff(headings_above) == 0), False)
+    message = "The row has no reading, so it could be a new station or a ray that was not observed."
+    table.refuse(bare & rays_follow, message, 'Type a station as in "At K1". Start any other such row with #.')
 
 
 def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:

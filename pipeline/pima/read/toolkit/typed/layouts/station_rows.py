@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.model.findings import Refusal
 from pima.read.toolkit.typed.headings import Heading, Side
-from pima.read.toolkit.typed.layouts.line_column import ways_to_split
+from pima.read.toolkit.typed.layouts.line_column import Ends, ways_to_split
 from pima.read.toolkit.typed.layouts.moves import (
     column_for,
     given_in,
@@ -64,13 +64,14 @@ def lay_out(table: TypedTable) -> TypedTable:
         return table
     legs = [heading for heading in observed(table) if heading not in at_station]
     turned = given_in(table, at_station)
-    arriving = _arriving(table, legs, rows, names, turned)
+    named = _named_legs(table, names)
+    arriving = not named and _arriving(table, legs, rows, names, turned)
     route = _Route([names[row] for row in rows], rows, _is_loop(table, legs, rows, names, turned))
     _refuse_gaps(table, route, turned, names)
 
     reaching = legs if arriving else _bearings_looking_back(table, rows)
-    sightings = _sightings(table, route, at_station, reaching, [h for h in legs if h not in reaching])
-    new = table.relaid([own.row for own in sightings], without=[column])
+    sightings = _sightings(table, route, at_station, reaching, [h for h in legs if h not in reaching], named)
+    new = table.relaid([own.row for own in sightings], without=[column, *table.find("line")])
     for heading in (*at_station, *legs):
         cells = table.movable(heading)
         kept = heading if heading in at_station or _is_paired(table, heading) else replace(heading, side=Side.NONE)
@@ -78,7 +79,7 @@ def lay_out(table: TypedTable) -> TypedTable:
     for quantity in ("station", "target", "backsight") if at_station else ("station", "target"):
         put_names(new, quantity, (getattr(own, quantity) for own in sightings))
     new.station_rows = (table, column, rows)
-    where = "that reaches it" if arriving else "that leaves it"
+    where = "named there" if named else "that reaches it" if arriving else "that leaves it"
     meaning = f"each angle is from the station above to the one below, and a leg beside a station is the one {where}"
     new.layouts.append(Layout(_NAME, meaning))
     return new
@@ -131,6 +132,20 @@ def _station_names(table: TypedTable, column: Heading) -> list[str]:
     names = ["" if name in DASHES else name for name in table.cells_at(column.column)]
     known = set(names)
     return ["" if any(known.issuperset(ends) for ends in ways_to_split(name)) else name for name in names]
+
+
+def _named_legs(table: TypedTable, names: list[str]) -> dict[int, Ends]:
+    """By row, where a column of lines says which leg each row's values belong to."""
+    known, named = set(names), {}
+    for row, cell in enumerate(names_in(table, "line")):
+        ends = [ends for ends in ways_to_split(cell) if known.issuperset(ends)]
+        if len(ends) == 1:
+            named[row] = ends[0]
+        elif cell and not cell.isdigit():
+            raise table.bad_row(
+                row, f'The line "{cell[:40]}" does not join two of the stations.', 'Type it as "A to B".'
+            )
+    return named
 
 
 def _is_loop(table: TypedTable, legs: list[Heading], rows: list[int], names: list[str], turned: list[bool]) -> bool:
@@ -201,7 +216,12 @@ def _bearings_looking_back(table: TypedTable, rows: list[int]) -> list[Heading]:
 
 
 def _sightings(
-    table: TypedTable, route: _Route, at_station: list[Heading], reaching: list[Heading], leaving: list[Heading]
+    table: TypedTable,
+    route: _Route,
+    at_station: list[Heading],
+    reaching: list[Heading],
+    leaving: list[Heading],
+    named: dict[int, Ends],
 ) -> list[_Sighting]:
     turned, reaches, leaves = (given_in(table, headings) for headings in (at_station, reaching, leaving))
     places = {row: place for place, row in enumerate(route.rows)}
@@ -210,12 +230,14 @@ def _sightings(
         place = places.get(row, place)
         back, here, ahead = (route.name_at(place + step) for step in (-1, 0, 1))
         found = []
-        if row not in places and (reaches[row] or leaves[row]):
+        if row in named:
+            found += [_Sighting(row, back, here, ahead, at_station)] * turned[row]
+            found += [_Sighting(row, "", *named[row], reaching + leaving)] * (reaches[row] or leaves[row])
+        elif row not in places and (reaches[row] or leaves[row]):
             found.append(_Sighting(row, back, here, ahead, reaching + leaving))
-        if row in places and reaches[row]:
-            found.append(_Sighting(row, "", back, here, reaching))
-        if row in places and (turned[row] or leaves[row]):
-            found.append(_Sighting(row, back, here, ahead, at_station + leaving))
+        elif row in places:
+            found += [_Sighting(row, "", back, here, reaching)] * reaches[row]
+            found += [_Sighting(row, back, here, ahead, at_station + leaving)] * (turned[row] or leaves[row])
         if not all(own.station and own.target for own in found):
             remedy = "Name the station at each end of it. On a loop, name the first station again last."
             raise table.bad_row(row, "The leg on this row has a station at only one end.", remedy)
