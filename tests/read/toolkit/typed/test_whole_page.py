@@ -50,6 +50,7 @@ def sheet_of(*rows):
         "Station,Coordinates,\n,N,E\nSign,-,+\nA,142500,18300",
         "Station,N,E\n-,m,m\nA,-142500,18300",
         "Station,Southing,Westing\nDatum constant,140000,\nA,2500,-18300",
+        "Station,Northing （－）,Easting\nA,１４２５００,18300",
         "Station,N,E\n-,-,-\nA,-142500,18300",
         "Station,N,E\nA,142500 S,E 18300",
         "Station,N,E\nConstants,-140 000,+10 000\nA,-2500,8300",

@@ -72,7 +72,7 @@ def _read(reading: Reading) -> FieldFile:
 
 def _grid(source: Source, delimiter: str) -> Grid:
     _limit(source, len(source.data), MOST_BYTES, "bytes")
-    text = source.text
+    text = source.text.replace("\xa0", " ")
     lines = text.count("\n")
     _limit(source, lines, MOST_LINES, "lines")
     _limit(

@@ -118,7 +118,7 @@ def _text(value: object) -> str:
     """A cell as it would be typed. Hours, minutes and seconds are what a spreadsheet makes of 237:01:06."""
     if isinstance(value, str):
         duration = _ODS_DURATION.fullmatch(value)
-        return "{}{}:{}:{}".format(*duration.groups()) if duration else value
+        return "{}{}:{}:{}".format(*duration.groups()) if duration else value.replace("\xa0", " ")
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, datetime.time):

@@ -14,6 +14,7 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.cancelled import CANCELLING, Cancellations
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, cell_at, filled_cells, holds_measurements
 from pima.read.toolkit.typed.header import OBSERVED, Header, Kind, header_at, is_comment
+from pima.read.toolkit.typed.split_values import refuse_split_values
 from pima.read.toolkit.typed.station_labels import StationHeading, is_particular, station_heading, with_particulars
 from pima.read.toolkit.typed.table import NAMES, TypedTable
 from pima.read.toolkit.typed.totals import FOOTING, TOTAL, adds_up, is_footing, is_total
@@ -108,6 +109,7 @@ class _Body:
         rows, lines = [self.grid.rows[at] for at in kept], [self.grid.lines[at] for at in kept]
         left = Cancellations(self.reading, self.grid, self.header, rows, lines)
         table = TypedTable(self.reading, self.grid, self.header, left.rows, np.array(left.lines, np.intp))
+        refuse_split_values(table, left.rows)
         table.asides, table.station_headings, table.cancelled = self.asides, self.station_headings, left.left_out
         table.mentions_feet = any(map(_FEET.search, self.asides.values()))
         return table
@@ -173,10 +175,12 @@ class _Body:
             if re.fullmatch(r"#\d\S*", cells[0]) and self._has_values(row):
                 self.reading.warn("comment-row", "A row that starts with # is a comment.", "Rename a point so named.")
             return "comments"
-        if is_total(cells[0]) and not self._has_both_ends(row):
-            return "" if self._is_point(at) else "totals"
-        if self.header.kind is Kind.BOOK and is_footing(cells[0]) and not self._has_both_ends(row):
-            return "" if cells[0] in self._points or self._is_ray(row) else "totals"
+        label = next((cell for cell in cells if not NUMERIC.match(cell)), "")
+        label = label if label == cells[0] or label in (cell_at(row, column) for column in self.name_columns) else ""
+        if is_total(label) and not self._has_both_ends(row):
+            return "" if self._is_point(at, label) else "totals"
+        if self.header.kind is Kind.BOOK and is_footing(label) and not self._has_both_ends(row):
+            return "" if label in self._points or self._is_ray(row) else "totals"
         if self._has_values(row) and cells not in self.titles:
             return ""
         if len(cells) == 1 and cells[0] in self._sighted:
@@ -195,9 +199,9 @@ class _Body:
             return "notes"
         return ""
 
-    def _is_point(self, at: int) -> bool:
+    def _is_point(self, at: int, label: str) -> bool:
         """Whether a row such as "TOTAL" is a point of that name, as a filling station's beacon may be."""
-        row, label = self.grid.rows[at], filled_cells(self.grid.rows[at])[0]
+        row = self.grid.rows[at]
         if label in self._points:
             return True
         if not self._has_values(row) or all(cell_at(row, column) != label for column in self.name_columns):

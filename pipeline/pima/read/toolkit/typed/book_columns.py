@@ -8,6 +8,7 @@ from pima.model.findings import Refusal
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, WEAK_BOOK_WORDS, WORKED
 
@@ -45,7 +46,7 @@ def settle_book_columns(table: TypedTable) -> None:
         message = f"The bearings under {table.title('bearing')} were taken as grid bearings, with no declination."
         table.cite().warn("magnetic-bearings", message, "On a grid, add the declination and the convergence to them.")
     _find_worked_columns(table)
-    table.report_spare(BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
+    report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
 
 
 def _find_worked_columns(table: TypedTable) -> None:
@@ -113,17 +114,17 @@ def _refuse_missing(table: TypedTable) -> None:
             raise _missing(table, quantity)
     if not OBSERVED & table.columns.keys():
         remedy = "Head a column direction, angle, bearing, distance, slope_distance or height_difference."
-        raise table.missing("column of observations", MEASURED, BOOK_WORDS, remedy)
+        raise missing(table, "column of observations", MEASURED, BOOK_WORDS, remedy)
     if "angle" in table and "backsight" not in table and any(table.cells("angle")):
         remedy = 'Add a "backsight" column, or head the angles "direction" if they are circle readings.'
-        raise table.missing("backsight column for its angles", ["backsight"], BOOK_WORDS, remedy)
+        raise missing(table, "backsight column for its angles", ["backsight"], BOOK_WORDS, remedy)
     for given, needed in (("delta_north", "delta_east"), ("delta_east", "delta_north")):
         if given in table and needed not in table:
             raise _missing(table, needed)
 
 
 def _missing(table: TypedTable, quantity: str) -> Refusal:
-    return table.missing(f"{quantity} column", [quantity], BOOK_WORDS, f'Add a column headed "{quantity}".')
+    return missing(table, f"{quantity} column", [quantity], BOOK_WORDS, f'Add a column headed "{quantity}".')
 
 
 def _is_level_book(table: TypedTable) -> bool:

@@ -4,7 +4,7 @@ import re
 
 from pima.model.findings import refusal
 from pima.read.toolkit.reading import Reading
-from pima.read.toolkit.typed.grid import DITTOS, Grid, Row, cell_at, filled_cells
+from pima.read.toolkit.typed.grid import DITTOS, PLAIN_CHARACTERS, Grid, Row, cell_at, filled_cells
 from pima.read.toolkit.typed.header import OBSERVED, Header
 from pima.read.toolkit.typed.vocabulary import SIGNED
 
@@ -69,15 +69,15 @@ class Cancellations:
         columns = [heading.column for heading in self._header.headings if heading.quantity in _REMARKS]
         remarks = {cell for row in self.rows if len(row) > width for cell in row[width:]}
         remarks = remarks.union(*({row[column] for row in self.rows if column < len(row)} for column in columns))
-        telling = {text for text in remarks if not text[-1:].isdigit() or " " in text}
-        telling = {text for text in telling if CANCELLING.search(text) or _DOUBTS.search(text)}
+        plain = {text: text.translate(PLAIN_CHARACTERS) for text in remarks if not text[-1:].isdigit() or " " in text}
+        telling = {text for text, own in plain.items() if CANCELLING.search(own) or _DOUBTS.search(own)}
         for at, row in enumerate(self.rows if telling else ()):
             if at not in self._dropped and not telling.isdisjoint(row):
                 self._reading.line = self.lines[at]
                 for column in (column for column in (*columns, *range(width, len(row))) if column < len(row)):
                     if row[column] in telling and at not in self._dropped:
                         coded = column < width and self._header.headings[column].quantity == "code"
-                        self._weigh(at, " ".join(row[column].split())[:200], coded)
+                        self._weigh(at, " ".join(plain[row[column]].split())[:200], coded)
 
     def _weigh(self, at: int, remark: str, coded: bool) -> None:
         cancelling = [word[0] for word in CANCELLING.finditer(remark)]

@@ -13,7 +13,8 @@ from pima.read.toolkit.typed.constants import constant_rows, with_constants
 from pima.read.toolkit.typed.header import says_theoretical
 from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.numbers import Numbers
-from pima.read.toolkit.typed.table import TELLING, TypedTable
+from pima.read.toolkit.typed.spare_columns import TELLING, missing, misspelt, report_spare
+from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import CONTROL_WORDS, SD_WORDS, WEAK_CONTROL_WORDS
 
 _AXES = {"north": "n", "east": "e", "height": "h"}
@@ -90,7 +91,7 @@ def _settle_columns(table: TypedTable) -> None:
     if reached and not own_output:
         message = "The standard deviations state no unit, so they were not used and the points are held fixed."
         table.cite().warn("unknown-column", message, 'To weight the points, use headings such as "north_sd_mm".')
-    table.report_spare(CONTROL_WORDS, quiet=lambda heading: heading.quantity in reached | {"latitude", "longitude"})
+    report_spare(table, CONTROL_WORDS, quiet=lambda heading: heading.quantity in reached | {"latitude", "longitude"})
 
 
 def _is_sd_reached(heading: Heading) -> bool:
@@ -126,9 +127,9 @@ def _refuse_missing(table: TypedTable) -> None:
     absent = [quantity for quantity in ("name", *(() if levels_only else ("north", "east"))) if quantity not in found]
     if levels_only:
         # A misspelt pair of coordinates must not pass as a list of bench marks.
-        absent += table.misspelt(("north", "east"), CONTROL_WORDS)
+        absent += misspelt(table, ("north", "east"), CONTROL_WORDS)
     if absent:
-        raise table.missing(f"{' or '.join(absent)} column", absent, CONTROL_WORDS, "Head them name, north, east.")
+        raise missing(table, f"{' or '.join(absent)} column", absent, CONTROL_WORDS, "Head them name, north, east.")
 
 
 def _refuse_split_decimals(table: TypedTable) -> None:

@@ -13,6 +13,13 @@ from pima.model.findings import Refusal, refusal
 Row = tuple[str, ...]
 
 DITTOS = frozenset(('"', "''", "〃", "”", "“", "″", "„", ",,", '-"-', "do", "do.", "-do-", "ditto", "Ditto", "DITTO"))
+# Full-width forms, and the dashes and spaces that word processors put in.
+PLAIN_CHARACTERS = str.maketrans(
+    {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+    | dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("\xa0\u202f\u2009", " ")
+    | {"\u200b": ""}
+)
 NUMERIC = re.compile(r"\s*[-+−–]?\s*[.,]?\d")
 _ANGLE = re.compile(
     r"\d{1,3}(?:[°º] ?| )[0-5]?\d(?:['′] ?| )[0-5]?\d(?:[.,]\d+)?[\"″]?|(?:\d{3}|[4-9]\d|0)([:-])\d\d\1\d\d"

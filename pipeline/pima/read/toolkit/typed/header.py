@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from pima.model.field import MEASURED
 from pima.model.units import AngleUnit
-from pima.read.toolkit.typed.grid import NUMERIC, Row, filled_cells
+from pima.read.toolkit.typed.grid import NUMERIC, Row, filled_cells, holds_measurements
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
 from pima.read.toolkit.typed.stacked import may_be_headings, stacked_headings, with_signs
 from pima.read.toolkit.typed.station_labels import station_heading
@@ -248,6 +248,7 @@ def _heads_a_table(rows: list[Row], header: Header) -> bool:
         return True
     columns = [h.column for h in headed if h.measure is not Measure.TEXT or not header.complete]
     valued = [row for row in below if row[1:] and any(_VALUE.fullmatch(row[c]) for c in columns if c < len(row))]
+    valued = valued or ([row for row in below if holds_measurements(row, least=1)] if header.complete else [])
     if header.workable and not header.complete:  # station headings and names take up rows of their own
         return 4 * len(valued) >= len(below)
     return bool(valued) if header.complete else 2 * len(valued) >= len(below)

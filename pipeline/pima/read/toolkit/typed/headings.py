@@ -9,6 +9,7 @@ from enum import StrEnum
 
 from pima.model.units import AngleUnit, find_angle_unit
 from pima.read.toolkit.typed import vocabulary
+from pima.read.toolkit.typed.grid import PLAIN_CHARACTERS
 from pima.read.toolkit.typed.vocabulary import (
     ANGLE_PARTS,
     BOOK_WORDS,
@@ -74,11 +75,11 @@ class Heading:
 
     @property
     def negated(self) -> bool:
-        return self.minus_first or bool(_MINUS_AFTER.search(self.text))
+        return self.minus_first or bool(_MINUS_AFTER.search(self.text.translate(PLAIN_CHARACTERS)))
 
     @property
     def minus_first(self) -> bool:
-        return bool(_MINUS_FIRST.search(self.text))
+        return bool(_MINUS_FIRST.search(self.text.translate(PLAIN_CHARACTERS)))
 
     @property
     def is_worked(self) -> bool:

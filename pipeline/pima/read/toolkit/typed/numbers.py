@@ -9,13 +9,13 @@ import numpy as np
 from pima.model.angles import ARCSEC, TURN
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, AngleUnit, LengthUnit, find_angle_unit
+from pima.read.toolkit.typed.grid import PLAIN_CHARACTERS
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.vocabulary import COORDINATES, length_unit_named
 from pima.read.toolkit.values import AmbiguousAngle, BadValue, angle, number, typed_angle
 
 _BLANKS = DASHES | {"", "n/a", "na", "n.a.", "nan", "null", "none", "nil"}
 _NOT_PLAIN = re.compile(r"[^0-9.+\-\n]")
-_TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _DECIMAL_COMMA = re.compile(r"(?:\d{4}|(?<![\d,])0|[ .]\d{3}),\d|,(?:\d\d?|\d{4,})(?![\d,.])")
@@ -178,7 +178,7 @@ class Numbers:
             message = "The angle {} is in degrees, minutes and seconds, not gon."
             self.table.refuse(quick, message, "Correct the heading, or type decimal gon.", quantity)
         for row in np.flatnonzero(~quick).tolist():
-            if (cell := cells[row].translate(_TIDY)).lower() not in _BLANKS:
+            if (cell := cells[row].translate(PLAIN_CHARACTERS)).lower() not in _BLANKS:
                 try:
                     values[row], bare[row] = self._written_angle(quantity, row, cell)
                 except BadValue as fault:
@@ -260,7 +260,7 @@ class Numbers:
         return (match[1], unit.metres) if match and unit else (cell, np.nan)
 
     def _number(self, cell: str) -> float:
-        text = re.sub(r"^([+-]) +", r"\1", cell.translate(_TIDY).strip())
+        text = re.sub(r"^([+-]) +", r"\1", cell.translate(PLAIN_CHARACTERS).strip())
         if (rounded := _ROUNDED_OFF.fullmatch(text)) and len(rounded[1] or "") < int(rounded[2]):
             raise BadValue(f'The spreadsheet has rounded "{cell}", and its last digits are lost.')
         if _EITHER_WAY.fullmatch(text):

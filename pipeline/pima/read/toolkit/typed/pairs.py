@@ -12,6 +12,7 @@ from pima.model.units import METRE, LengthUnit, find_length_unit
 from pima.read.toolkit.typed.constants import constant_rows, with_constants
 from pima.read.toolkit.typed.control import axes_of_x_and_y
 from pima.read.toolkit.typed.numbers import Numbers
+from pima.read.toolkit.typed.spare_columns import report_spare
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import PAIR_WORDS, WEAK_CONTROL_WORDS
 
@@ -56,7 +57,7 @@ def _settle_columns(table: TypedTable) -> None:
         if len(absent) == 1:
             remedy = f'Head the two columns "{grid}_north" and "{grid}_east".'
             raise table.bad_header(f"The table has no {absent[0]} column.", remedy, "missing-column")
-    table.report_spare(PAIR_WORDS, quiet=lambda heading: False)
+    report_spare(table, PAIR_WORDS, quiet=lambda heading: False)
 
 
 def _coordinates(numbers: Numbers, grid: str, default: LengthUnit | None) -> tuple[dict[str, Floats], LengthUnit]:

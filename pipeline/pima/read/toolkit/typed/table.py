@@ -2,7 +2,8 @@
 
 import copy
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, pairwise, takewhile
@@ -12,15 +13,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pima.model.angles import wrap
-from pima.model.findings import Refusal, listing, refusal
+from pima.model.findings import Refusal, refusal
 from pima.model.table import Bools, Floats, Ints, Texts
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.grid import DITTOS, NUMERIC, Grid, Row, cell_at
 from pima.read.toolkit.typed.header import Header, join_angle_parts
-from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading
-from pima.read.toolkit.typed.named_columns import MEANINGS, column_lines
+from pima.read.toolkit.typed.headings import Heading
 from pima.read.toolkit.typed.station_labels import StationHeading
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, COMPASS, INCIDENTAL, MAY_BE_NEGATIVE, SIGNS, Measure
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, COMPASS, MAY_BE_NEGATIVE, SIGNS, Measure
 
 DASHES = frozenset(("-", "--", "---", "–", "—", "−"))
 
@@ -30,13 +30,9 @@ _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 # Pima's own CSV files put an apostrophe before text that a spreadsheet would run as a formula.
 _PROTECTED = re.compile(r"^'(?=[=+\-@])")
 _INVISIBLE = str.maketrans({"\xa0": " ", "\0": None, "\u200b": None, "\u200e": None, "\u200f": None, "\n": " "})
-# Words that would change the result, had they been typed where Pima looks for them.
-TELLING = re.compile(r"^(?:ft|feet|foot|provisional|approx\w*|free|theoreticals?)\b", re.IGNORECASE | re.MULTILINE)
 NAMES = ("station", "target", "backsight", "name", "line")
 NEW_COLUMN = -1  # those that the layouts add are numbered down from here
-_THOUSANDS = re.compile(r"\d{3}\.\d+")
-_MARKS = frozenset("+-−–NSEWLR")  # a column of these alone gives the sense of another
-_MOST_TOLD = 30  # unknown columns that are each given a warning
+
 _CORRECT = "Correct it from the field notes."
 
 
@@ -73,7 +69,7 @@ class TypedTable:
         self.bearings_settled = False
         self.station_rows: tuple[TypedTable, Heading, list[int]] | None = None  # the page, its names, and their rows
         self.columns: dict[str, Heading] = {}
-        self._spare: list[Heading] = []
+        self.spare: list[Heading] = []
         self._rows = rows
         self._widths = set(map(len, rows))
         self._cells: dict[int, list[str]] = {}
@@ -86,10 +82,6 @@ class TypedTable:
             h.column for h in padded[: len(header.headings) if grid.delimiter else None] if self._is_unheaded_number(h)
         }
         self.headings = join_angle_parts(padded, unheaded)
-        if grid.delimiter:
-            self._refuse_extra_cells(rows, uneven=len(self._widths) > 1)
-        if grid.delimiter == ",":
-            self._refuse_split_thousands()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -124,7 +116,7 @@ class TypedTable:
         """A table of those rows, less some columns. A row may be taken twice, and -1 gives an empty one."""
         table, dropped = copy.copy(self), {heading.column for heading in without}
         table.headings = [heading for heading in self.headings if heading.column not in dropped]
-        table.lines, table.columns, table._spare = self.lines[np.array(rows, np.intp)], {}, []
+        table.lines, table.columns, table.spare = self.lines[np.array(rows, np.intp)], {}, []
         table._picked = [self._picked[row] if self._picked and row >= 0 else row for row in rows]
         table._moved = {at: [cells[row] if row >= 0 else Cell() for row in rows] for at, cells in self._moved.items()}
         table._cells = {at: [cell.text for cell in cells] for at, cells in table._moved.items()}
@@ -165,7 +157,7 @@ class TypedTable:
                 remedy = "Type degrees, minutes and seconds in three columns side by side, or all in one."
                 raise self.bad_header(f'The column "{heading.text}" is only part of an angle.', remedy)
             if not heading.quantity or (first and heading.word in weak):
-                self._spare.append(replace(heading, quantity=""))
+                self.spare.append(replace(heading, quantity=""))
             elif first:
                 raise self.same_meaning(first, heading)
             else:
@@ -173,34 +165,7 @@ class TypedTable:
 
     def discard(self, quantity: str) -> None:
         if quantity in self.columns:
-            self._spare.append(self.columns.pop(quantity))
-
-    def report_spare(self, known: Mapping[str, str], quiet: Callable[[Heading], bool]) -> None:
-        """List the columns that were not used, with a warning where one may have been meant."""
-        self.reading.line = self.header_line
-        spare = sorted((h for h in self._spare if h.text or self.filled(h)), key=lambda h: h.column)
-        labels = [f'"{heading.text[:60]}"' if heading.text else f"no. {heading.column + 1}" for heading in spare]
-        if spare:
-            self.reading.unused(f"the column{'s' * (len(spare) > 1)} {listing(labels, 20)}")
-        for heading, label in list(zip(spare, labels, strict=True))[:_MOST_TOLD]:
-            incidental = letters_of(heading.text) in INCIDENTAL or heading.text == "#"
-            if (
-                incidental
-                or heading.column in self.worked_columns
-                or quiet(heading)
-                or not (cells := self.filled(heading))
-            ):
-                continue
-            nearest = "" if heading.quantity else self._suggestion(heading, known)
-            if nearest or self.holds_numbers(heading) or _MARKS.issuperset(cells) or TELLING.search("\n".join(cells)):
-                remedy = f'If it means {nearest}, head it "{nearest}".'
-                lines = ""
-                if not nearest and TELLING.search("\n".join(cells)):
-                    remedy = "A unit belongs in the heading of its values, and what is held in a fix column."
-                elif not nearest:
-                    remedy = f"If it is needed, rename it, or give its meaning in job.toml, {MEANINGS}:"
-                    lines = column_lines(self.reading, {_job_key(heading): ""})
-                self.reading.warn("unknown-column", f"The column {label} was not used.", remedy, lines)
+            self.spare.append(self.columns.pop(quantity))
 
     def cells_at(self, column: int) -> list[str]:
         if column not in self._cells:
@@ -246,7 +211,7 @@ class TypedTable:
         cells = self.cells(quantity, repeats=True)
         distinct = set(cells)
         text = "".join(distinct)
-        if not text.isprintable() or '="' in text or not DASHES.isdisjoint(distinct):
+        if not (text.isascii() and text.isprintable()) or '="' in text or not DASHES.isdisjoint(distinct):
             tidy = {cell: _tidy_name(cell) for cell in distinct}
             cells, distinct = [tidy[cell] for cell in cells], set(tidy.values())
         if "#" in text or "=" in text:
@@ -298,24 +263,6 @@ class TypedTable:
         message = f'The columns "{first.text}" and "{second.text}" mean the same thing.'
         return self.bad_header(message, "Delete or rename one of them.")
 
-    def misspelt(self, wanted: Iterable[str], known: Mapping[str, str]) -> list[str]:
-        """Those of `wanted` that an unused heading resembles."""
-        nearest = {nearest_name(heading.text, known).partition("_")[0] for heading in self._spare if heading.text}
-        return [quantity for quantity in wanted if quantity in nearest]
-
-    def missing(self, what: str, wanted: Iterable[str], known: Mapping[str, str], remedy: str) -> Refusal:
-        """The refusal for a table without a needed column, which names a misspelt heading where there is one."""
-        unknown = [heading for heading in self._spare if not heading.quantity and self.filled(heading)][:_MOST_TOLD]
-        for heading in reversed(unknown):
-            if (nearest := self._suggestion(heading, known)) in wanted:
-                remedy = f'If "{heading.text}" means {nearest}, head it "{nearest}".'
-        if not self.grid.delimiter:
-            remedy += " If the sheet is not for the computation, hide it."
-        lines = column_lines(self.reading, dict.fromkeys(map(_job_key, unknown), "")) if unknown else ""
-        if lines:
-            remedy += f" Or give each column's meaning in job.toml, {MEANINGS}:"
-        return self.bad_header(f"The {self.header.kind.lower()} has no {what}.", remedy, "missing-column", lines)
-
     def holds_numbers(self, heading: Heading) -> bool:
         cells = self.filled(heading)[:200]
         return 2 * sum(bool(NUMERIC.match(cell)) for cell in cells) > len(cells)
@@ -334,55 +281,10 @@ class TypedTable:
     def _is_unheaded_number(self, heading: Heading) -> bool:
         return not heading.text and self.holds_numbers(heading)
 
-    def _suggestion(self, heading: Heading, known: Mapping[str, str]) -> str:
-        """A heading that this one resembles, unless it is taken or does not suit what the column holds."""
-        nearest = nearest_name(heading.text, known)
-        meant, cells = read_heading(0, nearest, known), self.filled(heading)[:200]
-        taken = {own.quantity for own in self.columns.values()} | {known.get(own.word) for own in self.columns.values()}
-        if meant.measure is Measure.TEXT:
-            suits = not any("." in cell or " " in cell for cell in cells if NUMERIC.match(cell))
-        else:
-            suits = any(character.isdigit() for character in "".join(cells))
-        return nearest if suits and meant.quantity not in taken else ""
-
     def _refuse_names(self, cells: list[str], pattern: re.Pattern[str], message: str, remedy: str) -> None:
         for row, cell in enumerate(cells):
             if pattern.match(cell):
                 raise self.bad_row(row, message.format(cell[:40]), remedy)
-
-    def _refuse_extra_cells(self, rows: list[Row], uneven: bool) -> None:
-        """A value that holds the delimiter pushes every later value into the wrong column."""
-        width = len(self.header.headings)
-        headed = 1 + max(max((h.column, *h.parts)) for h in self.headings if h.text)
-        if max(map(len, rows), default=0) <= headed:
-            return
-        commas = self.grid.delimiter == ","
-        decimals = [h.column for h in self.headings if h.measure in (Measure.LENGTH, Measure.ANGLE) and not h.parts]
-        # An empty extra cell is innocent where every row ends so and the numbers keep their decimal points.
-        suspect = commas and (uneven or not any("." in "".join(self.cells_at(column)) for column in decimals))
-        for at, row in enumerate(rows):
-            spilt = "".join(row[width:]).strip() or (commas and any(cell.strip().isdigit() for cell in row[headed:]))
-            if spilt or (suspect and len(row) > width and any(_is_split_number(row, c) for c in decimals)):
-                remedy = "Put quotation marks round a value that holds the separator, and use a decimal point."
-                raise self.bad_row(at, f"The row has {len(row)} cells, but there are {headed} columns.", remedy)
-
-    def _refuse_split_thousands(self) -> None:
-        """1,102.55 makes no extra cell where the row leaves its last column out."""
-        for own, following in pairwise(self.headings):
-            if own.measure is not Measure.LENGTH or "." not in "".join(tails := self.cells_at(following.column)):
-                continue
-            for at, (head, tail) in enumerate(zip(self.cells_at(own.column), tails, strict=True)):
-                if len(head) < 5 and head.lstrip("-").isdigit() and _THOUSANDS.fullmatch(tail):
-                    is_label = following.measure is Measure.TEXT and following.quantity not in NAMES
-                    if is_label or (following.measure is Measure.LENGTH and tail[0] == "0"):
-                        message = f'"{head},{tail}" seems to be one number, split over two columns.'
-                        raise self.bad_row(
-                            at, message, f"Type it as {head}{tail}; or, if it is not, {head} as {head}.0."
-                        )
-
-
-def _is_split_number(row: Row, column: int) -> bool:
-    return row[column].strip().lstrip("+-").isdigit() and row[column + 1].isdigit()
 
 
 def _unknown_columns(header: Header, rows: list[Row]) -> dict[int, list[str]]:
@@ -397,14 +299,11 @@ def _unknown_columns(header: Header, rows: list[Row]) -> dict[int, list[str]]:
     return found
 
 
-def _job_key(heading: Heading) -> str:
-    return heading.text or f"column {heading.column + 1}"
-
-
 def _unprotected(cells: list[str]) -> list[str]:
     return [_PROTECTED.sub("", cell) for cell in cells] if "'" in "".join(cells) else cells
 
 
 def _tidy_name(cell: str) -> str:
     kept = _KEPT_AS_TEXT.fullmatch(cell)
-    return "" if cell in DASHES else (kept[1] if kept else cell).translate(_INVISIBLE).strip()
+    name = unicodedata.normalize("NFC", kept[1] if kept else cell)
+    return "" if cell in DASHES else name.translate(_INVISIBLE).strip()

@@ -45,7 +45,7 @@ def name_readings(table: TypedTable) -> TypedTable:
 def _holds_angles(table: TypedTable, heading: Heading) -> bool:
     """Whole numbers are the names of points, unless all are 0."""
     cells = [cell for cell in table.filled(heading) if cell not in DASHES]
-    numbered = all(cell.isdigit() for cell in cells) and any(cell.strip("0") for cell in cells)
+    numbered = all(cell.removesuffix(".0").isdigit() for cell in cells) and any(cell.strip("0.") for cell in cells)
     return (not cells and not heading.quantity) or (
         table.holds_numbers(heading) and not numbered and _are_values(cells)
     )
@@ -56,7 +56,9 @@ def _are_values(cells: list[str]) -> bool:
 
 
 def _is_no_staff_reading(cell: str) -> bool:
-    return bool(WRITTEN_ANGLE.match(cell)) or (rough_number(cell) > _LONGEST_STAFF and not cell.isdigit())
+    return bool(WRITTEN_ANGLE.match(cell)) or (
+        rough_number(cell) > _LONGEST_STAFF and not cell.removesuffix(".0").isdigit()
+    )
 
 
 def lay_out(table: TypedTable) -> TypedTable:
