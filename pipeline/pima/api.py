@@ -30,13 +30,18 @@ def compute(
     `job` is a job file kept elsewhere, or its settings as a mapping.
     """
     job_file = Path(job) if job and not isinstance(job, Mapping) else None
-    if hasattr(path, "columns"):  # or its headings would be taken for paths
-        raise refusal("bad-frame", "A data frame needs a name.", "", 'Give it as {"fieldbook": frame}.')
-    if isinstance(path, Mapping):
-        folder = from_frames(path, job_file)
-    else:
-        folder = gather([Path(path)] if isinstance(path, str | PathLike) else [Path(each) for each in path], job_file)
+    folder = from_frames(path, job_file) if isinstance(path, Mapping) else gather(_paths(path), job_file)
     return compute_folder(with_settings(folder, job) if isinstance(job, Mapping) else folder)
+
+
+def _paths(given: PathName | Iterable[PathName]) -> list[Path]:
+    # A frame is kept whole, or its headings would be taken for paths.
+    paths: list[Any] = [given] if isinstance(given, str | PathLike) or hasattr(given, "columns") else list(given)
+    if any(hasattr(each, "columns") for each in paths):
+        raise refusal("bad-frame", "A data frame needs a name.", "", 'Give it as {"fieldbook": frame}.')
+    if not paths:
+        raise refusal("no-observations", "No file was given.", "", "Name a job's folder, or its field files.")
+    return list(map(Path, paths))
 
 
 def tables(result: Result) -> "dict[str, DataFrame]":

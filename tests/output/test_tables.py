@@ -71,6 +71,8 @@ def test_the_manuals_traverse_as_frames():
     assert (first_leg["from"], first_leg["to"]) == ("DONGA", "K6")
     assert first_leg["length"] == pytest.approx(1102.79 * 0.3048, rel=1e-4)
     assert frames["traverse_points"].query("method == 'bowditch'")["name"].tolist() == [f"K{n}" for n in range(6, 12)]
+    points = frames["points"]
+    assert (len(points[points["checked"]]), len(points[points["height_checked"]])) == (6, 0)
     # A table with no rows still has its columns.
     assert (len(frames["parcels"]), frames["parcels"]["area"].sum()) == (0, 0)
 

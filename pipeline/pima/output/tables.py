@@ -72,7 +72,8 @@ def _split(head: Record) -> dict[str, list[Record]]:
 
 
 def _places(places: dict[str, list[float]]) -> Iterator[Record]:
-    return ({"name": name, **dict(zip(AXES, place, strict=False))} for name, place in places.items())
+    for name, place in places.items():
+        yield {"name": name, **dict(zip(AXES, np.array(place, float).tolist(), strict=False))}
 
 
 def _flat(record: Any) -> Record:

@@ -89,6 +89,8 @@ def test_a_mapping_takes_the_place_of_the_job_file_and_a_job_file_serves_frames(
         (radiation() | {"control": [1, 2]}, DEGREES, "a data frame or a path"),
         (radiation() | {"control": pd.DataFrame({"a": ["b"]})}, DEGREES, "control.csv"),
         (radiation()["fieldbook"], DEGREES, "needs a name"),
+        (list(radiation().values()), DEGREES, "needs a name"),
+        ([], None, "No file"),
         ({}, None, "no observations"),
     ],
 )
