@@ -14,7 +14,7 @@ import sites
 import synthetic
 import verdict_sweep
 from sites import Precision, Site
-from support import codes, compute_texts, finding, fixture_texts, results_json, with_job_lines, worst_miss
+from support import codes, compute_texts, finding, fixture_texts, places, results_json, with_job_lines, worst_miss
 
 
 def checked(result):
@@ -76,6 +76,7 @@ def test_an_untested_datum_passes_on_a_plane_but_not_on_a_grid():
     result = compute_texts(grid)
     assert (compute_texts(plane).status, result.status, checked(result)) == ("passed", "unchecked", set())
     accepted = compute_texts(with_job_lines(grid, '[[accept]]\ndatum = true\nreason = "Tied in last year"'))
+    assert checked(accepted) == set()
     assert (accepted.status, "Tied in last year" in finding(accepted, "accepted").message) == ("passed", True)
 
 
@@ -97,7 +98,7 @@ def test_plan_and_heights_are_judged_apart():
     row_of(site, "T1", "T2")["target_height"] = 0.8
     result = compute_texts(site.files())
     assert (result.status, result.verdict.plan, result.verdict.heights) == ("failed", "passed", "failed")
-    flat = compute_texts(with_job_lines(site.files(), "[adjustment]\nheights = false"))
+    flat = compute_texts(with_job_lines(site.files(), "[adjustment]\nheights = false\ndimensions = 3"))
     assert (flat.status, flat.verdict.heights, np.isnan(flat.coordinates.height).all()) == ("passed", None, True)
     # The heights still reduce the lengths to sea level, which is 0.2 m over this traverse.
     assert worst_miss(flat, site.places) < 0.02
@@ -215,6 +216,49 @@ def test_the_users_results_in_the_control_list_prove_nothing():
     assert (result.status, "own-results" in codes(result)) == ("unchecked", True)
 
 
+def test_a_list_of_the_users_own_beacons_proves_nothing():
+    site = sites.beacons_partly_taped(Site())
+    site.rows = [row for row in site.rows if "direction" in row]
+    row_of(site, "T2", "B3")["distance"] += 9
+    worked = places(compute_texts(site.files()))
+    rows = [{"name": name, "north": worked[name].real, "east": worked[name].imag} for name in site.beacons]
+    result = compute_texts(site.files() | {"beacons.csv": synthetic.as_csv(rows, 3)})
+    assert (result.status, finding(result, "own-results").source) == ("unchecked", "beacons.csv")
+
+
+@pytest.mark.parametrize(("shape", "point"), [(sites.levels, "L3"), (sites.vectors_and_a_spur, "G3")])
+def test_a_row_booked_twice_checks_nothing(shape, point):
+    site = shape(Site())
+    site.rows.append(site.rows[-1])
+    assert unchecked(compute_texts(site.files())) == {point}
+
+
+def test_the_one_distance_that_shows_a_wrong_unit_is_not_blamed_first():
+    site = sites.loop(Site()).occupy("A", "R", "T1")
+    del site.units["coordinates"]
+    for row in site.control:
+        row |= {axis: row[axis] / 0.3048 for axis in ("north", "east")}
+    assert 'coordinates = "foot"' in compute_texts(site.files()).suspects[0].job_lines
+
+
+def test_a_leg_that_is_wrong_both_ways_is_named():
+    site = sites.hanging(Site()).occupy("T3", "B T2").occupy("B", "T3", "RB")
+    for row in (row for row in site.rows if {row["station"], row["target"]} == {"T1", "T2"}):
+        row["distance"] += 2000
+    named = {(own.kind, own.station, own.target) for own in compute_texts(site.files()).suspects}
+    assert ("distance", "T1", "T2") in named
+    assert "control" not in {kind for kind, _, _ in named}
+
+
+def test_a_beacon_that_is_undetermined_or_only_listed_is_named():
+    site = sites.beacons_fixed_twice(Site()).place(True, OLD=100 + 460j).place(X1=500j, X2=560j)
+    site.beacons[2:3] = ["OLD"]
+    assert "OLD" in finding(compute_texts(site.files()), "beacon-adopted").message
+    site.occupy("X1", "X2").beacons[2:3] = ["X2"]
+    result = compute_texts(site.files())
+    assert (result.status, result.cadastre.parcels, "B1" in checked(result)) == ("unchecked", (), True)
+
+
 def test_a_worked_sheet_beside_the_field_book_is_only_compared():
     site = sites.hanging(Site())
     lines = {(a, b): site.places[b] - site.places[a] for a, b in (("A", "T1"), ("T1", "T2"), ("T2", "T3"))}
@@ -297,20 +341,22 @@ def test_every_output_tells_the_status_and_the_unchecked_points(tmp_path):
     assert (again.status, unchecked(again)) == ("unchecked", wanted)
 
 
-@pytest.mark.parametrize("fault", ["placing", "rough", "far backsight"])
+@pytest.mark.parametrize("fault", ["placing", "rough", "far backsight", "feet"])
 def test_an_archive_read_back_keeps_its_verdict(fault, tmp_path):
     site = sites.beacons_fixed_twice(Site(precision=Precision(4, 4, 4) if fault == "rough" else Precision()))
     files = site.files()
     if fault == "placing":
         place = site.places["B1"] + 0.2
         files["theoretical.csv"] = f"name,north,east\nB1,{place.real},{place.imag}\n"
+    elif fault == "feet":
+        files["job.toml"] = files["job.toml"].replace('coordinates = "metre"', 'coordinates = "foot"')
     elif fault == "far backsight":
         site = sites.loop(Site())
         site.control[0]["north"] += 49_000
         files = site.files()
     result = compute_texts(files)
     pima.write(result, tmp_path, formats="landxml")
-    status = {"placing": "failed", "rough": "passed", "far backsight": "unchecked"}[fault]
+    status = {"placing": "failed", "rough": "passed", "far backsight": "unchecked", "feet": "failed"}[fault]
     assert (result.status, pima.compute(tmp_path / "adjusted.xml").status) == (status, status)
 
 

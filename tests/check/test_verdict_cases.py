@@ -69,9 +69,10 @@ def exchange_columns(files, result, own):
 def do_the_fieldwork(files, result, own):
     for renaming in (other for other in result.findings if other.code == "name-reused"):
         files = pasted(files, renaming.job_lines)
-    for target, station in re.findall(r"easure (\S+) from (\w+)", own.remedy):
-        files = shots(files, result, station, [target])
-    for target, station in re.findall(r"evel (\w+) from (\w+)", own.remedy):
+    for target, *stations in re.findall(r"easure (\S+) from (\w+)(?: and from (\w+))?", own.remedy):
+        for station in filter(None, stations):
+            files = shots(files, result, station, [target])
+    for target, station in re.findall(r"evel (\S+) from (\w+)", own.remedy):
         heights = dict(zip(result.coordinates.name, result.coordinates.height, strict=True))
         row = {"station": station, "target": target, "height_difference": float(heights[target] - heights[station])}
         files = files | {f"levels{len(files)}.csv": as_csv([row])}

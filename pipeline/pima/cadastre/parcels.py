@@ -9,7 +9,7 @@ from pima.cadastre.crossings import first_crossing
 from pima.model.angles import ARCSEC
 from pima.model.cadastre import Parcel, Side, Subdivision, hectare_decimals, signed_area
 from pima.model.field import Corner, Outline
-from pima.model.findings import Finding, Refusal, error, refusal, warning
+from pima.model.findings import Finding, Refusal, error, listing, refusal, warning
 from pima.model.job import Job
 from pima.model.results import Coordinates, Role
 
@@ -28,11 +28,27 @@ def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], 
     if not job.parcels:
         return (), (), []
     beacons = _Beacons(job, points)
-    parcels = tuple(_parcel(job, outline, beacons) for outline in job.parcels if outline.corners)
-    subdivisions = _subdivisions(job, parcels)
+    lacking = {outline.name: names for outline in job.parcels if (names := beacons.undetermined(outline))}
+    parcels = tuple(_parcel(job, own, beacons) for own in job.parcels if own.corners and own.name not in lacking)
+    incomplete = {outline.parent for outline in job.parcels if outline.name in lacking}
+    subdivisions = tuple(own for own in _subdivisions(job, parcels) if own.parent not in incomplete)
     findings = [finding for own in subdivisions for finding in _judge_subdivision(own)]
     findings += [finding for parcel in parcels for finding in _judge_parcel(job, parcel)]
-    return parcels, subdivisions, findings
+    for outline in (outline for outline in job.parcels if outline.name in lacking):
+        message = f"Parcel {outline.name} is left out, since {listing(lacking[outline.name])} could not be determined."
+        findings.append(warning("parcel-left-out", message, outline.source, "Observe it, or list it in control.csv."))
+    return parcels, subdivisions, findings + _unobserved(job, beacons)
+
+
+def _unobserved(job: Job, beacons: "_Beacons") -> list[Finding]:
+    observed = {*job.sightings.station, *job.sightings.target, *job.sightings.backsight}
+    adopted = [name for name in beacons.listed if name not in observed]
+    message = (
+        f"This survey does not observe {listing(adopted, 12)}, so nothing checks the listed values that the areas use."
+    )
+    return [
+        warning("beacon-adopted", message, job.job_file, "Check them against their plan, or measure to them.")
+    ] * bool(adopted and observed)
 
 
 class _Beacons:
@@ -40,6 +56,11 @@ class _Beacons:
         self._aliases = job.settings.aliases
         self._places = dict(zip(points.name, points.places.tolist(), strict=True))
         self._roles = dict(zip(points.name, points.role, strict=True))
+        self.listed: dict[str, None] = {}  # the corners that took their places from the job's points
+
+    def undetermined(self, outline: Outline) -> list[str]:
+        names = (self._aliases.get(corner.name, corner.name) for corner in outline.corners if corner.place is None)
+        return [name for name in names if self._roles.get(name) == Role.UNDETERMINED]
 
     def find(self, corner: Corner, outline: Outline) -> tuple[str, complex]:
         name = self._aliases.get(corner.name, corner.name)
@@ -48,13 +69,14 @@ class _Beacons:
             return name, corner.place
         if not cmath.isfinite(place):
             close = difflib.get_close_matches(name, list(self._places)[:5000], 1)
-            fault = "could not be determined" if name in self._places else "is not in the job"
+            fault = "has no position" if name in self._places else "is not in the job"
             remedy = (
                 f'Did you mean "{close[0]}"?' if close and close != [name] else "Observe it, or list it in control.csv."
             )
             raise refusal(
                 "unknown-beacon", f'Parcel {outline.name} names "{name}", which {fault}.', outline.source, remedy
             )
+        self.listed[name] = None
         return name, place
 
 

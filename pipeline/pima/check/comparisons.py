@@ -9,8 +9,8 @@ from pima.model.angles import dms, signed
 from pima.model.field import FREE, Origin
 from pima.model.findings import Finding, error, length_words, listing, note, warning
 from pima.model.job import Job
-from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, LENGTHS, Kind
-from pima.model.results import SURVEYED, ControlTest
+from pima.model.observations import HEIGHT_KINDS, LENGTHS, Kind
+from pima.model.results import SURVEYED
 from pima.model.table import Floats
 from pima.model.verdict import HEIGHTS, PLAN
 from pima.reduce.same_place import OTHER_PLACE
@@ -21,8 +21,6 @@ _AGREES = 0.05
 _UNREDUCED_SHARE = 0.001
 # An honest misclosure is shared among all the worked figures, so a few are allowed this much.
 _WORKED_METRES = 0.1
-# Control that fits with a variance factor below this was worked from these very observations.
-_TOO_GOOD = 0.1
 _MOST_TOLD = 20
 
 
@@ -114,21 +112,3 @@ def _plan_joins(job: Job, outcome: Outcome) -> Iterator[Finding]:
                 f"of its own coordinates, {abs(joins[row]):.3f} m on {dms(float(np.angle(joins[row])))}."
             )
             yield error("plan-join", message, own.source(row), "Check the line and both its ends against the plan.")
-
-
-def own_results_held(outcome: Outcome, control_tests: tuple[ControlTest, ...]) -> list[Finding]:
-    """With every point held there is nothing to sign, and a fit too good to be measured shows why."""
-    marks, own, factor = outcome.survey.marks, outcome.survey.observations, outcome.statistics[0].variance_factor
-    stations = np.unique(own.station[own.of_kind(*HORIZONTAL_ANGLES) & own.in_network])
-    # Repeats scatter whatever is held, so where they can be set apart it is the control's own share that tells.
-    for test in (test for test in control_tests if test.title == outcome.statistics[0].title):
-        factor = test.ratio * test.free_variance_factor
-    is_all_held = len(stations) and not np.isin(outcome.coordinates.role, SURVEYED).any()
-    if not is_all_held or factor is None or factor > _TOO_GOOD:
-        return []
-    source = marks.sources[stations[-1]]
-    message = (
-        f"Every point is held as control, and fits better than any measurement would. The coordinates in "
-        f"{source.rpartition(':')[0] or source} may have been worked from these very observations, and prove nothing."
-    )
-    return [warning("own-results", message, source, "List only the known points as control.")]

@@ -3,11 +3,12 @@
 from pima.adjust.outcome import Outcome
 from pima.check.blunders.clues import traverse_clues
 from pima.check.blunders.find import Blunders
-from pima.check.comparisons import compare_unused, own_results_held
+from pima.check.comparisons import compare_unused
 from pima.check.datum import free_datum, released_control
 from pima.check.evidence.gather import acceptances, parts_of
 from pima.check.instrument import compare_with_instrument
 from pima.check.names import NameCheck
+from pima.check.own_results import own_lists_held, own_results_held
 from pima.check.precisions import precision_findings
 from pima.check.reliability import critical_w, with_reliability
 from pima.check.sense import Doubt, doubts
@@ -35,7 +36,6 @@ def judge(
     findings = by_severity(
         [doubt.finding for doubt in doubted if doubt.needs_datum],
         blunders.findings,
-        [failure for file in job.files for failure in file.first_verdict.failures],
         traverse_findings,
         # Until a blunder is mended, what the misfit leaves unproved is beside the point.
         [own for own in evidence_findings if not any(own.part and own.part in failed for failed in spoilt)],
@@ -67,7 +67,14 @@ def judge(
         critical_w=critical_w(residuals.take(survey.observations.in_network)),
         taped=taped_lines(job),
     )
-    return result, findings
+    return result, by_severity(findings, _first_failures(job, findings))
+
+
+def _first_failures(job: Job, findings: tuple[Finding, ...]) -> list[Finding]:
+    """An archive that failed fails again, unless something has been done about its misfit."""
+    is_unchanged = len(job.files) == 1 and not job.settings.exclude
+    is_missed = is_unchanged and not any(own.severity is Severity.ERROR for own in findings)
+    return [own for file in job.files for own in file.first_verdict.failures + file.first_verdict.misfits * is_missed]
 
 
 def _evidence(
@@ -76,6 +83,8 @@ def _evidence(
     """On a plane, the control may define the job's own grid. Anywhere else it has to be tested."""
     evidence, findings = {}, own_results_held(outcome, blunders.control_tests)
     adjustment, is_tested = blunders.adjustment, not findings
+    if is_tested:
+        is_tested, findings = own_lists_held(job, adjustment.fits[0].solution)
     for axis, part in parts_of(job, adjustment, outcome, traverses):
         is_met, shifts = released_control(job, adjustment, [HEIGHT] if axis == HEIGHT else [NORTH, EAST])
         reasons = [f"A job on {job.grid.name} must have it tested."] if job.grid else []

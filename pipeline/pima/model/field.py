@@ -214,6 +214,7 @@ class FirstVerdict:
     """What an archive remembers of its job that its reduced observations no longer show."""
 
     failures: tuple[Finding, ...] = ()
+    misfits: tuple[Finding, ...] = ()  # failures that its observations should show again
     unchecked_positions: frozenset[str] = frozenset()
     unchecked_heights: frozenset[str] = frozenset()
 

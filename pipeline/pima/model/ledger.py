@@ -15,10 +15,10 @@ class Topic(IntEnum):
     """Findings of one severity are told in this order: what bears most on the signature comes first."""
 
     CONTROL = auto()
+    GRID = auto()
     CHECKS = auto()
     CONVERSION = auto()
     CADASTRE = auto()
-    GRID = auto()
     START = auto()
     NAMES = auto()
     REDUCTION = auto()

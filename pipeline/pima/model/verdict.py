@@ -26,13 +26,18 @@ class Evidence:
     weak: Bools  # not fixed well enough
     accepted: Bools  # by the surveyor, as it stands
     loose_datum: tuple[str, ...] = ()  # what the control does not test: position, orientation or scale
-    datum_is_open: bool = False  # the job rests on that datum being right, and the surveyor has not accepted it
+    datum_matters: bool = False  # the job's coordinates claim more than a grid of its own
+    datum_accepted: bool = False
     unconfirmed: tuple[str, ...] = ()  # control taken by name from the office, that no observation bears out
     is_tested: bool = True  # false where the job has no new point, and tests nothing else either
 
     @property
+    def datum_is_open(self) -> bool:
+        return bool(self.loose_datum) and self.datum_matters and not self.datum_accepted
+
+    @property
     def checked(self) -> Bools:
-        return self.new & self.sound & (not self.datum_is_open and not self.unconfirmed)
+        return self.new & self.sound & (not (self.loose_datum and self.datum_matters) and not self.unconfirmed)
 
     @property
     def unchecked(self) -> Bools:

@@ -56,6 +56,12 @@ def _names(result: Result, points: Bools) -> str:
 
 def _passed(result: Result, evidence: Evidence) -> list[str]:
     accepted = evidence.signed & ~evidence.sound
+    if evidence.loose_datum and evidence.datum_matters:
+        return [
+            "No check failed. The surveyor accepts the datum unchecked"
+            + f", and {_names(result, accepted)}" * bool(accepted.any())
+            + "."
+        ]
     if accepted.any():
         sentences = [f"No check failed. The surveyor accepts {_names(result, accepted)} unchecked."]
     else:

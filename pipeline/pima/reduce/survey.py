@@ -77,8 +77,9 @@ def _number_ends(sightings: Sightings, numbers: dict[str, int]) -> Ends:
 
 def _is_spatial(job: Job, pointings: Pointings) -> bool:
     """Plan and height are adjusted apart, as surveyors expect, unless the data tie them together."""
-    if job.settings.adjustment.dimensions:
-        return job.settings.adjustment.dimensions == 3
+    adjustment = job.settings.adjustment
+    if adjustment.dimensions == 2 or (adjustment.dimensions == 3 and adjustment.heights):
+        return adjustment.dimensions == 3
     unreduced = pointings.from_slope & np.isnan(pointings.horizontal)
     pairs = zip(job.covariances.first_quantity, job.covariances.second_quantity, strict=True)
     coupled = any(("height" in first) != ("height" in second) for first, second in pairs)

@@ -75,7 +75,8 @@ class _Observation:
         what = self._trial.whole.describe(row)
         page = f", page {own.page[row]}" * bool(own.page[row])
         place = f"{own.file[row]} line {own.line[row]}{page}" if own.line[row] else own.file[row]
-        sizes = " and its distance ".join(self._size(k) for k in range(len(self._rows)))
+        joint = " and its repeat " if len(set(own.kind[self._rows])) == 1 else " and its distance "
+        sizes = joint.join(self._size(k) for k in range(len(self._rows)))
         text = f"{what[0].upper()}{what[1:]} ({place}) is {sizes}. {slip.words if slip else ''}".strip()
         ends = self._names[own.station[row]], self._names[own.target[row]]
         found = Suspect(kind.key, *ends, own.source(row), self._errors[0], text, self._exclusion(), kind.is_angular)

@@ -107,7 +107,9 @@ def _slight_constant(case: Case, trial: Trial) -> Finding | None:
 def _group(case: Case, candidates: list[Candidate], number: int) -> tuple[list[Suspect], Finding]:
     def rank(pair: tuple[Candidate, Suspect]) -> float:
         unusual = pair[0].cause.blame is not Blame.OBSERVATIONS or (pair[1].kind == "control" and not pair[1].slip)
-        return cost(pair[0].trial) + unusual * PARAMETER_COST / 2 - _SLIP_BONUS * bool(pair[1].slip)
+        # Left out, the one distance that shows a wrong unit would take the only evidence of it along.
+        is_unit = (pair[1].kind, pair[1].slip) == ("scale", "feet")
+        return cost(pair[0].trial) + unusual * PARAMETER_COST / 2 - _SLIP_BONUS * (bool(pair[1].slip) + is_unit)
 
     ranked = sorted(((candidate, explain(case, candidate)) for candidate in candidates), key=rank)
     references = [(c, own) for c, _ in ranked if (own := explain_as_reference(case, c))]

@@ -11,7 +11,7 @@ from pima.check.blunders.significance import PARAMETER_COST
 from pima.check.blunders.trials import PROPORTION, Case, Cause, Trial, of_control, of_rows
 from pima.model.angles import signed
 from pima.model.observations import HORIZONTAL_ANGLES, LENGTHS, PLAN_KINDS, Kind, Observations, plan_of
-from pima.model.table import Bools, Floats, Ints, rows_by_group
+from pima.model.table import Bools, Floats, Ints, group_numbers, rows_by_group
 from pima.model.units import FOOT
 
 # Against provisional coordinates, a miss is gross beyond this many metres plus this share of the sight.
@@ -105,7 +105,7 @@ def _place_again(case: Case, coordinates: Floats, points: Bools, ratio: float) -
 
 
 def single_causes(case: Case) -> Iterator[Cause]:
-    """Each observation, each sighting's angle and distance together, and each control point."""
+    """Each observation, each sighting's angle and distance together, each line's lengths, and each control point."""
     network = case.network
     own = network.observations
     measured: Ints = np.flatnonzero((own.sighting >= 0) | (own.held & ~own.assumed))
@@ -114,6 +114,9 @@ def single_causes(case: Case) -> Iterator[Cause]:
     for k in measured:
         if own.kind[k] in LENGTHS and own.sighting[k] in rays:
             yield of_rows(network.rows[rays[own.sighting[k]]], network.rows[k])
+    lengths = measured[own.of_kind(*LENGTHS)[measured]]
+    line, first = group_numbers(*(pick(own.station[lengths], own.target[lengths]) for pick in (np.minimum, np.maximum)))
+    yield from (of_rows(*network.rows[lengths[same]]) for same in rows_by_group(line, len(first)) if len(same) > 1)
     yield from map(of_control, case.control)
 
 

@@ -196,7 +196,7 @@ class Search:
             return [Candidate(cause, trial), *(Candidate(of_rows(row), trial, own) for row, own in rivals.items())]
         others = tuple(own for own in trial.causes if own != cause and set(own.rows).isdisjoint(cause.rows))
         if self._singly and not others:
-            trials = [own for own in self._singly if own.causes != (cause,)]
+            trials = list({own.causes: own for own in self._singly if own.causes != (cause,)}.values())
         else:
             attempt = self._case.afresh if self._is_gross else lambda causes: self._case.refit(trial, causes)
             possible = (rival for rival in self._rivals(trial, cause, margin) if rival not in trial.causes)

@@ -145,6 +145,14 @@ class Tester:
         ]
 
 
+def shifts_if_freed(solution: Solution, points: list[int]) -> Floats | None:
+    """How far each held coordinate would move, were these points all let go. None where they would be undetermined."""
+    kept, owner, normal, right, scale = _control_equations(solution, points)
+    if len(kept) < len(points) or drop_for(normal, right, scale)[1] < len(owner):
+        return None
+    return np.asarray(np.linalg.solve(normal, right), float)
+
+
 def _held_among(solution: Solution, control: list[int]) -> list[int]:
     held = (solution.network.held & solution.network.observed).any(axis=1)
     return [point for point in control if np.asarray(held)[point]]

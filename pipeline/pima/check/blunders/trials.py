@@ -207,7 +207,8 @@ class Case:
         if constant or ratio:
             lengths = own.of_kind(*LENGTHS)
             value, reach = (np.where(lengths, (v - constant) / (1 + ratio), v) for v in (own.value, own.reach))
-            own = own.with_columns(value=value, reach=reach)
+            # Lengths that are stretched to suit the control carry their errors with them.
+            own = own.with_columns(value=value, reach=reach, sd=np.where(lengths, own.sd / min(1 + ratio, 1), own.sd))
         return replace(survey, observations=own, marks=replace(marks, held=held, weighted=weighted))
 
     def _solve(self, causes: tuple[Cause, ...], whole: Survey, coordinates: Floats, ratio: float) -> Trial | None:

@@ -13,6 +13,7 @@ from pima.check.evidence.tolerance import tolerances
 from pima.check.evidence.unseen import Unseen, find_unseen
 from pima.check.evidence.values import Value
 from pima.check.geometry import why_weak
+from pima.check.sense import lacks_utm
 from pima.model.field import FirstVerdict, Origin
 from pima.model.findings import Finding, counted, length_words, listing, note, toml_text, warning
 from pima.model.job import Job
@@ -25,6 +26,20 @@ from pima.reduce.control import point_number
 
 _REASON = 'reason = "Accepted as it stands"  # put your own reason here'
 
+# One unit differs from another by some parts in a million, which is nothing, or by far more than this.
+_LEAST_UNIT_ERROR = 0.01
+
+
+def _lacks_reductions(job: Job, fit: Fitted) -> bool:
+    """Then every length may be out by some hundreds of parts in a million."""
+    own, marks = fit.solution.network.observations, fit.solution.network.survey.marks
+    has_no_height = (
+        job.settings.reductions.mean_height is None
+        and not own.sea_level.any()
+        and not own.of_kind(Kind.SLOPE_DISTANCE).any()
+    )
+    return has_no_height if job.grid else lacks_utm(job, marks)
+
 
 class Part:
     """The plan or the heights of one job."""
@@ -36,6 +51,8 @@ class Part:
         self._marks, self._title = outcome.survey.marks, PLAN if axis == NORTH else HEIGHTS
         self._tolerance = tolerances(job, fit, traverses, axis)
         ruled_out = ruled_out_by_closure(fit, unseen, traverses if axis == NORTH else (), job.settings.ratio)
+        if not _lacks_reductions(job, fit):
+            ruled_out |= (unseen.values.value == Value.UNIT) & (unseen.sizes < _LEAST_UNIT_ERROR) & ~unseen.suspected
         self._movable = find_movable(fit, unseen, self._tolerance, axis, ruled_out)
         points, own = outcome.coordinates, outcome.survey.observations
         observed = own.take(AXES_OF_KIND[own.kind, axis] & (own.sighting >= 0))
@@ -69,7 +86,8 @@ class Part:
             weak=self._weak,
             accepted=accepted,
             loose_datum=loose,
-            datum_is_open=bool(loose and datum_doubt) and not any(own.datum for own in job.settings.accept),
+            datum_matters=bool(datum_doubt),
+            datum_accepted=any(own.datum for own in job.settings.accept),
             unconfirmed=self._unconfirmed(),
             is_tested=is_tested and bool(self._new.any() or solution.redundancy > 0),
         )
@@ -128,7 +146,10 @@ class Part:
         outcome, points = self._outcome, evidence.open_points & self._has_value
         if not points.any():
             return
-        firm = evidence.sound | (self._marks.known[:, self._axis] & self._used)
+        culprits = self._movable.culprit[points]
+        is_scale = (culprits >= 0).all() and (self._unseen.values.value[culprits] == Value.UNIT).all()
+        # Only another known point can test the scale.
+        firm = (evidence.sound & (not is_scale)) | (self._marks.known[:, self._axis] & self._used)
         fieldwork = Fieldwork(
             self._marks.names, outcome.survey.observations, outcome.state.coordinates, firm, self._axis
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pima.model.findings import listing
-from pima.model.observations import LENGTHS, NORTH, Observations
+from pima.model.observations import LENGTHS, NORTH, Kind, Observations
 from pima.model.table import Bools, Floats, Places
 
 _MOST_TOLD = 6
@@ -42,7 +42,10 @@ class Fieldwork:
             return f"{verb} {name} from {'a second station' if self._axis == NORTH else 'a second bench mark'}"
         gaps = np.nan_to_num(np.abs(self._places - self._places[point]), nan=0.0)
         # A station that was occupied has its backsight already, so it is preferred to a nearer point that was not.
-        station = int(np.argmin(np.where(others, gaps * np.where(self._occupied, 1, 3), np.inf)))
+        station, second = np.argsort(np.where(others, gaps * np.where(self._occupied, 1, 3), np.inf))[:2].tolist()
+        # The first distance to a point that rays alone fix is so much stronger than they, that it needs a check itself.
+        if self._axis == NORTH and not len(tied) and others[second] and not own.of_kind(Kind.DELTA_NORTH).any():
+            return f"measure {name} from {self._names[station]} and from {self._names[second]}"
         return f"{verb} {name} from {self._names[station]}{self._or_tape(point, tied, others & signed)}"
 
     def _or_tape(self, point: int, tied: Observations, beacons: Bools) -> str:

@@ -78,8 +78,20 @@ def shared_values(solution: Solution) -> Errors:
     # A station set up twice at one height has most likely kept the figure in the instrument.
     height = np.round(np.nan_to_num(own.instrument_height[rows]) * 1000).astype(np.intp)
     parts.append(_grouped(own, Value.INSTRUMENT_HEIGHT, rows, lifts, [own.station[rows], height]))
-    sighted = rows[own.kind[rows] != Kind.SLOPE_DISTANCE]
-    parts.append(_grouped(own, Value.RAY, sighted, np.ones(len(sighted)), [own.station[sighted], own.target[sighted]]))
+    # A line levelled back again is a check. One booked twice the same way is a repeat.
+    rows = np.flatnonzero(own.of_kind(Kind.ZENITH, Kind.HEIGHT_DIFFERENCE))
+    parts.append(
+        _grouped(own, Value.RAY, rows, np.ones(len(rows)), [own.station[rows], own.target[rows], own.kind[rows]])
+    )
+    # Two sessions never give the very same vector, so that is one session copied.
+    rows = np.flatnonzero(own.of_kind(Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT))
+    line = [pick(own.station[rows], own.target[rows]) for pick in (np.minimum, np.maximum)]
+    size = np.unique(np.abs(own.value[rows]), return_inverse=True)[1]
+    parts.append(
+        _grouped(
+            own, Value.RAY, rows, np.sign(own.target[rows] - own.station[rows]) * 1.0, [*line, own.kind[rows], size]
+        )
+    )
     return joined(parts)
 
 

@@ -21,7 +21,7 @@ _KINDS = {kind.key: kind for kind in Kind}
 _LASTING_FINDINGS = ("free-network", "orientation-assumed", "height-assumed", "no-height", "control-excluded")
 # These failures follow from the stored observations and settings, so they are judged afresh. Any other still stands.
 _FAILURES_FOUND_AGAIN = (
-    *("suspect", "suspects-left-out", "variance-too-large", "linear-misclosure", "angular-misclosure", "undetermined"),
+    *("suspect", "variance-too-large", "linear-misclosure", "angular-misclosure", "undetermined"),
     *("rule-unsuitable", "subdivision-sum", "inconsistent-plan", "checking-sheet"),
 )
 
@@ -53,8 +53,9 @@ class _Archive:
         self._covariances: list[_Properties] = []
         self._setups: dict[tuple[str, str], int] = {}
         self._failures: list[Finding] = []
+        self._misfits: list[Finding] = []
         self._unchecked: dict[str, set[str]] = {}
-        self._records_leeway = False
+        self._has_verdict = False
 
     def read_feature(self, feature: xml.Element) -> None:
         code, name = feature.get("code"), feature.get("name", "")
@@ -97,23 +98,27 @@ class _Archive:
             raise BadValue("The settings stored in the file are damaged.") from None
         self._origin = Origin.LIST if own.get("controlList") == "true" else Origin.KEYED
         reading.note("archive", "This is Pima's own output. Its reduced observations are used as they stand.")
-        self._records_leeway = "verdict" in own
+        self._has_verdict = "verdict" in own
         if own.get("status") == "failed":
             reading.warn("archived-failed", "This job failed its checks when it was first computed.")
 
     @property
     def first_verdict(self) -> FirstVerdict:
         unchecked = (frozenset(self._unchecked.get(label, ())) for label in ("position", "height"))
-        return FirstVerdict(tuple(self._failures), *unchecked)
+        # A file with no verdict of its own was judged by a rule that failed sound work.
+        misfits = self._misfits if self._has_verdict else []
+        return FirstVerdict(tuple(self._failures), tuple(misfits), *unchecked)
 
     def _read_finding(self, code: str, own: _Properties) -> None:
         message = f"As first computed: {own['message']}".replace("As first computed: As first", "As first")
-        if own.get("severity") == "error" and code not in _FAILURES_FOUND_AGAIN:
+        if own.get("severity") == "error":
             remedy = "Put that right in the job's own files, and compute them again."
-            self._failures.append(error(code, message, self._reading.place, remedy).about(own.get("part", "")))
+            (self._misfits if code in _FAILURES_FOUND_AGAIN else self._failures).append(
+                error(code, message, self._reading.place, remedy).about(own.get("part", ""))
+            )
         elif code in _LASTING_FINDINGS:
             self._reading.warn(code, message)
-        elif code == "precision-assumed" and not self._records_leeway:
+        elif code == "precision-assumed" and not self._has_verdict:
             self._reading.in_force["leeway"] = ASSUMED_LEEWAY**2
 
     def _read_point(self, name: str, own: _Properties) -> None:
