@@ -214,6 +214,10 @@ def test_one_long_row_does_not_widen_the_others(text):
     assert len(file.sightings) > 1000 and peak < 20e6  # padded, the rows alone would take 131 MB
 
 
+def test_a_cell_padded_with_thousands_of_spaces():
+    assert list(read_text(f"name,N,E\n{' ' * 50_000}A,1,2", "a.csv").points.name) == ["A"]
+
+
 @pytest.mark.parametrize("limit", ["MOST_BYTES", "MOST_LINES", "MOST_CELLS"])
 def test_a_table_past_a_limit_is_refused(limit, monkeypatch):
     monkeypatch.setattr(delimited, limit, 2)

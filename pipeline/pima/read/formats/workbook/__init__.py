@@ -78,7 +78,7 @@ def _sheets_to_use(reading: Reading, sheets: list[Sheet]) -> list[tuple[Sheet, H
     if hidden:
         reading.warn("not-used", f"Not used: hidden sheets ({_names(hidden)}).", "Unhide any that is needed.")
     rows = [(sheet.grid, row) for sheet in others for row in sheet.grid.rows[:SEARCHED_ROWS]]
-    measured = next((grid for grid, row in rows if holds_measurements(row)), None)
+    measured = next((grid for grid, row in rows if holds_measurements(row, least=1)), None)
     message = f"Not used: sheets with no field book or control list ({_names(others)})."
     if not used:
         ask_for_columns(reading, "The workbook was not used: no sheet shows a field book or control list.", measured)

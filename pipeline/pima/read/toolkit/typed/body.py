@@ -24,7 +24,7 @@ _NOTE = r"(?:notes?|remarks?|n\.?b\.?|\w+ by)(?![^ :\t])|[^\t:]*[^\t:\d]:(?!\S)"
 _STATION = r"@|at\b|inst|theod|t\.?s\.? |set ?up|sta(?:tion)?\b|stn\b|occ|obs|from\b|h\.?i\b|i\.?h\b|h(?:eigh)?t"
 # Most rows match this, and need no closer look. Its cells are joined by tabs.
 _ORDINARY = re.compile(
-    rf"(?!\s*(?:#|{TOTAL}|{FOOTING}|{_NOTE}|{_STATION}))(?:.*\t) *[-+]?\d", re.IGNORECASE | re.DOTALL
+    rf"(?!\s*+(?:#|{TOTAL}|{FOOTING}|{_NOTE}|{_STATION}))(?:.*\t) *[-+]?\d", re.IGNORECASE | re.DOTALL
 )
 _MAY_BE_STATION = re.compile(_STATION, re.IGNORECASE)
 _NOTE_LABEL = re.compile(_NOTE, re.IGNORECASE)

@@ -20,9 +20,9 @@ PLAIN_CHARACTERS = str.maketrans(
     | dict.fromkeys("\xa0\u202f\u2009", " ")
     | {"\u200b": ""}
 )
-NUMERIC = re.compile(r"\s*[-+−–]?\s*[.,]?\d")
+NUMERIC = re.compile(r"\s*+[-+−–]?\s*+[.,]?\d")
 _ANGLE = re.compile(
-    r"\d{1,3}(?:[°º] ?| )[0-5]?\d(?:['′] ?| )[0-5]?\d(?:[.,]\d+)?[\"″]?|(?:\d{3}|[4-9]\d|0)([:-])\d\d\1\d\d"
+    r"\d{1,3}(?:[°º] ?| )[0-5]?\d(?:['′] ?| )[0-5]?\d(?:[.,]\d+)?[\"″]?|(?:\d{3}|[4-9]\d|0)([:-])\d\d\1\d\d(?:\.\d+)?"
 )
 _MEASUREMENT = re.compile(r"[-+−]?(?:\d[\d ,]*[.,]\d+|\d{4,8}) ?(?:m|ft)?[NE]?")
 _COMMENT = re.compile(r"^ *#.*", re.MULTILINE)

@@ -48,15 +48,19 @@ def station_heading(row: Row, line: int, sighted: Container[str]) -> StationHead
 
 
 def is_particular(row: Row) -> bool:
-    return bool(_HEIGHT.search("\t".join(filled_cells(row))))
+    return bool(_HEIGHT.search(_text_of(row)))
 
 
 def with_particulars(heading: StationHeading, row: Row) -> StationHeading:
     """With the instrument's height and the page, where the row gives them."""
-    text = "\t".join(filled_cells(row))
+    text = _text_of(row)
     if height := _HEIGHT.search(text):
         heading = replace(heading, instrument_height=f"{height[2]} {height[3] or height[1] or ''}".strip())
     return replace(heading, page=page[1]) if (page := _PAGE.search(text)) else heading
+
+
+def _text_of(row: Row) -> str:
+    return " ".join(" ".join(row).split())
 
 
 def without_label(name: str) -> str:
