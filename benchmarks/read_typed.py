@@ -14,11 +14,11 @@ FACES = "Station,FL,FR,Distance"
 WIDEST_SHEET = 16_384
 
 
-def shots(count):
+def shots(count, a_setup=50):
     draw = random.Random(1).randrange
     for k in range(count):
         angles = f"{draw(360)} {draw(60):02} {draw(60):02},{draw(85, 95)} {draw(60):02} {draw(60):02}"
-        yield f"S{k // 50},P{k},{angles},{draw(5000, 500_000) / 1000},1.5,1.6"
+        yield f"S{k // a_setup},P{k},{angles},{draw(5000, 500_000) / 1000},1.5,1.6"
 
 
 def both_faces(count):
@@ -52,7 +52,6 @@ BOOKS = {
     "The same, with one row of 16,384 cells": lambda path: write_text(
         path, [HEADER, "S0,Q,0 00 00" + "," * WIDEST_SHEET], shots(40_000)
     ),
-    "CSV, 1,000,000 shots": lambda path: write_text(path, [HEADER], shots(1_000_000)),
     "CSV at the limit of lines": lambda path: write_text(path, [HEADER], shots(delimited.MOST_LINES - 1)),
     "CSV, 100,000 rows of both faces under station headings": lambda path: write_text(
         path, [FACES], both_faces(100_000)
@@ -68,3 +67,8 @@ if __name__ == "__main__":
             write(book)
             seconds, megabytes = pima("inspect", book)
             print(f"{title} ({book.stat().st_size / 1e6:.0f} MB): {seconds:.1f} s, {megabytes:.0f} MB", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        write_text(Path(folder, "book.csv"), [HEADER, "S0,RO,0 00 00"], shots(500_000, a_setup=500_000))
+        write_text(Path(folder, "control.csv"), ["name,north,east,height", "S0,0,0,0", "RO,100,0,0"])
+        seconds, megabytes = pima("run", folder, "--formats", "csv")
+        print(f"Computing 500,000 shots: {seconds:.1f} s, {megabytes:.0f} MB")

@@ -14,7 +14,7 @@ from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_co
 
 # Memory follows the cells, and these keep it within what benchmarks/read_typed.py measures.
 MOST_BYTES = 100_000_000
-MOST_LINES = 2_000_000
+MOST_LINES = 1_200_000  # a full worksheet, and some over
 MOST_CELLS = 20_000_000
 
 _DELIMITERS = ",;\t|"
