@@ -28,7 +28,6 @@ FAULTS = [
     (BOOK, "K9,K10,", "K9,K1O,", ["line 12", '"K1O"']),
     (BOOK, "TWIGA,NYOKA", "TWIGA,NYOKKA", ["line 19", '"NYOKKA"']),
     (BOOK, "K11,TWIGA", "K11,TWGA", ["line 16", '"TWGA"']),
-    (BOOK, "K11,K10,", "X1,X2,10 00 00,50,4\nK11,K10,", ["line 15", "X1 and X2", "connects"]),
     (CONTROL, "TWIGA", "TWIGGA", ["TWIGA", "TWIGGA"]),
     (CONTROL, "NYOKA", "DONGA,26594.63,686431.52\nNYOKA", ["control.csv line 3", "control.csv:2", "twice"]),
     (CONTROL, "NYOKA,23857.59,682214.04\nTWIGA,28162.86,685828.56\n", "", ["too little control", "fixed_bearing"]),
@@ -44,6 +43,12 @@ def test_fault_is_refused(name, old, new, words):
     with pytest.raises(pima.Refusal) as refused:
         compute_texts(edited(fixture_texts(), name, old, new))
     assert [word for word in words if word not in str(refused.value)] == []
+
+
+def test_work_that_nothing_connects_is_named():
+    result = compute_texts(edited(fixture_texts(), BOOK, "K11,K10,", "X1,X2,10 00 00,50,4\nK11,K10,"))
+    assert any("line 15: X1 and X2" in str(own) and "connects" in own.message for own in result.findings)
+    assert result.status != "passed"
 
 
 def test_a_grid_needs_control():

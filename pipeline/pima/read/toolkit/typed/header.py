@@ -247,7 +247,9 @@ def _heads_a_table(rows: list[Row], header: Header) -> bool:
     if header.complete and all(heading.quantity for heading in headed) and not is_comment(own):
         return True
     columns = [h.column for h in headed if h.measure is not Measure.TEXT or not header.complete]
-    valued = [row for row in below if row[1:] and any(_VALUE.fullmatch(row[c].strip()[:60]) for c in columns if c < len(row))]
+    valued = [
+        row for row in below if row[1:] and any(_VALUE.fullmatch(row[c].strip()[:60]) for c in columns if c < len(row))
+    ]
     valued = valued or ([row for row in below if holds_measurements(row, least=1)] if header.complete else [])
     if header.workable and not header.complete:  # station headings and names take up rows of their own
         return 4 * len(valued) >= len(below)
