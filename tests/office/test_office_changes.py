@@ -41,7 +41,7 @@ def test_the_offices_control_arriving_late_mends_only_the_jobs_that_lacked_it(of
     put(office.inbox, {"raw.csv": MANUAL["fieldbook.csv"], "other.csv": "station,target,bearing,distance\nA,P,0 0 0,5"})
     put(office.inbox / "own", MANUAL)
     with watching(office):
-        wait_for(lambda: state(office, "raw") == state(office, "own") == "passed" and numbers(office, "other"))
+        wait_for(lambda: state(office, "own") == "passed" and numbers(office, "raw") and numbers(office, "other"))
         put(office.root, {"control.csv": MANUAL["control.csv"]})
         wait_for(lambda: numbers(office, "raw") == [1, 2])
     put(office.root, {"office.toml": "nonsense = 1"})

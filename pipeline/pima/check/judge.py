@@ -7,6 +7,7 @@ from pima.check.comparisons import compare_unused
 from pima.check.datum import free_datum, released_control
 from pima.check.evidence.gather import acceptances, parts_of
 from pima.check.instrument import compare_with_instrument
+from pima.check.levelling import close_level_lines
 from pima.check.names import NameCheck
 from pima.check.own_results import own_lists_held, own_results_held
 from pima.check.precisions import precision_findings
@@ -30,6 +31,7 @@ def judge(
     name_findings = NameCheck(job, outcome, adjustment.start.two_way).findings()
     residuals, doubted = with_reliability(outcome), doubts(job, outcome)
     verdicts, traverse_findings = judge_traverses(job, survey, traverses, adjusted.places)
+    level_lines, level_findings = close_level_lines(job, outcome)
     instrument_checks, instrument_findings = compare_with_instrument(job, survey, adjusted)
     evidence, evidence_findings = _evidence(job, blunders, outcome, traverses, doubted)
     spoilt = {own.part for own in blunders.findings if own.severity is Severity.ERROR}
@@ -37,6 +39,7 @@ def judge(
         [doubt.finding for doubt in doubted if doubt.needs_datum],
         blunders.findings,
         traverse_findings,
+        level_findings,
         # Until a blunder is mended, what the misfit leaves unproved is beside the point.
         [own for own in evidence_findings if not any(own.part and own.part in failed for failed in spoilt)],
         acceptances(job),
@@ -58,6 +61,7 @@ def judge(
         lines=outcome.lines,
         statistics=outcome.statistics,
         traverses=verdicts,
+        level_lines=level_lines,
         suspects=blunders.suspects,
         what_ifs=blunders.what_ifs,
         control_tests=blunders.control_tests,

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pima.model.findings import Finding
+from pima.model.levelling import LevelLine
 from pima.model.table import Bools, Floats, Ints, Table, Texts, flags, floats, ints, texts
 from pima.model.units import METRE, LengthUnit
 
@@ -228,6 +229,7 @@ class FieldFile:
     setups: int = 0  # station records, as the file counts them
     covariances: Covariances = field(default_factory=Covariances.of)
     parcels: tuple[Outline, ...] = ()
+    level_lines: tuple[LevelLine, ...] = ()
     pairs: GridPairs = field(default_factory=GridPairs.of)
     length_unit: LengthUnit = METRE
     is_plan: bool = False  # a lodged plan: its joins and its coordinate list must agree

@@ -9,6 +9,7 @@ import numpy as np
 from pima.model.cadastre import Cadastre
 from pima.model.findings import Finding
 from pima.model.job import Job
+from pima.model.levelling import ClosedLevelLine
 from pima.model.observations import Kind, Survey, TapedLines
 from pima.model.table import Bools, Floats, Ints, Places, Table, Texts, floats, ints, texts
 from pima.model.traverse import TraverseVerdict
@@ -218,6 +219,7 @@ class Result:
     lines: RelativeLines
     statistics: tuple[Statistics, ...]  # the plan's first
     traverses: tuple[TraverseVerdict, ...] = ()
+    level_lines: tuple[ClosedLevelLine, ...] = ()
     suspects: tuple[Suspect, ...] = ()
     what_ifs: tuple[WhatIf, ...] = ()
     control_tests: tuple[ControlTest, ...] = ()

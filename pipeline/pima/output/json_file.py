@@ -14,6 +14,7 @@ from pima.model.traverse import TraverseVerdict
 from pima.model.verdict import Evidence
 from pima.output.headline import check_marks, height_marks
 from pima.output.json_cadastre import cadastre_records
+from pima.output.json_levels import level_records
 from pima.output.records import Columns, determined, line_columns, observation_columns, rows_of
 from pima.version import __version__
 
@@ -60,6 +61,7 @@ def summary(result: Result) -> dict[str, Any]:
         "without_suspects": [_what_if(own, result.survey.marks.names) for own in result.what_ifs],
         "control_tests": [asdict(test) for test in result.control_tests],
         "traverses": [traverse_record(verdict, result.survey.marks.names) for verdict in result.traverses],
+        "level_lines": level_records(result),
         "method": job.settings.adjustment.method,
         **cadastre_records(result.cadastre),
         "checks": [_check(check) for check in result.checks],

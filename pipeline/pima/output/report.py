@@ -13,51 +13,10 @@ from pima.model.results import Result
 from pima.output import pdf
 from pima.output.layout import Sheet
 from pima.output.plan_view import plan_view
-from pima.output.sheets import (
-    adjustment,
-    bearings,
-    checking,
-    coordinates,
-    diagram,
-    files,
-    front,
-    heights,
-    instrument,
-    opening,
-    parcels,
-    reductions,
-    suspects,
-    transformation,
-    traverses,
-)
+from pima.output.sheets import front, opening
+from pima.output.sheets.order import SHEETS
 from pima.resources import resource
 from pima.version import __version__
-
-# In the order of the file. A builder gives None where its sheet has nothing to show.
-_SHEETS = (
-    front.surveyors_report,
-    front.index,
-    coordinates.coordinate_list,
-    opening.findings,
-    suspects.suspects,
-    files.field_files,
-    bearings.datum_joins,
-    transformation.transformation,
-    diagram.working_diagram,
-    reductions.rounds,
-    reductions.distances,
-    bearings.bearing_sheets,
-    traverses.traverse_sheets,
-    traverses.comparisons,
-    adjustment.least_squares,
-    heights.heights,
-    heights.side_shots,
-    instrument.instrument_comparison,
-    parcels.boundaries,
-    parcels.consistency,
-    parcels.areas,
-    checking.checking_sheet,
-)
 
 
 def pdf_obstacle() -> str:
@@ -97,7 +56,7 @@ class Report:
         image = (
             f"data:{job.letterhead[0]};base64,{base64.b64encode(job.letterhead[1]).decode()}" if job.letterhead else ""
         )
-        sheets: list[Sheet] = [sheet for build in _SHEETS if (sheet := build(result))]
+        sheets: list[Sheet] = [sheet for build in SHEETS if (sheet := build(result))]
         self._environment.globals |= {
             "title": result.job.title,
             "status": result.status.value,

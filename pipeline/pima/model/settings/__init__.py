@@ -9,6 +9,7 @@ from pima.model.settings.corrections import Setup as Setup
 from pima.model.settings.files import FileSettings as FileSettings
 from pima.model.settings.files import Units as Units
 from pima.model.settings.files import names_file as names_file
+from pima.model.settings.levelling import Levelling
 from pima.model.settings.values import NotNegative, Positive, Section, Text, Word, as_word
 from pima.model.standards import ORDINARY_RATIO, STANDARDS, Standard
 from pima.model.units import LENGTH_UNITS as LENGTH_UNITS
@@ -247,6 +248,7 @@ class Settings(Section):
     archived_control: tuple[ArchivedControl, ...] = ()
     exclude: tuple[Exclude, ...] = ()
     accept: tuple[Accept, ...] = ()
+    levelling: Levelling = Field(default_factory=Levelling)
     tape: Tape = Field(default_factory=Tape)
     parcel: tuple[ParcelEntry, ...] = ()
     plan_join: tuple[PlanJoin, ...] = ()

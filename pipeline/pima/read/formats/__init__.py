@@ -106,7 +106,13 @@ def _code_page_doubt(source: Source, file: FieldFile) -> list[Finding]:
         return []
     names = sorted(
         n
-        for n in {*file.sightings.station, *file.sightings.target, *file.points.name, *file.pairs.name}
+        for n in {
+            *file.sightings.station,
+            *file.sightings.target,
+            *file.sightings.backsight,
+            *file.points.name,
+            *file.pairs.name,
+        }
         if not n.isascii()
     )
     message = f"The file is not UTF-8, so names such as {listing(names[:3])} were read as Western European text."

@@ -48,7 +48,25 @@ def _unrecognised(source: Source, folder: Folder) -> Finding:
     suffix = source.name.rpartition(".")[2].lower()
     if ".toml" in source.name.lower():
         return unused_job_file(source.name)
-    if suffix in ("csv", "xls", "xlsx", "gsi", "sdr", "raw", "rw5", "fbk", "jxl", "m5", "dat", "gt6", "gt7", "gkf"):
+    if suffix in (
+        "csv",
+        "xls",
+        "xlsx",
+        "gsi",
+        "sdr",
+        "raw",
+        "rw5",
+        "fbk",
+        "jxl",
+        "m5",
+        "dat",
+        "gt6",
+        "gt7",
+        "gkf",
+        "idx",
+        "job",
+        "are",
+    ):
         return warning("not-used", f"Not used. {unknown.message}", source.name, unknown.remedy)
     if _looks_like_survey_data(source):
         message = f"Not used, though it looks like survey data. {unknown.message}"

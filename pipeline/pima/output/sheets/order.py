@@ -1,0 +1,47 @@
+"""The sheets of the computation file."""
+
+from pima.output.sheets import (
+    adjustment,
+    bearings,
+    checking,
+    coordinates,
+    diagram,
+    files,
+    front,
+    heights,
+    instrument,
+    levels,
+    opening,
+    parcels,
+    reductions,
+    suspects,
+    transformation,
+    traverses,
+)
+
+# In the order of the file. A builder gives None where its sheet has nothing to show.
+SHEETS = (
+    front.surveyors_report,
+    front.index,
+    coordinates.coordinate_list,
+    opening.findings,
+    suspects.suspects,
+    files.field_files,
+    bearings.datum_joins,
+    transformation.transformation,
+    diagram.working_diagram,
+    reductions.rounds,
+    reductions.distances,
+    bearings.bearing_sheets,
+    traverses.traverse_sheets,
+    traverses.comparisons,
+    adjustment.least_squares,
+    levels.level_sheets,
+    heights.heights,
+    heights.side_shots,
+    instrument.instrument_comparison,
+    parcels.boundaries,
+    parcels.consistency,
+    parcels.areas,
+    checking.checking_sheet,
+)
