@@ -191,11 +191,13 @@ def test_only_keyed_coordinates_are_control():
     assert np.isnan(file.points.height).all() and file.unused
 
 
-def test_digital_level_is_named():
+def test_a_level_shares_a_file_with_a_total_station():
     staff = "410001+?......1\n110002+00000BM1 32...8+02400000 331.08+00143000\n"
-    assert refused(staff).code == "digital-level"
+    assert refused(staff).code == "no-observations"
+    staff += "110003+00000BM2 32...8+02400000 332.08+00043000\n110004+00000BM2 83..08+00100000\n"
     mixed = read_text(GSI8 + staff)
-    assert "digital-level" in codes(mixed) and "BM1" not in mixed.sightings.target
+    assert len(mixed.sightings) == len(read_text(GSI8).sightings) + 1 and "BM2" not in mixed.points.name
+    assert mixed.sightings.height_difference[-1] == pytest.approx(1.0)
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,7 @@ def test_damage_is_named():
     assert refused(SAMPLE[: SAMPLE.index("49.800") + 4]).code == "cut-short"
     assert refused("".join(lines[:3])).code == "no-observations"
     assert refused(SAMPLE.replace("80.000 m", "8O.000 m")).source == "sample:14"
-    assert refused(numbered([point("BM", "", "Rb 1.234 m", "HD 20 m")])).code == "digital-level"
+    assert refused(numbered([point("BM", "", "Rb 1.234 m", "HD 20 m")])).code == "no-observations"
     assert "lines-missing" in codes(read_text("".join(lines[:12] + lines[13:])))
 
 

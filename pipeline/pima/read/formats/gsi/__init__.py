@@ -1,4 +1,4 @@
-"""Leica GSI-8 and GSI-16, as written by Leica and Wild total stations and by makes that copy them."""
+"""Leica GSI-8 and GSI-16, from Leica and Wild total stations and digital levels, and makes that copy them."""
 
 import re
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from pima.model.field import FieldFile, Origin, Sightings
 from pima.model.findings import listing, refusal
 from pima.model.table import Bools, Floats
+from pima.read.formats.gsi.levels import level_records, read_levels
 from pima.read.formats.gsi.setups import FreeStations, setup_numbers, split_at_moves, split_at_new_heights
 from pima.read.formats.gsi.sightings import (
     codes,
@@ -28,15 +29,15 @@ from pima.read.formats.gsi.stations import (
     stations_on_sightings,
 )
 from pima.read.formats.gsi.units import Values
-from pima.read.formats.gsi.words import CODE_FIELDS, HEADING, REMARKS, Word, Words
+from pima.read.formats.gsi.words import CODE_FIELDS, HEADING, REMARKS, STAFF_READINGS, Word, Words
 from pima.read.toolkit.leica import on_leica_scale
+from pima.read.toolkit.levels.differences import with_levels
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 
 NAME = "Leica GSI"
 
 _RECORD = re.compile(rf"\s*\*?(?:{HEADING}.{{7,17}}\s{HEADING}|[14]1[\d.]{{4}}[+-](?:\S{{8}}|\S{{16}})\s*$)", re.ASCII)
-_STAFF_READINGS = (*range(330, 337), 374, *range(390, 393), *range(571, 575))
 # Serial number, date, time, signal strength, weather, software versions, job and operator.
 _HOUSEKEEPING = {12, 17, 18, 19, 52, 53, *range(520, 570), *range(590, 600), *range(910, 920)}
 _KEYED_MODE = ord("1")
@@ -62,8 +63,9 @@ def recognises(source: Source) -> bool:
 
 def read(reading: Reading) -> FieldFile:
     words = Words(reading)
-    is_level = _levelling_lines(words, reading)
+    is_level = level_records(words)
     values = Values(words, reading)
+    levels = read_levels(values, is_level, reading)
     lines = _sort_lines(values, is_level, reading)
     _report_other_words(words, is_level, reading)
     _warn_if_cut_between_words(words, reading)
@@ -71,6 +73,9 @@ def read(reading: Reading) -> FieldFile:
 
     rows = np.flatnonzero(lines.sighting)
     setups, is_station_code = _recorded_setups(values, lines, reading)
+    if levels and not len(rows):
+        _report_codes(words, lines.code, reading)
+        return with_levels(reading.finish(NAME), levels)
     if not (len(rows) or reading.points):
         remedy = "Export the job again, with its measurements."
         raise refusal(
@@ -89,7 +94,7 @@ def read(reading: Reading) -> FieldFile:
     sightings = without_marker_heights(sightings, reading)
     sightings = with_height_differences(sightings, values[Word.HEIGHT_DIFFERENCE][rows], reading)
     ties = Sightings.from_rows(free.ties, file=reading.source.name, implied=True, face=1)
-    return reading.finish(NAME, _with_ties(sightings, _with_stations(ties, setups)))
+    return with_levels(reading.finish(NAME, _with_ties(sightings, _with_stations(ties, setups))), levels)
 
 
 def _with_ties(sightings: Sightings, ties: Sightings) -> Sightings:
@@ -104,22 +109,6 @@ def _with_ties(sightings: Sightings, ties: Sightings) -> Sightings:
 def _unused(what: str, rows: Bools, reading: Reading) -> None:
     for reading.line in (np.flatnonzero(rows) + 1).tolist():
         reading.unused(what)
-
-
-def _levelling_lines(words: Words, reading: Reading) -> Bools:
-    is_level = words.has_any(*_STAFF_READINGS)
-    # A level opens each line of levels with a code block such as ?......1.
-    for row in np.flatnonzero(words[Word.CODE].present):
-        is_level[row] |= words[Word.CODE].texts[row].startswith("?..")
-    if is_level.any():
-        reading.line = int(is_level.argmax()) + 1
-        remedy = "Enter the height differences in a field book, in a height_difference column."
-        if not (words.has_any(Word.CIRCLE, Word.ZENITH) & ~is_level).any():
-            message = "This GSI file is from a digital level. Pima does not reduce staff readings."
-            raise refusal("digital-level", message, reading.place, remedy)
-        reading.warn("digital-level", "Part of this file is from a digital level, and is not used.", remedy)
-        _unused("digital level records", is_level, reading)
-    return is_level
 
 
 def _sort_lines(values: Values, is_level: Bools, reading: Reading) -> Lines:
@@ -166,7 +155,7 @@ def _warn_if_cut_between_words(words: Words, reading: Reading) -> None:
     if words.length < 2:
         return
     before, last = ({index for index, column in words.columns.items() if column.present[row]} for row in (-2, -1))
-    if last and last < before:
+    if last and last < before and not words.has_any(*STAFF_READINGS)[-2]:
         reading.line = words.length
         message = "The last line has no line end and fewer words than the one before: the file may be cut short."
         reading.warn("cut-short", message, "Copy it from the instrument again.")

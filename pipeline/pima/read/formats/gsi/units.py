@@ -7,14 +7,14 @@ import numpy as np
 from pima.model.angles import ARCSEC, DEGREE, GON, MIL, TURN
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, METRE, AngleUnit
-from pima.read.formats.gsi.words import Bytes, Word, Words
+from pima.read.formats.gsi.words import STAFF_READINGS, Bytes, Word, Words
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue
 
 _ANGLES = (Word.CIRCLE, Word.ZENITH, Word.CIRCLE_TURN)
-_LENGTHS = (Word.SLOPE_DISTANCE, Word.DISTANCE, Word.HEIGHT_DIFFERENCE, Word.PRISM, *range(81, 89))
+_LENGTHS = (Word.SLOPE_DISTANCE, Word.DISTANCE, Word.HEIGHT_DIFFERENCE, Word.PRISM, *range(81, 89), *STAFF_READINGS)
 # Words that an export writes alike, the closest kin first.
-_KINDRED = ((31, 32, 33), (81, 82, 83), (84, 85, 86), (87, 88), tuple(range(81, 89)))
+_KINDRED = ((31, 32, 33), (81, 82, 83), (84, 85, 86), (87, 88), STAFF_READINGS, tuple(range(81, 89)))
 
 # What the last digit is worth, by unit code.
 _METRES = {"0": 1e-3, "6": 1e-4, "8": 1e-5}

@@ -43,8 +43,15 @@ class Word(IntEnum):
     STATION_HEIGHT = 86
     TARGET_HEIGHT = 87
     INSTRUMENT_HEIGHT = 88
+    BACK = 331
+    FORE = 332
+    INTERMEDIATE = 333
+    SETTING_OUT = 334
+    SECOND_BACK = 335
+    SECOND_FORE = 336
 
 
+STAFF_READINGS = tuple(word for word in Word if word >= Word.BACK)
 CODE_FIELDS = range(42, 50)
 REMARKS = range(71, 80)
 # Format files are typed by hand, and some give a word too few or too many flags.

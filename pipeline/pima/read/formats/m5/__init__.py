@@ -1,12 +1,14 @@
-"""The M5 format of Zeiss Elta and Trimble 3300, 3600 and M3 total stations."""
+"""The M5 format of Zeiss Elta and Trimble 3300, 3600 and M3 total stations, and of DiNi levels."""
 
 from itertools import pairwise
 
 from pima.model.field import FieldFile
 from pima.model.findings import refusal
+from pima.read.formats.m5.levels import level_records, read_levels
 from pima.read.formats.m5.records import MARKER, Record, name_points, parse
 from pima.read.formats.m5.stationings import find_stationings
 from pima.read.formats.m5.survey import Survey
+from pima.read.toolkit.levels.differences import with_levels
 from pima.read.toolkit.own_answers import Ray, axes_are_swapped, confirm_scales, sighted_rays, swap_axes
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.recalled_points import note_unsighted_points
@@ -14,7 +16,6 @@ from pima.read.toolkit.source import Source
 
 NAME = "Trimble/Zeiss M5"
 
-_STAFF_READINGS = ("R", "Rb", "Rf", "Rz", "Lr", "Lv", "Lz")
 _X_AXIS = {"1": "north", "2": "east"}  # by the START block's setting 05
 
 
@@ -28,6 +29,9 @@ def recognises(source: Source) -> bool:
 
 def read(reading: Reading) -> FieldFile:
     records = _records(reading)
+    of_level = level_records(records)
+    levels, level_lines = read_levels(of_level, reading), {record.line for record in of_level}
+    records = [record for record in records if record.line not in level_lines]
     name_points(records, reading)
     survey, stationings = Survey(reading), find_stationings(records)
     at = 0
@@ -38,13 +42,13 @@ def read(reading: Reading) -> FieldFile:
             survey.record(records[at])
         at += len(stationing.records) if stationing else 1
     survey.finish()
-    if not (reading.sightings or reading.points):
+    if not (reading.sightings or reading.points or levels):
         message = "This M5 file holds no sightings or grid coordinates. It may be cut short."
         raise refusal("no-observations", message, reading.source.name, "Export the job again, with its measurements.")
     _settle_axes(records, survey.rays, reading)
     confirm_scales(reading, survey.scales)
     note_unsighted_points(reading)
-    return reading.finish(NAME)
+    return with_levels(reading.finish(NAME), levels)
 
 
 def _records(reading: Reading) -> list[Record]:
@@ -58,13 +62,6 @@ def _records(reading: Reading) -> list[Record]:
 
     reading.each_line(read_line)
     _warn_of_gaps(records, reading)
-    if level := next((record for record in records if record.has(*_STAFF_READINGS)), None):
-        reading.line = level.line
-        remedy = "Enter the height differences in a field book, in a height_difference column."
-        if not any(record.has("Hz") for record in records):
-            message = "This M5 file is from a digital level. Pima does not reduce staff readings."
-            raise refusal("digital-level", message, reading.place, remedy)
-        reading.warn("digital-level", "Part of this file is from a digital level, and is not used.", remedy)
     return [record for record in records if _is_usable(record, reading)]
 
 
@@ -72,9 +69,7 @@ def _is_usable(record: Record, reading: Reading) -> bool:
     reading.line = record.line
     if record.faulty:
         reading.unused("records that the instrument marked as faulty or repeated")
-    elif record.has(*_STAFF_READINGS):
-        reading.unused("digital level records")
-    return not (record.faulty or record.has(*_STAFF_READINGS))
+    return not record.faulty
 
 
 def _warn_of_gaps(records: list[Record], reading: Reading) -> None:

@@ -175,6 +175,8 @@ class _Body:
             if re.fullmatch(r"#\d\S*", cells[0]) and self._has_values(row):
                 self.reading.warn("comment-row", "A row that starts with # is a comment.", "Rename a point so named.")
             return "comments"
+        if self.header.kind is Kind.LEVELS:  # its sums are known by the readings above them
+            return "notes" if cells in self.titles else ""
         label = next((cell for cell in cells if not NUMERIC.match(cell)), "")
         label = label if label == cells[0] or label in (cell_at(row, column) for column in self.name_columns) else ""
         if is_total(label) and not self._has_both_ends(row):

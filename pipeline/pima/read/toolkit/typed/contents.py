@@ -4,7 +4,9 @@ from collections import Counter
 from dataclasses import replace
 
 from pima.model.field import FieldFile, GridPairs, Points, Sightings
+from pima.model.levelling import LevelLine
 from pima.model.units import LengthUnit
+from pima.read.toolkit.levels.differences import with_levels
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.body import tables_in
 from pima.read.toolkit.typed.control import read_control
@@ -12,6 +14,7 @@ from pima.read.toolkit.typed.fieldbook import read_fieldbook
 from pima.read.toolkit.typed.grid import Grid
 from pima.read.toolkit.typed.header import Header, Kind
 from pima.read.toolkit.typed.layouts import one_row_a_sighting
+from pima.read.toolkit.typed.level_book import read_level_book
 from pima.read.toolkit.typed.marks import with_marks_joined
 from pima.read.toolkit.typed.pairs import read_pairs
 from pima.read.toolkit.typed.side_by_side import separate_tables
@@ -25,6 +28,7 @@ class Contents:
         self._sightings: list[Sightings] = []
         self._points: list[Points] = []
         self._pairs: list[GridPairs] = []
+        self._levels: list[LevelLine] = []
         self._corners: Counter[str] = Counter()
         self._layouts: dict[str, None] = {}
         self._units: dict[Kind, LengthUnit] = {}
@@ -40,6 +44,9 @@ class Contents:
                     self._units.setdefault(Kind.CONTROL, listed[1])
                 sightings, unit = read_fieldbook(table, sum(map(len, self._sightings)))
                 self._sightings.append(sightings)
+            elif table.header.kind is Kind.LEVELS:
+                lines, unit = read_level_book(table)
+                self._levels += lines
             elif table.header.kind is Kind.PAIRS:
                 pairs, unit = read_pairs(table, self._corners)
                 self._pairs.append(pairs)
@@ -54,9 +61,10 @@ class Contents:
         reading.typed = True
         booked = f": {', '.join(self._layouts)}" if self._layouts else ""
         file = reading.finish(f"{_title(kinds)} ({container}){booked}", Sightings.concat(self._sightings))
-        units = [self._units[kind] for kind in (Kind.CONTROL, Kind.BOOK, Kind.PAIRS) if kind in kinds]
+        units = [self._units[kind] for kind in (Kind.CONTROL, Kind.BOOK, Kind.LEVELS, Kind.PAIRS) if kind in kinds]
         unit = units[0] if units else file.length_unit
-        return replace(file, points=Points.concat(self._points), pairs=GridPairs.concat(self._pairs), length_unit=unit)
+        file = replace(file, points=Points.concat(self._points), pairs=GridPairs.concat(self._pairs), length_unit=unit)
+        return with_levels(file, self._levels)
 
 
 def _title(kinds: list[Kind]) -> str:

@@ -10,6 +10,7 @@ from pima.model.field import MEASURED
 from pima.model.units import AngleUnit
 from pima.read.toolkit.typed.grid import NUMERIC, Row, filled_cells, holds_measurements
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.level_header import is_level_book
 from pima.read.toolkit.typed.stacked import may_be_headings, stacked_headings, with_signs
 from pima.read.toolkit.typed.station_labels import station_heading
 from pima.read.toolkit.typed.vocabulary import (
@@ -17,6 +18,7 @@ from pima.read.toolkit.typed.vocabulary import (
     BOOK_WORDS,
     CONTROL_WORDS,
     GRID_WORDS,
+    LEVEL_WORDS,
     PAIR_WORDS,
     TURNED,
     WEAK_CONTROL_WORDS,
@@ -30,6 +32,7 @@ OBSERVED = frozenset({*MEASURED, *TURNED, "horizontal_angle", "vertical", "eleva
 _PLAIN_NUMBER = re.compile(r"\s*[-+−]?\d[\d\s.,]*")
 _VALUE = re.compile(r"\s*[NS]?[\W_]*\d[\d\W]*[^\W\d]{0,6}\W*")
 _BOOK_NAME = re.compile(r"field|book|observ|travers", re.IGNORECASE)
+_BACKSIGHT = re.compile(r"b\W{0,2}s|back", re.IGNORECASE)
 _EVERYDAY_WORDS = frozenset({"from", "to", "at", "name", "point", "object", "back", "forward", "side", "course"})
 # No header is wider. Cells further right are treated as having no heading.
 _WIDEST = 300
@@ -37,6 +40,7 @@ _WIDEST = 300
 
 class Kind(StrEnum):
     BOOK = "Field book"
+    LEVELS = "Level book"
     CONTROL = "Control list"
     PAIRS = "Cassini and UTM points"
 
@@ -58,6 +62,8 @@ class Header:
         found = self.quantities
         if self.kind is Kind.BOOK:
             return ({"station", "target"} <= found or "line" in found) and bool(found & OBSERVED)
+        if self.kind is Kind.LEVELS:
+            return True
         if self.kind is Kind.PAIRS:
             return _has_pair(found, "cassini_") or _has_pair(found, "utm_")
         return "name" in found and (_has_pair(found) or "height" in found)
@@ -107,6 +113,8 @@ def header_at(rows: list[Row], at: int, name: str) -> Header | None:
     lower = [own[:_WIDEST] for own in rows[at + 1 : at + 4]]
     below = lower[0] if lower else ()
     book, book_height = _best_headings(row, lower, BOOK_WORDS)
+    if levels := _level_header(rows, at, book, name):
+        return levels
     control, control_height = _best_headings(row, lower, CONTROL_WORDS)
     if _is_book(book, control, name):
         return Header(Kind.BOOK, book, at, book_height, name)
@@ -115,6 +123,19 @@ def header_at(rows: list[Row], at: int, name: str) -> Header | None:
         return _over_signs(Header(Kind.PAIRS, pairs, at, pairs_height, name), rows)
     listed = Header(Kind.CONTROL, control, at, control_height, name)
     return _over_signs(listed, rows) if _is_control(control, name) else None
+
+
+def _level_header(rows: list[Row], at: int, book: tuple[Heading, ...], name: str) -> Header | None:
+    row, *lower = (own[:_WIDEST] for own in rows[at : at + 4])
+    if not any(_BACKSIGHT.search(" ".join(own)) for own in (row, *lower[:1])):
+        return None
+    headings, height = _best_headings(row, lower, LEVEL_WORDS)
+    is_title = not any(read_heading(0, cell, LEVEL_WORDS).quantity for cell in row) and not _BACKSIGHT.search(
+        "".join(row)
+    )
+    if is_title or not is_level_book(headings, book, rows[at + height : at + SEARCHED_ROWS]):
+        return None
+    return Header(Kind.LEVELS, headings, at, height, name)
 
 
 def _heads_on_its_own(rows: list[Row], name: str) -> bool:

@@ -129,6 +129,34 @@ CONTROL_WORDS = _by_word(
     role="role",
 )
 
+STAFF_COLUMNS = ("staff_back", "staff_inter", "staff_fore")
+OWN_WORKING = ("rise", "fall", "reduced_level", "collimation")
+_BACK, _FORE = "bs backsight backsights back", "fs foresight foresights fore forward foreward frontsight"
+_INTER = "is inter int intermediate intermediates intersight intermediatesight intermediatesights intsight"
+LEVEL_WORDS = _by_word(
+    staff_back=_BACK + _either_order(_BACK, "staff"),
+    staff_inter=_INTER + _either_order(_INTER, "staff"),
+    staff_fore=_FORE + _either_order(_FORE, "staff"),
+    rise="rise rises risefall riseorfall",
+    fall="fall falls",
+    reduced_level="rl reducedlevel reducedlevels redlevel level levels elevation elev height"
+    + _joined("initial provisional unadjusted", "rl level reducedlevel"),
+    collimation="hi hpc hoc hc hofc hofi collimation collimationlevel collimationheight instrumentheight"
+    + _joined("heightof htof", "collimation instrument planeofcollimation"),
+    name="name point pt station stn sta mark peg to target no number id position location"
+    + _joined("staff", "station position at point"),
+    description="remarks remark description desc notes note comments comment",
+    back_length=_either_order(_BACK, "distance dist length"),
+    fore_length=_either_order(_FORE, "distance dist length"),
+    distance="distance distances dist length",
+    chainage="chainage chainages ch chain" + _joined("cumulative cum running total", "distance dist"),
+    **{"from": "from"},
+)
+WEAK_LEVEL_WORDS = frozenset(
+    {"no", "number", "id", "position", "location", "station", "stn", "sta", "level", "levels", "elevation", "height"}
+    | {"description", "desc", "notes", "note", "comments", "comment"}
+)
+
 _GRIDS = {"cassini": "cassini cass cassinisoldner", "utm": "utm"}
 GRID_WORDS = frozenset(" ".join(_GRIDS.values()).split())
 PAIR_WORDS = {
@@ -203,7 +231,8 @@ _MEASURES = {
     Measure.ANGLE: "direction horizontal_angle angle bearing zenith vertical elevation_angle elevation "
     + " ".join(TURNED),
     Measure.LENGTH: "slope_distance distance height_difference dh delta_north delta_east delta_height level_length "
-    "instrument_height target_height offset_along offset_right offset_up prism_constant north east x y height"
+    "instrument_height target_height offset_along offset_right offset_up prism_constant north east x y height "
+    + " ".join((*STAFF_COLUMNS, *OWN_WORKING, "back_length", "fore_length", "chainage"))
     + _joined("cassini_ utm_", "north east x y"),
     Measure.AREA: _joined("cov_", "nn ee hh ne nh eh"),
     Measure.RATIO: _joined("corr_", "ne nh eh") + "distance_ppm slope_distance_ppm latitude longitude",

@@ -1,0 +1,146 @@
+"""The columns of a level book, as one record a row."""
+
+import math
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from pima.model.table import Bools, Floats
+from pima.model.units import FOOT, METRE, LengthUnit
+from pima.read.toolkit.typed.level_header import LONGEST_STAFF
+from pima.read.toolkit.typed.level_totals import reading_rows
+from pima.read.toolkit.typed.numbers import Numbers
+from pima.read.toolkit.typed.spare_columns import report_spare
+from pima.read.toolkit.typed.table import TypedTable
+from pima.read.toolkit.typed.vocabulary import LEVEL_WORDS, STAFF_COLUMNS, WEAK_LEVEL_WORDS
+
+# The remark "BM1 on culvert" or "TBM 2 (RL 100.000)" opens with the point's name.
+_NAME_FIRST = re.compile(r"([A-Z][A-Z.]{0,5} ?\d[\w/.-]*|[A-Z.]*B\.?M\.?(?: [A-Z])?(?= *[,(=:;]))[\s,(=:;]+(.*?)\)?")
+_MARK = re.compile(r"[A-Z][ .]*\d|B\.?M\b")
+_INVERTED = re.compile(r"[\s,(]*\b(?:staff inverted|inverted(?: staff)?|inv\.? staff)\b\)?", re.IGNORECASE)
+_CHAINAGE = re.compile(r"(?:ch\.? *)?(?:(\d{1,4}) ?\+ ?(\d{2,3}(?:\.\d+)?)|(\d{1,7}(?:\.\d+)?)) ?m?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class LevelRow:
+    """In metres; a blank (NaN) was not booked."""
+
+    line: int
+    label: str
+    back_label: str  # where a row is a whole setup
+    remark: str
+    back: float
+    inter: float
+    fore: float
+    back_length: float
+    fore_length: float
+    distance: float
+    chainage: float
+    rise: float
+    level: float
+    collimation: float
+
+
+class LevelColumns:
+    def __init__(self, table: TypedTable) -> None:
+        if table.grid.delimiter.isspace() and table.grid.delimiter != "\t":
+            message = "The level book's columns are set apart by spaces, which do not show its empty cells."
+            raise table.bad_header(message, "Save it as CSV, or as a workbook.")
+        table.settle(table.headings, WEAK_LEVEL_WORDS)
+        if "from" in table and "name" not in table:
+            table.columns["name"] = table.columns.pop("from")
+        report_spare(table, LEVEL_WORDS, lambda heading: heading.is_worked or heading.word in WEAK_LEVEL_WORDS)
+        self.table = table.relaid(reading_rows(table))
+        self.table.columns = table.columns
+        self._numbers = Numbers(self.table, [table.reading.job.distance_unit])
+        self.unit = self._bare_unit()
+
+    def rows(self) -> list[LevelRow]:
+        table = self.table
+        labels, remarks = self._labels()
+        is_inverted = np.array([bool(_INVERTED.search(remark)) for remark in remarks], bool)
+        staff = [self._staff(quantity, is_inverted) for quantity in STAFF_COLUMNS]
+        lengths = [self._lengths(quantity) for quantity in ("back_length", "fore_length", "distance")]
+        for quantity, values in zip(("back_length", "fore_length", "distance"), lengths, strict=True):
+            table.refuse(values < 0, "The length {} is negative.", quantity=quantity)
+        rise, fall = self._working("rise"), np.abs(self._working("fall"))
+        rise = np.where(np.isnan(fall), rise, np.nan_to_num(rise) - fall)
+        own = [rise, self._working("reduced_level"), self._working("collimation")]
+        columns = (column.tolist() for column in (*staff, *lengths, self._chainages(), *own))
+        rows = zip(table.lines.tolist(), labels, table.names("from"), remarks, *columns, strict=True)
+        return [LevelRow(*row) for row in rows]
+
+    def _labels(self) -> tuple[list[str], list[str]]:
+        """A point is called by its name, else by its remark. A chainage is a better name than "centre line"."""
+        labels, remarks = [], []
+        table = self.table
+        columns = (*map(table.names, ("name", "description", "chainage")), table.cells("staff_inter"))
+        for name, remark, chainage, inter in zip(*columns, strict=True):
+            text = name or remark
+            bare = _INVERTED.sub("", text).strip(" ,")
+            named = _NAME_FIRST.fullmatch(bare[:200])
+            is_described = not name and re.search(r"\d", inter) and not _MARK.search(bare)
+            labels.append(chainage if chainage and (is_described or not bare) else named[1] if named else bare)
+            remarks.append(" ".join(filter(None, [text * (text != labels[-1]), remark * bool(name)])))
+        return labels, remarks
+
+    def _bare_unit(self) -> LengthUnit:
+        """Of the values whose heading names none."""
+        reading = self.table.cite()
+        stated = [self._numbers.stated_unit(quantity) for quantity in (*STAFF_COLUMNS, "reduced_level")]
+        if unit := next((own for own in stated if own and (own.is_foot or own is METRE)), None):
+            return unit
+        if unit := reading.job.distance_unit:
+            if unit is not METRE and not any(stated):
+                message = f"The staff readings are taken in the job's unit of distance ({unit.title})."
+                reading.note("unit-assumed", message, "If they are metres:", reading.file_lines('distance = "metre"'))
+            return unit
+        lines = reading.file_lines('distance = "foot"')
+        if self.table.mentions_feet:
+            reading.ask("The level book speaks of feet, but its columns name no unit.", f'{lines}  # or "metre"')
+        elif not any(stated):
+            reading.note("unit-assumed", "The staff readings are taken as metres.", "If they are feet:", lines)
+        return METRE
+
+    def _lengths(self, quantity: str, unit: LengthUnit | None = None, cells: list[str] | None = None) -> Floats:
+        values, bare = self._numbers.lengths(quantity, cells)
+        return values * np.where(bare, (unit or self.unit).metres, 1.0)
+
+    def _staff_unit(self) -> LengthUnit | None:
+        return next(filter(None, map(self._numbers.stated_unit, STAFF_COLUMNS)), None)
+
+    def _staff(self, quantity: str, is_inverted: Bools) -> Floats:
+        table, values = self.table, self._lengths(quantity, self._staff_unit())
+        remedy = 'Correct it. If the book is in millimetres, head its columns as in "BS (mm)".'
+        too_long = np.abs(values) > LONGEST_STAFF * FOOT.metres
+        table.refuse(too_long, "The reading {} is longer than any staff.", remedy, quantity)
+        if (unsigned := is_inverted & (values > 0)).any():
+            message = "Readings that are remarked as inverted were given a minus sign."
+            table.cite(unsigned).warn("inverted-staff", message, "Type the minus sign, or else reword the remark.")
+        return np.where(unsigned, -values, values)
+
+    def _working(self, quantity: str) -> Floats:
+        """These are only compared, so a word or a failed formula among them is no reason to refuse the book."""
+        cells = [
+            cell if re.fullmatch(r"[-+−–]? ?[\d., ]*\d ?(?:m|ft)?", cell) else "" for cell in self.table.cells(quantity)
+        ]
+        return self._lengths(quantity, self._staff_unit() if quantity in ("rise", "fall") else None, cells)
+
+    def _chainages(self) -> Floats:
+        values = []
+        for cell in self.table.cells("chainage"):
+            match = _CHAINAGE.fullmatch(cell)
+            if match and match[1]:  # 1+250 counts in thousands, and 12+50 in hundreds
+                values.append(int(match[1]) * 10 ** len(match[2].partition(".")[0]) + float(match[2]))
+            else:
+                values.append(float(match[3]) if match else math.nan)
+        stated = self._numbers.unit_named(self.table.columns["chainage"].unit) if "chainage" in self.table else None
+        return np.multiply(np.array(values, float), (stated or self.unit).metres)
+
+
+def is_running(distances: list[float]) -> bool:
+    """Whether a column headed "Distance" counts from the start of the line, and not from the point before."""
+    booked = [own for own in distances if math.isfinite(own)]
+    return len(booked) > 2 and all(first < second for first, second in pairwise(booked))
