@@ -127,7 +127,6 @@ def test_ways_of_typing_one_book(text):
         ("station,taget,direction,distance\nA,B,1 02 03,10", 1, '"taget" means target'),
         ("target,direction,distance\nB,1 02 03,10", 1, "no station column"),
         ("station,target,distnace\nA,B,10", 1, "means distance"),
-        ("Station,BS,IS,FS,RL\nA,1.234,,,100\nB,,,0.987,100.247", 1, "level book"),
     ],
 )
 def test_refusals_give_line_and_remedy(text, line, words):

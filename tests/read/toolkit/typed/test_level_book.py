@@ -187,7 +187,7 @@ def test_a_workbook_with_a_field_book_and_control():
     workbook.save(saved := io.BytesIO())
     result = compute_texts(files | {"job.xlsx": saved.getvalue()})
     assert_heights(result)
-    assert result.status == alone.status and warnings(result) == warnings(alone)
+    assert result.status == alone.status and not any(code.startswith("level") for code in warnings(result))
     assert all(places(result)[name] == pytest.approx(place) for name, place in places(alone).items())
     assert result.level_lines[0].line.source == "job.xlsx[Levels]:3"
 

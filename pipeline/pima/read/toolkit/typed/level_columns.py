@@ -137,7 +137,7 @@ class LevelColumns:
             else:
                 values.append(float(match[3]) if match else math.nan)
         stated = self._numbers.unit_named(self.table.columns["chainage"].unit) if "chainage" in self.table else None
-        return np.multiply(np.array(values, float), (stated or self.unit).metres)
+        return np.array([value * (stated or self.unit).metres for value in values], float)
 
 
 def is_running(distances: list[float]) -> bool:
