@@ -100,6 +100,7 @@ def test_circle_readings_and_names_are_no_staff_readings(book):
         ("CP1,2.000,,0.900", "CP1,,,0.900", 5, "line 4 ended its setup"),
         ("CP1,2.000,,0.900", "CP1,2.000,,", 4, "no foresight"),
         ("CP1,2.000,,0.900", "CP1,2.000,0.900,", 4, "row of its own"),
+        ("1.500", "l.500", 2, "not a number"),
         ("2.350", "2350", 5, "longer than any staff"),
         ("2.350", "2.3S0", 5, "not a number"),
         ("BM1,1.500,,", "BM1,1.500,,1.100", 2, '"From" and "To"'),

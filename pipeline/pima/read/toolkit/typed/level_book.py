@@ -19,10 +19,16 @@ _BROUGHT_FORWARD = re.compile(r"b[/. ]*f(?:wd)?\.?|brought (?:forward|fwd)", re.
 
 def read_level_book(table: TypedTable) -> tuple[list[LevelLine], LengthUnit]:
     columns = LevelColumns(table)
-    rows, reading = columns.rows(), table.reading
+    rows, reading = [], table.reading
+    for row in columns.rows():
+        reading.line = row.line
+        if any(map(isfinite, (row.back, row.inter, row.fore))):
+            rows.append(row)
+        else:
+            reading.unused("rows with no staff reading")
     if "from" in columns.table:
         rows = [part for row in rows for part in _back_then_fore(row)]
-    runs = _runs(reading, [row for row in rows if any(map(isfinite, (row.back, row.inter, row.fore)))])
+    runs = _runs(reading, rows)
     return [LevelLine(reading.source.name, tuple(_setups(reading, run))) for run in runs], columns.unit
 
 

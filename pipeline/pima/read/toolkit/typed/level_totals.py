@@ -29,11 +29,11 @@ def reading_rows(table: TypedTable) -> list[int]:
         is_labelled = any(is_total(cell) or is_footing(cell) or _CHECK.match(cell) for cell in words)
         is_sum = bool(back and fore) and (is_labelled or not words) and _adds_up(back, fore, backs, fores)
         is_working = is_labelled or (not words and (in_footing or (bool(back) and not (inter or fore))))
-        opens_line = bool(NUMERIC.match(back)) and not (inter or fore) and _is_sighted(staves[row + 1 : row + _AHEAD])
+        opens_line = bool(back) and not (inter or fore) and _is_sighted(staves[row + 1 : row + _AHEAD])
         if is_sum or any(map(_SUM.match, words)) or (is_working and not is_open and not opens_line):
             table.reading.unused("totals")
             in_footing = True
-        elif not (back or inter or fore) or not (is_open or any(map(NUMERIC.match, staff))):
+        elif not (back or inter or fore) or not (is_open or opens_line or any(map(NUMERIC.match, staff))):
             table.reading.unused("rows with no staff reading")
         elif back and fore and any(map(is_total, words)):
             message = "This row seems to hold totals, but they are not the sums of the readings above it."
