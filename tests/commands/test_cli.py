@@ -44,7 +44,7 @@ def test_inspect():
 def test_init_keeps_what_is_there(tmp_path):
     put(tmp_path, {"control.csv": "mine"})
     assert run_pima("init", tmp_path).returncode == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["control.csv", "fieldbook.csv", "job.toml"]
+    assert {path.name for path in tmp_path.iterdir()} == {"control.csv", "fieldbook.csv", "fieldbook.xlsx", "job.toml"}
     assert (tmp_path / "control.csv").read_text() == "mine"
 
 
