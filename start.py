@@ -8,7 +8,6 @@ import hashlib
 import os
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -54,10 +53,12 @@ def explain(output: str) -> str:
 
 def make_environment() -> None:
     try:
+        import venv
+
         venv.create(HOME, with_pip=True)
     except OSError as fault:
         sys.exit(explain(str(fault)))
-    except subprocess.CalledProcessError:
+    except (ImportError, subprocess.CalledProcessError):
         sys.exit(
             "The set-up failed: this Python cannot install pip. On Debian or Ubuntu, run: apt install python3-venv"
         )

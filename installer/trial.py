@@ -79,9 +79,10 @@ def page_texts(pdf: bytes) -> list[str]:
     return [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
 
 
-def printed_on_linux() -> list[str]:
+def printed_on_linux(*files: str) -> list[str]:
+    """The report lists the files in the order given."""
     with tempfile.TemporaryDirectory() as folder:
-        result = pima.compute([MANUAL / "control.csv", MANUAL / "fieldbook.csv"], job=MANUAL / "job.toml")
+        result = pima.compute([MANUAL / name for name in files], job=MANUAL / "job.toml")
         return page_texts(pima.write(result, folder, formats="pdf").files[0].read_bytes())
 
 
@@ -146,10 +147,10 @@ def main() -> None:
         shutil.rmtree(folder, ignore_errors=True)
     OPENED.unlink(missing_ok=True)
     (DRIVE / "browser.bat").write_text("@echo %1 >>C:\\opened.txt\r\n")
-    built, on_linux = Path(sys.argv[1]).resolve(), printed_on_linux()
+    built = Path(sys.argv[1]).resolve()
     try:
-        try_installer(built / f"Pima-{pima.__version__}-setup.exe", on_linux)
-        try_portable(built / f"Pima-{pima.__version__}-portable.zip", on_linux)
+        try_installer(built / f"Pima-{pima.__version__}-setup.exe", printed_on_linux("control.csv", "fieldbook.csv"))
+        try_portable(built / f"Pima-{pima.__version__}-portable.zip", printed_on_linux("fieldbook.csv", "control.csv"))
     finally:
         wine("taskkill", "/f", "/im", "pythonw.exe")  # of this Wine prefix only
 
