@@ -106,7 +106,7 @@ def test_the_workbook_is_in_the_jobs_units_and_keeps_names_as_text(tmp_path):
     observed = {(row["unit"], round(row["value"], 6)) for row in sheets["observations"]}
     assert observed == {("foot", 300), ("foot", 400), *(("degree", angle) for angle in (0, 90, 180, 270))}
     assert pima.tables(result)["points"].loc["=A1", "east"] == pytest.approx(2400 * 0.3048)
-    assert list(sheets) == list(pima.tables(result))
+    assert list(sheets) == [name for name, frame in pima.tables(result).items() if len(frame.columns)]
     names = [row[0] for row in openpyxl.load_workbook(tmp_path / "results.xlsx")["points"].iter_rows(min_row=2)]
     assert {(cell.data_type, cell.number_format) for cell in names} == {("s", "@")}
     with zipfile.ZipFile(tmp_path / "results.xlsx") as archive:
