@@ -3,6 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 import numpy as np
@@ -47,6 +48,7 @@ class Site:
     def __post_init__(self):
         self.rng = np.random.default_rng(self.seed)
         self._turn = cmath.rect(1, self.rng.uniform(0, math.tau))
+        self._minutes = 0
 
     def place(self, known=False, scatter=15, **places):
         """Each site is turned and jittered afresh, so that no line lies along an axis by design."""
@@ -99,6 +101,18 @@ class Site:
             self.rows.append({"station": a, "target": b, "delta_north": north, "delta_east": east})
         return self
 
+    def visit(self, names, base="Base", antenna=2.0, minutes=12):
+        """RTK positions so many minutes apart, in a frame that is shifted, swung and stretched from the grid."""
+        for name in names.split():
+            origin, sd = UTM_ORIGIN if self.on_grid else PLANE_ORIGIN, 0.01 * self.precision.lengths
+            place = origin + (self.places[name] - origin) * (1.00004 + 0.00006j) + (7.3 - 4.1j)
+            self._minutes += minutes
+            row = {"station": base, "target": name, "minutes": self._minutes}
+            row |= {"rtk_north": place.real + self._error(sd), "rtk_east": place.imag + self._error(sd)}
+            lifted = {"rtk_height": self.heights[name] - 16 + self._error(2 * sd), "antenna": antenna}
+            self.rows.append(row | (lifted if self.with_heights else {}))
+        return self
+
     def level(self, route):
         for a, b in pairwise(route.split()):
             sd = 0.005 * self.precision.lengths * math.sqrt(abs(self._line(a, b)) / 1000)
@@ -112,7 +126,10 @@ class Site:
         flat = f"[reductions]\nmean_height = {SITE_HEIGHT}\n" * (self.on_grid and not self.with_heights)
         parcel = f'[[parcel]]\nname = "Plot"\nbeacons = {self.beacons}\n' * bool(self.beacons)
         job = top + units + flat + self.precision.stated() * stated + parcel
-        return {"fieldbook.csv": as_csv(self.rows), "control.csv": as_csv(self.control, 3), "job.toml": job}
+        book, visits = ([row for row in self.rows if ("minutes" in row) == wanted] for wanted in (False, True))
+        files = {"fieldbook.csv": as_csv(book)} if book else {}
+        files |= {"rover.csv": as_csv([*map(_as_exported, visits)], 4)} if visits else {}
+        return files | {"control.csv": as_csv(self.control, 3), "job.toml": job}
 
     def _line(self, a, b):
         stretch = (EARTH + SITE_HEIGHT) / EARTH / UTM_SCALE if self.on_grid else 1.0
@@ -131,6 +148,14 @@ class Site:
         zenith += self._error(10 * ARCSEC * self.precision.angles)
         values = {"zenith": math.degrees(zenith), "slope_distance": math.hypot(length, rise)}
         return values | {"instrument_height": lift, "target_height": 1.8}
+
+
+def _as_exported(row):
+    """The receiver claims 10 mm along each axis, however it really did."""
+    time = datetime(2026, 3, 9, 7) + timedelta(minutes=row["minutes"])
+    heights = {"Elevation (m)": row["rtk_height"], "Antenna height": row["antenna"]} if "antenna" in row else {}
+    place = {"Name": row["target"], "Northing (m)": row["rtk_north"], "Easting (m)": row["rtk_east"], **heights}
+    return place | {"HRMS": 0.012, "VRMS": 0.02, "Solution": "Fixed", "Base": row["station"], "Time": f"{time}"}
 
 
 def _corridor(site):
@@ -222,11 +247,53 @@ def levels(site):
     return site.level("A L1 L2 B").level("L2 L3")
 
 
+def _estate(site, old=5):
+    corners = {"A": -250 - 200j, "B": 330 + 900j, "C": 400 - 150j, "D": -300 + 850j, "E": -420 + 300j}
+    return _plot(site.place(True, **dict(list(corners.items())[:old]))), " ".join(list(corners)[:old])
+
+
+def rtk_visited_twice(site):
+    site, old = _estate(site)
+    return site.visit(f"{old} B1 B2 B3 B4").visit(f"{old} B1 B2 B3 B4")
+
+
+def rtk_on_three_beacons(site):
+    site, old = _estate(site, 3)
+    return site.visit(f"{old} B1 B2 B3 B4 B1 B2 B3")
+
+
+def rtk_on_two_beacons(site):
+    site, old = _estate(site, 2)
+    return site.visit(f"{old} B1 B2 B3 B4 B1 B2 B3 B4")
+
+
+def rtk_from_two_bases(site):
+    """The second base sees one old beacon. The third sees nothing that another has seen."""
+    site, old = _estate(site, 4)
+    site.visit(f"{old} B1 B2").visit("A B1 B2 B3 B3", "Second", antenna=1.8)
+    return site.visit("B4 B4", "Third")
+
+
+def rtk_with_a_traverse_and_tapes(site):
+    """B3 and B4 stand under trees, on a traverse between two pairs of RTK points."""
+    site, old = _estate(site, 4)
+    site.place(R1=-200 + 150j, G1=-60 + 300j, G2=170 + 520j, R2=260 + 720j)
+    site.visit(f"{old} R1 G1 G2 R2 B1 B2").visit("R1 G1 G2 R2 B1 B2")
+    return site.walk("G1 B4 B3 G2", "R1", "R2", both_ways=site.with_heights).tape("B4 B1 B2 B3")
+
+
 SHAPES = {
     shape.__name__.replace("_", " "): shape
     for shape in (
         *(link, link_oriented_at_one_end, ray_trace, hanging, link_with_a_spur, loop, loop_on_two_points, junction),
         *(beacons_fixed_twice, beacons_partly_taped, free_station, free_station_on_two_points, resection),
         *(resection_near_the_danger_circle, intersections, vectors_and_a_spur, levels),
+        *(
+            rtk_visited_twice,
+            rtk_on_three_beacons,
+            rtk_on_two_beacons,
+            rtk_from_two_bases,
+            rtk_with_a_traverse_and_tapes,
+        ),
     )
 }

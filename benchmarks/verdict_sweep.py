@@ -2,6 +2,8 @@
 
 python benchmarks/verdict_sweep.py spoil [SEEDS]     no checked point may be wrong in a job that did not fail
 python benchmarks/verdict_sweep.py sound [JOBS]      JOBS of each shape, with precisions stated and without
+
+With --rtk, only the RTK shapes are run.
 """
 
 import copy
@@ -27,6 +29,9 @@ ERRORS = {
     "height_difference": (1, 0.3),
     "delta_north": (9, 0.3),
     "delta_east": (9, 0.3),
+    "rtk_north": (9, 0.3),
+    "rtk_east": (9, 0.3),
+    "rtk_height": (1, 0.3),
     "north": (100, 1, 0.3),
     "east": (100, 1, 0.3),
     "height": (100, 1, 0.3),
@@ -60,6 +65,10 @@ def spoilings(site):
         yield "station renamed", [("rows", k, "station", renamed) for k in setup]
         if lifted := [k for k in setup if "instrument_height" in site.rows[k]]:
             yield "instrument height", [("rows", k, "instrument_height", 1.15) for k in lifted]
+        for key in ("rtk_north", "rtk_height"):
+            if moved := [k for k in setup if key in site.rows[k]]:
+                shift = rng.choice(ERRORS[key])
+                yield "base moved", [("rows", k, key, site.rows[k][key] + shift) for k in moved]
     for key, unit in OTHER_UNITS.items():
         yield f"unit of {key}", [("units", None, key, unit)]
     pairs = (("north", "east"), ("east", "north"))
@@ -86,7 +95,7 @@ def worst_checked_miss(site, result):
     """On a plane, an untested datum is the job's own grid, as the headline says. Only the figure is then judged."""
     points, worst = result.coordinates, 0.0
     # With rays alone, coordinates come out in the control's own unit, whatever that is called.
-    metres = 1.0 if result.job.sightings.has_length.any() else result.job.coordinate_unit.metres
+    metres = 1.0 if result.job.sightings.has_length.any() or result.frame_fits else result.job.coordinate_unit.metres
     for evidence, found, truth in (
         (result.plan_evidence, points.places / metres, site.places),
         (result.height_evidence, points.height / metres + 0j, site.heights),
@@ -115,9 +124,9 @@ def sound(shape, seed, stated):
     return None if any(own.meets_linear is False for own in result.traverses) else result.status.value
 
 
-def _spoil_all(pool, seeds):
+def _spoil_all(pool, shapes, seeds):
     total, wrong = Counter(), 0
-    for shape in SHAPES:
+    for shape in shapes:
         trials = [(shape, s, n) for s in seeds for n in range(len(list(spoilings(build(shape, s)))))]
         outcomes = list(pool.map(spoil, *zip(*trials, strict=True), chunksize=8))
         counts = Counter(status for _, status, _ in outcomes)
@@ -130,10 +139,10 @@ def _spoil_all(pool, seeds):
     print(f"{total.total():,} spoilt jobs, {dict(total)}: {wrong} with a checked point wrong")
 
 
-def _count_sound(pool, jobs):
+def _count_sound(pool, shapes, jobs):
     for stated in (True, False):
         total = Counter()
-        for shape in SHAPES:
+        for shape in shapes:
             counts = Counter(filter(None, pool.map(sound, [shape] * jobs, range(jobs), [stated] * jobs, chunksize=8)))
             print(f"    {shape:34}{dict(counts)}", flush=True)
             total += counts
@@ -141,8 +150,10 @@ def _count_sound(pool, jobs):
 
 
 if __name__ == "__main__":
+    words = [word for word in sys.argv[1:] if word != "--rtk"]
+    chosen = [shape for shape in SHAPES if "--rtk" not in sys.argv or shape.startswith("rtk")]
     with ProcessPoolExecutor() as pool:
-        if sys.argv[1:2] == ["sound"]:
-            _count_sound(pool, int(sys.argv[2]) if sys.argv[2:] else 120)
+        if words[:1] == ["sound"]:
+            _count_sound(pool, chosen, int(words[1]) if words[1:] else 120)
         else:
-            _spoil_all(pool, [int(seed) for seed in sys.argv[2:]] or range(4))
+            _spoil_all(pool, chosen, [int(seed) for seed in words[1:]] or range(4))

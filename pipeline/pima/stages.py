@@ -21,7 +21,9 @@ from pima.model.results import Result
 from pima.read.job.assemble import read_job
 from pima.read.job.folder import Folder
 from pima.read.job.lapses import with_all_records
+from pima.reduce.baselines import baselines_on_grid
 from pima.reduce.listed_points import sift_listed_points
+from pima.reduce.positions import positions_on_grid
 from pima.reduce.survey import reduce_job
 from pima.traverse.closing import close_traverses
 
@@ -36,6 +38,8 @@ def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None
         progress("Reducing")
         job, fitted = told.keep(Topic.CONVERSION, convert_old_marks(job))
         job = told.keep(Topic.CONTROL, sift_listed_points(job))
+        job = told.keep(Topic.POSITIONS, positions_on_grid(job))
+        job = told.keep(Topic.BASELINES, baselines_on_grid(job))
         # Only provisional coordinates show that one name is two places, and then the job is reduced again.
         named = job
         for passes_left in reversed(range(MOST_PASSES)):

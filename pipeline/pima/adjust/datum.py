@@ -8,7 +8,17 @@ from scipy.linalg import qr
 
 from pima.adjust.design import State
 from pima.adjust.network import Network
-from pima.model.observations import COORDINATES, EAST, HEIGHT, HORIZONTAL_ANGLES, LENGTHS, NORTH, RISES, Kind
+from pima.model.observations import (
+    COORDINATES,
+    EAST,
+    HEIGHT,
+    HORIZONTAL_ANGLES,
+    LENGTHS,
+    NORTH,
+    OF_ONE_POINT,
+    RISES,
+    Kind,
+)
 from pima.model.table import Bools, Floats, Ints
 
 _SHIFTS = {"north": NORTH, "east": EAST, "height": HEIGHT}
@@ -52,8 +62,9 @@ def find_datum(network: Network, state: State) -> Datum:
     loose: list[str] = []
     points = [np.zeros(0, np.intp)]
     anchored = network.held.copy()
-    observed = network.observations.of_kind(*COORDINATES)
-    anchored[network.observations.target[observed], network.observations.kind[observed] - Kind.NORTH] = True
+    observed = network.observations.of_kind(*OF_ONE_POINT)
+    # A fit has only the terms that its control determines, so an RTK position anchors its point either way.
+    anchored[network.observations.target[observed], (network.observations.kind[observed] - Kind.NORTH) % 3] = True
     anchored &= network.observed
     for piece in _pieces_short_of_control(network, anchored):
         names, fields, turns = zip(*_unseen_motions(network, state, piece), strict=True)
@@ -78,7 +89,7 @@ def find_datum(network: Network, state: State) -> Datum:
 def _pieces_short_of_control(network: Network, anchored: Bools) -> Iterator[Ints]:
     pieces = network.pieces
     count = int(pieces.max(initial=-1)) + 1
-    free = network.observed & ~network.held
+    free = network.observed & ~anchored
     needed = [1 if network.axes == (HEIGHT,) else 3 if axis == HEIGHT else 2 for axis in range(3)]
     short = np.zeros(count, bool)
     for axis in network.axes:

@@ -1,13 +1,23 @@
 """The unknowns of a network, and the design matrix of any observations on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from pima.adjust.equations import EQUATIONS, Lines, bearing
+from pima.adjust.equations import EQUATIONS, TERMS_OF_KIND, Lines, bearing, fitted
 from pima.model.angles import signed
-from pima.model.observations import AXES_OF_KIND, COORDINATES, HEIGHT, LENGTHS, SPATIAL_KINDS, Kind, Observations
+from pima.model.gnss import Term
+from pima.model.observations import (
+    AXES_OF_KIND,
+    HEIGHT,
+    LENGTHS,
+    OF_ONE_POINT,
+    POSITIONS,
+    SPATIAL_KINDS,
+    Kind,
+    Observations,
+)
 from pima.model.table import Bools, Floats, Ints
 
 
@@ -19,6 +29,7 @@ class Unknowns:
     orientations: Ints  # by circle
     scale: int
     count: int
+    terms: Ints = field(default_factory=lambda: np.zeros((0, len(Term)), np.intp))  # of the RTK fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +37,7 @@ class State:
     coordinates: Floats
     orientations: Floats  # by circle: bearing minus direction
     scale: float = 0.0  # measured lengths are too long by this ratio
+    terms: Floats = field(default_factory=lambda: np.zeros((0, len(Term))))
 
     def moved(self, unknowns: Unknowns, step: Floats) -> "State":
         padded = np.append(step, 0.0)
@@ -33,11 +45,15 @@ class State:
             self.coordinates + padded[unknowns.coordinates],
             self.orientations + padded[unknowns.orientations],
             self.scale + float(padded[unknowns.scale]),
+            self.terms + padded[unknowns.terms],
         )
 
 
 class Design:
-    """A row has ten slots: station and target (three each), backsight (two), orientation and scale."""
+    """A row has ten slots: station and target (three each), backsight (two), orientation and scale.
+
+    An RTK position has the terms of its fit in the last four.
+    """
 
     def __init__(self, observations: Observations, unknowns: Unknowns) -> None:
         self.observations = observations
@@ -51,7 +67,7 @@ class Design:
         for kind, rows, own in self._kinds:
             for axis in np.flatnonzero(AXES_OF_KIND[kind]).tolist():
                 columns[rows, 3 + axis] = unknowns.coordinates[own.target, axis]
-                if kind not in COORDINATES:
+                if kind not in OF_ONE_POINT:
                     columns[rows, axis] = unknowns.coordinates[own.station, axis]
             if kind is Kind.ANGLE:
                 columns[rows, 6:8] = unknowns.coordinates[own.backsight, :2]
@@ -59,6 +75,9 @@ class Design:
                 columns[rows, 8] = unknowns.orientations[own.circle]
             elif kind in LENGTHS:
                 columns[rows, 9] = unknowns.scale
+            elif kind in POSITIONS and len(unknowns.terms):
+                columns[rows, 6:9] = unknowns.terms[own.frame][:, TERMS_OF_KIND[kind]]
+                columns[rows, 9] = unknowns.terms[own.session, TERMS_OF_KIND[kind][0]]
         self._used = columns >= 0
         self._indices = columns[self._used]
         self._indptr = np.concatenate([[0], np.cumsum(self._used.sum(axis=1))]).astype(np.int32)
@@ -75,7 +94,7 @@ class Design:
     def _evaluate(self, state: State, slots: Floats | None) -> Floats:
         residuals = np.empty(len(self.observations))
         for kind, rows, own in self._kinds:
-            origin = 0.0 if kind in COORDINATES else state.coordinates[own.station]
+            origin = 0.0 if kind in OF_ONE_POINT else state.coordinates[own.station]
             north, east, height = (state.coordinates[own.target] - origin).T
             computed, partials = EQUATIONS[kind](Lines(north, east, height, own))
             block = np.zeros((len(rows), 10))
@@ -93,6 +112,9 @@ class Design:
                     block[:, 6 + axis] = -back_partials[axis]
             elif kind in LENGTHS:
                 computed, block[:, 9] = computed * (1 + state.scale), computed
+            elif kind in POSITIONS:
+                added, by_terms = fitted(kind, own, state.terms)
+                computed, block[:, 6:] = computed - added, -by_terms
             residuals[rows] = signed(computed - own.value) if kind.is_angular else computed - own.value
             if slots is not None:
                 slots[rows] = block

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pima.model.gnss import Term
 from pima.model.observations import Kind, Observations
 from pima.model.table import Floats
 
@@ -89,4 +90,30 @@ EQUATIONS: dict[Kind, Callable[[Lines], tuple[Floats, Partials]]] = {
     Kind.NORTH: along_north,
     Kind.EAST: along_east,
     Kind.HEIGHT: along_height,
+    Kind.RTK_NORTH: along_north,
+    Kind.RTK_EAST: along_east,
+    Kind.RTK_HEIGHT: along_height,
 }
+
+
+# The terms of its frame that each kind of position rests on. The first is its shift, which its session may add to.
+TERMS_OF_KIND = {
+    Kind.RTK_NORTH: [Term.NORTH, Term.SWING, Term.SCALE],
+    Kind.RTK_EAST: [Term.EAST, Term.SWING, Term.SCALE],
+    Kind.RTK_HEIGHT: [Term.HEIGHT, Term.TILT_NORTH, Term.TILT_EAST],
+}
+
+
+def fitted(kind: Kind, own: Observations, terms: Floats) -> tuple[Floats, Floats]:
+    """What the fit adds to each position, and the partials by its frame's three terms and its session's shift."""
+    shift, first, second = terms[own.frame][:, TERMS_OF_KIND[kind]].T
+    shift = shift + terms[own.session, TERMS_OF_KIND[kind][0]]
+    if kind is Kind.RTK_HEIGHT:
+        added, partials = first * own.arm_north + second * own.arm_east, (own.arm_north, own.arm_east)
+    else:
+        part = np.real if kind is Kind.RTK_NORTH else np.imag
+        arm, turn = own.arm_north + 1j * own.arm_east, np.where(own.rigid, np.exp(1j * first), 1)
+        added = part(np.where(own.rigid, turn - 1, second + 1j * first) * arm)
+        partials = (part(1j * turn * arm), part(arm))
+    ones = np.ones(len(own))
+    return shift + added, np.column_stack([ones, *partials, ones])

@@ -8,10 +8,13 @@ from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from pima.adjust.design import Design, State, Unknowns
+from pima.adjust.equations import TERMS_OF_KIND
 from pima.adjust.sparse.dissection import Front, dissect
 from pima.model.findings import refusal
+from pima.model.gnss import Term
 from pima.model.observations import AXES_OF_KIND, LENGTHS, Correlations, Kind, Observations, Survey, plan_of
 from pima.model.table import Bools, Floats, Ints, Places, rows_by_group
+from pima.reduce.frames import gradient_between
 
 # A held value is an observation this much sharper than its fellows: it yields a millionth of any misclosure.
 _HELD_SHARPNESS = 1e-3
@@ -106,7 +109,29 @@ class Network:
         turns = np.angle(places[own.target[rows]] - places[own.station[rows]]) - own.value[rows]
         count = len(self.unknowns.orientations)
         sines, cosines = (np.bincount(own.circle[rows], part(turns), count) for part in (np.sin, np.cos))
-        return State(coordinates, np.arctan2(sines, cosines))
+        return State(coordinates, np.arctan2(sines, cosines), terms=self._initial_terms(coordinates))
+
+    def _initial_terms(self, coordinates: Floats) -> Floats:
+        terms, own = np.zeros(self.survey.terms.shape), self.observations
+        for frame in range(len(self.survey.frames)):
+            rows = own.take((own.frame == frame) & (own.kind == Kind.RTK_NORTH))
+            if not len(rows) or not self.survey.terms[frame, Term.NORTH]:
+                continue
+            arms, places = rows.arm_north + 1j * rows.arm_east, plan_of(coordinates)[rows.target]
+            gradient = gradient_between(arms, places) if self.survey.terms[frame, Term.SWING] else 1 + 0j
+            swing, scale = (np.angle(gradient), 0.0) if rows.rigid[0] else (gradient.imag, gradient.real - 1)
+            shift = (places - gradient * arms).mean() - self.survey.frames[frame][1]
+            terms[frame, : Term.HEIGHT] = shift.real, shift.imag, swing, scale
+        return terms
+
+    @cached_property
+    def _free_terms(self) -> Bools:
+        """The terms of the RTK fits that are unknowns of this network."""
+        own, used = self.observations, np.zeros(self.survey.terms.shape, bool)
+        for kind, terms in TERMS_OF_KIND.items() if used.size else ():
+            for rows in (own.frame, own.session):
+                used[np.ix_(np.unique(rows[own.kind == kind]), np.array(terms))] = True
+        return used & self.survey.terms
 
     def _graph(self, first: Ints, second: Ints, count: int = 0) -> csr_array:
         count = count or len(self.start)
@@ -157,8 +182,10 @@ class Network:
         second = np.concatenate([second, everything.backsight[turned]])
         lengths = own.of_kind(*LENGTHS)
         scaled = self.scale_unknown and bool(lengths.any())
-        if scaled:
-            owner = np.append(owner, points)
+        # What bears on the whole job is one more node, linked to every point.
+        shared = int(self._free_terms.sum()) + scaled
+        if shared:
+            owner = np.append(owner, [points] * shared)
             first = np.concatenate([first, np.arange(points)])
             second = np.concatenate([second, np.full(points, points)])
         nodes, node_of_unknown, sizes = np.unique(owner, return_inverse=True, return_counts=True)
@@ -173,7 +200,9 @@ class Network:
         coordinates[free] = column[: free.sum()]
         orientations = np.full(int(everything.circle.max(initial=0)) + 1, -1)
         orientations[circles] = column[free.sum() :][: len(circles)]
-        return Unknowns(coordinates, orientations, int(column[-1]) if scaled else -1, len(column)), fronts
+        terms = np.full(self._free_terms.shape, -1)
+        terms[self._free_terms] = column[len(column) - shared :][: shared - scaled]
+        return Unknowns(coordinates, orientations, int(column[-1]) if scaled else -1, len(column), terms), fronts
 
     def _layout(self, nodes: Ints, a: Ints, b: Ints) -> Places:
         """Where the nodes lie. A level net has no plan, so steps from two far-apart marks stand in for one."""

@@ -7,10 +7,11 @@ import numpy as np
 from pima.adjust.adjustment import Adjustment
 from pima.adjust.design import Design, State
 from pima.adjust.precision import ellipses
-from pima.adjust.side_shots import radiate
+from pima.adjust.side_shots import lone_positions, radiate
 from pima.adjust.start.find import without_undetermined
 from pima.adjust.statistics import describe, relative_lines, unit_variance
 from pima.model.field import Origin
+from pima.model.gnss import Term
 from pima.model.job import Job
 from pima.model.observations import AXES, AXES_OF_KIND, EAST, HEIGHT, NORTH, Kind, Survey
 from pima.model.results import Coordinates, RelativeLines, Residuals, Role, Statistics
@@ -71,7 +72,8 @@ def _without_made_up(outcome: Outcome) -> Outcome:
 def _network_state(adjustment: Adjustment, determined: Bools) -> State:
     plan = adjustment.fits[0].solution
     orientations = np.where(plan.network.unknowns.orientations >= 0, plan.state.orientations, np.nan)
-    return State(np.where(determined, adjustment.coordinates, np.nan), orientations, plan.state.scale)
+    terms = np.hstack([plan.state.terms[:, : Term.HEIGHT], adjustment.fits[-1].solution.state.terms[:, Term.HEIGHT :]])
+    return State(np.where(determined, adjustment.coordinates, np.nan), orientations, plan.state.scale, terms)
 
 
 def _add_side_shots(adjustment: Adjustment, state: State, covariances: Floats, a_priori: bool) -> Bools:
@@ -86,6 +88,12 @@ def _add_side_shots(adjustment: Adjustment, state: State, covariances: Floats, a
     state.coordinates[rises.target, HEIGHT] = state.coordinates[rises.station, HEIGHT] + rises.value
     own = rises.sd**2 * unit_variance(heights.cofactors, a_priori)
     covariances[rises.target, HEIGHT, HEIGHT] = covariances[rises.station, HEIGHT, HEIGHT] + own
+    if len(
+        fixes := observations.take(observations.side_shot & ~observations.idle & (observations.kind == Kind.RTK_HEIGHT))
+    ):
+        points, values, variances = lone_positions(fixes, (Kind.RTK_HEIGHT,), state, heights.cofactors)
+        state.coordinates[points, HEIGHT] = values[:, 0]
+        covariances[points, HEIGHT, HEIGHT] = variances[:, 0, 0] * unit_variance(heights.cofactors, a_priori)
     is_side_shot = np.zeros(len(covariances), bool)
     is_side_shot[shots.points] = True
     return is_side_shot

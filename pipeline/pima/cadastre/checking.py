@@ -245,7 +245,10 @@ def _pulls(own: Observations, residuals: Floats, places: np.ndarray) -> tuple[np
 
     line = places[own.target] - places[own.station]
     line = np.where(np.nan_to_num(line) == 0, 1, line)
-    along_north, along_east = own.of_kind(Kind.DELTA_NORTH, Kind.NORTH), own.of_kind(Kind.DELTA_EAST, Kind.EAST)
+    along_north, along_east = (
+        own.of_kind(Kind.DELTA_NORTH, Kind.NORTH, Kind.RTK_NORTH),
+        own.of_kind(Kind.DELTA_EAST, Kind.EAST, Kind.RTK_EAST),
+    )
     way = np.select(
         [own.kind == Kind.DISTANCE, along_north, along_east], [line / np.abs(line), 1, 1j], 1j / line.conj()
     )

@@ -72,15 +72,24 @@ def _free_of_control(job: Job, adjustment: Adjustment) -> dict[str, complex]:
     """Where the observations alone put the held points that they reach with distances."""
     survey, marks = adjustment.survey, adjustment.survey.marks
     own = survey.observations
-    measured = own.take(own.in_network & own.of_kind(*LENGTHS, Kind.DELTA_NORTH)).points_used(len(marks.names))
+    measured = own.take(own.in_network & own.of_kind(*LENGTHS, Kind.DELTA_NORTH, Kind.RTK_NORTH)).points_used(
+        len(marks.names)
+    )
     held = marks.held[:, 0] & marks.held[:, 1] & measured & ~marks.assumed[:, 0]
-    if held.sum() < 2 or own.in_network.sum() > _MOST_OBSERVATIONS or job.settings.adjustment.datum != "control":
+    if (
+        held.sum() < 2
+        or own.in_network.sum() > _MOST_OBSERVATIONS
+        or job.settings.adjustment.datum != "control"
+        or len(survey.frames) > 1
+    ):
         return {}
     released = np.array(marks.held)
     released[:, :HEIGHT] = False
     datum = np.column_stack([held, held, marks.datum[:, HEIGHT]])
     loose = own.with_columns(idle=own.idle | own.of_kind(*COORDINATES[:HEIGHT]))
     survey = replace(survey, marks=replace(marks, held=released, datum=datum), observations=loose)
+    # With no control there is nothing to fit, so RTK positions stand in their own frame.
+    survey = replace(survey, terms=survey.terms & (np.arange(len(survey.terms)) >= len(survey.frames))[:, None])
     start = replace(adjustment.start, floating=True, unproven=np.ones(len(held), bool))
     try:
         solution = adjust(job, survey, start, adjustment.coordinates).fits[0].solution
@@ -89,7 +98,9 @@ def _free_of_control(job: Job, adjustment: Adjustment) -> dict[str, complex]:
     # Only marks in one rigid piece with the first can be compared with it.
     network, places = solution.network, plan_of(solution.state.coordinates)
     held &= np.isfinite(places) & network.observed[:, 0]
-    held &= network.pieces == network.pieces[np.argmax(held)]
+    pieces, fixes = np.array(network.pieces), network.observations.take(network.observations.frame == 0)
+    pieces[np.isin(pieces, pieces[fixes.target])] = -1
+    held &= pieces == pieces[np.argmax(held)]
     is_rigid = solution.converged and "scale" not in solution.datum.loose
     return {marks.names[point]: complex(places[point]) for point in np.flatnonzero(held & is_rigid)}
 

@@ -35,7 +35,8 @@ def _idle_observations(job: Job, outcome: Outcome) -> Iterator[Finding]:
     rows = np.flatnonzero(
         own.idle & (own.excluded == "") & np.isfinite(outcome.residuals.residual) & (own.sighting >= 0)
     )
-    rows = rows[own.kind[rows] != Kind.ZENITH]
+    # An idle RTK position is a float or single solution, which checks nothing.
+    rows = rows[(own.kind[rows] != Kind.ZENITH) & ~own.is_position[rows]]
     # Heights that stand on different made-up zeros cannot be compared.
     has_heights = np.isfinite(outcome.coordinates.height[own.station] + outcome.coordinates.height[own.target])
     rows = rows[has_heights[rows] | ~own.of_kind(*HEIGHT_KINDS)[rows]]

@@ -6,6 +6,7 @@ from pima.check.blunders.find import Blunders
 from pima.check.comparisons import compare_unused
 from pima.check.datum import free_datum, released_control
 from pima.check.evidence.gather import acceptances, parts_of
+from pima.check.gnss import baseline_loops, frame_fits
 from pima.check.instrument import compare_with_instrument
 from pima.check.levelling import close_level_lines
 from pima.check.names import NameCheck
@@ -32,6 +33,7 @@ def judge(
     residuals, doubted = with_reliability(outcome), doubts(job, outcome)
     verdicts, traverse_findings = judge_traverses(job, survey, traverses, adjusted.places)
     level_lines, level_findings = close_level_lines(job, outcome)
+    fits, fit_findings = frame_fits(job, adjustment, outcome)
     instrument_checks, instrument_findings = compare_with_instrument(job, survey, adjusted)
     evidence, evidence_findings = _evidence(job, blunders, outcome, traverses, doubted)
     spoilt = {own.part for own in blunders.findings if own.severity is Severity.ERROR}
@@ -40,6 +42,7 @@ def judge(
         blunders.findings,
         traverse_findings,
         level_findings,
+        fit_findings,
         # Until a blunder is mended, what the misfit leaves unproved is beside the point.
         [own for own in evidence_findings if not any(own.part and own.part in failed for failed in spoilt)],
         acceptances(job),
@@ -62,6 +65,8 @@ def judge(
         statistics=outcome.statistics,
         traverses=verdicts,
         level_lines=level_lines,
+        frame_fits=fits,
+        loops=baseline_loops(job, outcome),
         suspects=blunders.suspects,
         what_ifs=blunders.what_ifs,
         control_tests=blunders.control_tests,
@@ -92,6 +97,7 @@ def _evidence(
     for axis, part in parts_of(job, adjustment, outcome, traverses):
         is_met, shifts = released_control(job, adjustment, [HEIGHT] if axis == HEIGHT else [NORTH, EAST])
         reasons = [f"A job on {job.grid.name} must have it tested."] if job.grid else []
+        reasons += ["An RTK survey must have it tested."] * bool(outcome.survey.frames)
         reasons += [doubt.needs_datum for doubt in doubted if doubt.needs_datum and axis == NORTH]
         reasons += ["Its control is not met."] * (
             outcome.survey.marks.listed and any(own.severity is Severity.WARNING for own in shifts)

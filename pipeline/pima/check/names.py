@@ -8,6 +8,7 @@ from pima.adjust.outcome import Outcome
 from pima.check.geometry import why_weak
 from pima.model.angles import ARCSEC, signed
 from pima.model.findings import Finding, Refusal, counted, listing, toml_text, warning
+from pima.model.gnss import Fix
 from pima.model.job import Job
 from pima.model.names import is_misspelling
 from pima.model.observations import HORIZONTAL_ANGLES, LENGTHS, Kind, Observations
@@ -72,6 +73,8 @@ class NameCheck:
         coordinates, own = self._outcome.coordinates, self._own
         placed = np.flatnonzero(np.isfinite(self._places))
         is_mark = self._occupied | (self._role == Role.CONTROL)
+        is_rough = own.is_position & np.isin(self._job.sightings.solution[own.sighting], (Fix.FLOAT, Fix.SINGLE))
+        placed = np.setdiff1d(placed, own.target[is_rough & own.side_shot]) if is_rough.any() else placed
         # A low variance factor must not shrink the search: the broken link is what would have raised it.
         factor = self._outcome.statistics[0].variance_factor or 1.0
         reach = _SAME_MARK + 4 * np.minimum(np.nan_to_num(coordinates.major) / np.sqrt(min(factor, 1.0)), 0.25)
@@ -90,7 +93,11 @@ class NameCheck:
                 stray, true = sorted((first, second), key=lambda point: (rank[point], -point))
                 if is_mark[true] and self._role[stray] not in (Role.CONTROL, Role.GIVEN):
                     best[stray] = max(best.get(stray, (0, 0)), (rank[true], true))
-        yield from ((stray, true) for stray, (_, true) in sorted(best.items()))
+        for stray, (_, true) in sorted(best.items()):
+            # An alias may not point at another.
+            while true in best:
+                true = best[true][1]
+            yield stray, true
 
     def _likely_names(self, lost: list[int]) -> Iterator[tuple[int, int]]:
         """For each undetermined point, the points that it may have been meant for."""
@@ -162,7 +169,8 @@ class NameCheck:
         care = np.bincount(own.target, own.pointings, len(names)) + 100 * self._occupied
         pairs = sorted(pairs, key=lambda pair: -care[pair[0]])
         gaps = [f"{names[a]} is {abs(self._places[a] - self._places[b]):.3f} m from {names[b]}" for a, b in pairs]
-        message = f"{counted(len(pairs), 'point')} may be a closing or check shot under a new name: {listing(gaps, 6)}."
+        what = "repeat visit" if own.is_position[self._rows_of(pairs[0][0])].any() else "closing or check shot"
+        message = f"{counted(len(pairs), 'point')} may be a {what} under a new name: {listing(gaps, 6)}."
         lines = "\n".join(["[aliases]", *(f"{toml_text(names[a])} = {toml_text(names[b])}" for a, b in pairs[:200])])
         rows = self._rows_of(pairs[0][0])
         source = self._own.source(rows[0]) if len(rows) else ""

@@ -19,11 +19,14 @@ _RISK = 0.01
 _SETTLED, _MOST_ROUNDS = 1.25, 4
 # A family that scatters less than this many times its variance is near enough, however sure that is.
 _WORTH_CHANGING = 1.2
+_WORDS = {Family.POSITIONS: "RTK positions", Family.RTK_HEIGHTS: "RTK heights"}
 _KEYS_OF_FAMILY = {
     Family.ANGLES: ("direction_sd_arcsec", "centring_sd_mm"),
     Family.LENGTHS: ("distance_sd_mm", "distance_sd_ppm", "centring_sd_mm"),
     Family.HEIGHTS: ("zenith_sd_arcsec", "height_sd_mm"),
     Family.VECTORS: ("gnss_sd_mm", "gnss_sd_ppm"),
+    Family.POSITIONS: ("gnss_sd_mm",),
+    Family.RTK_HEIGHTS: (),
 }
 
 
@@ -36,14 +39,15 @@ def with_estimated_precisions(job: Job, fits: tuple[Fitted, ...]) -> Job:
 
 
 def _estimate(fit: Fitted) -> dict[Family, float]:
-    found = scatters(fit)
+    # A baseline keeps the covariance that its processor gave it. The variance factor then scales the ellipses.
+    found = [own for own in scatters(fit) if own.family != Family.VECTORS or not len(fit.solution.network.correlations)]
     if not any(own.square_sum > chdtri(max(own.redundancy, 1), _RISK) for own in found):
         return {}
     network, most = fit.solution.network, {own.family: own.leeway for own in found}
     everything, factors = network.survey.observations, np.ones(len(Family))
     for _ in range(_MOST_ROUNDS):
         before = factors.copy()
-        for own in scatters(fit):
+        for own in (own for own in scatters(fit) if own.family in most):
             factors[own.family] = np.clip(factors[own.family] * own.variance_factor, 1.0, most[own.family])
         if np.abs(np.log(factors / before)).max() < np.log(_SETTLED):
             break
@@ -55,7 +59,8 @@ def _estimate(fit: Fitted) -> dict[Family, float]:
 
 def precision_findings(job: Job, observations: Observations) -> list[Finding]:
     own = observations.take((observations.sighting >= 0) & ~observations.idle)
-    return [*_estimated(job, own), *_assumed(job, own)]
+    by_receiver = np.isfinite(job.sightings.receiver_sd[own.sighting])
+    return [*_estimated(job, own), *_assumed(job, own.take(~by_receiver))]
 
 
 def _estimated(job: Job, own: Observations) -> list[Finding]:
@@ -69,7 +74,8 @@ def _estimated(job: Job, own: Observations) -> list[Finding]:
         keys = ("levelling_sd_mm",) if is_levelled else _KEYS_OF_FAMILY[family]
         lines |= {key: defaults[key] * factor**0.5 for key in keys if key not in instrument.model_fields_set}
     times = listing(
-        f"{factor**0.5:.1f} times for the {family.name.lower()}" for family, factor in job.estimated.items()
+        f"{factor**0.5:.1f} times for the {_WORDS.get(family) or family.name.lower()}"
+        for family, factor in job.estimated.items()
     )
     message = (
         f"The observations scatter more than the precisions that Pima assumed: {times}. Precisions to match are "

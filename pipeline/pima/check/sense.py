@@ -115,7 +115,7 @@ def _mirror(job: Job, outcome: Outcome) -> Iterator[Doubt]:
     lines = np.concatenate([known[1:] - known[:1], np.exp(1j * own.value[own.of_kind(Kind.BEARING)])])
     longest = lines[np.argmax(np.abs(lines))] if len(lines) else 1.0
     if (
-        own.of_kind(Kind.DELTA_NORTH).any()
+        own.of_kind(Kind.DELTA_NORTH, Kind.RTK_NORTH).any()
         or (np.abs((lines / longest).imag) * abs(longest) > _IN_LINE * np.abs(lines)).any()
     ):
         return

@@ -79,6 +79,9 @@ def _findings(job: Job, survey: Survey, verdict: TraverseVerdict) -> list[Findin
     title = f"The traverse from {names[traverse.route[0]]} by {names[traverse.route[1]]} to {names[traverse.route[-1]]}"
     source = survey.observations.source(traverse.leg_rows[0][0])
     remedy = "Look at the suspects, check the field book, or observe it again."
+    own, ends = survey.observations, [traverse.route[0], traverse.route[-1]]
+    if (own.is_position & np.isin(own.target, ends) & ~survey.marks.known_in_plan[own.target]).any():
+        remedy += " It ends on RTK points, whose errors are in the misclosure: more visits to them would lessen it."
     findings = []
     if verdict.meets_linear is False and standard and traverse.misclosure is not None:
         message = (

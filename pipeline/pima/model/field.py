@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pima.model.findings import Finding
+from pima.model.gnss import RECEIVER, Base
 from pima.model.levelling import LevelLine
 from pima.model.table import Bools, Floats, Ints, Table, Texts, flags, floats, ints, texts
 from pima.model.units import METRE, LengthUnit
@@ -27,7 +28,10 @@ MEASURED = (
     "delta_north",
     "delta_east",
     "delta_height",
+    *("wgs_latitude", "wgs_longitude", "ellipsoidal_height", "rtk_north", "rtk_east", "rtk_height"),
+    *("delta_x", "delta_y", "delta_z"),
 )
+COVARIANCE_COLUMNS = ("xx", "xy", "xz", "yy", "yz", "zz")
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +128,43 @@ class Sightings(Sourced):
     unmeaned: Bools = flags()  # adjustment input: each row is one observation, never meaned with another
     on_grid: Bools = flags()  # already reduced: no sea level, scale or t−T is due
     side_shot: Bools = flags()  # the file asks for it to stay out of the adjustment
+
+    # An RTK position, whose station is RECEIVER and whose setup is its base's. Heights are the antenna's, which is
+    # `target_height` above the mark. On a baseline, the first three say roughly where its station is.
+    wgs_latitude: Floats = floats()  # degrees on WGS 84
+    wgs_longitude: Floats = floats()
+    ellipsoidal_height: Floats = floats()
+    rtk_north: Floats = floats()  # as the controller has them; once reduced, the mark on the job's grid, not yet fitted
+    rtk_east: Floats = floats()
+    rtk_height: Floats = floats()
+    rtk_north_sd: Floats = floats()
+    rtk_east_sd: Floats = floats()
+    rtk_height_sd: Floats = floats()
+    receiver_sd: Floats = floats()  # the receiver's own estimate, along each axis of the plan
+    receiver_height_sd: Floats = floats()
+    frame: Texts = texts()  # the grid that the controller's values are on, where the job says
+    solution: Texts = texts()  # a Fix; empty where the file does not say
+    time: Floats = floats()  # seconds from 1970
+    fresh_start: Ints = ints()  # counts the times that the receiver found its fix anew
+    visit: Ints = ints(-1)  # positions with one number are not independent
+    base: Texts = texts()
+
+    # A geocentric baseline from mark to mark, and its covariance.
+    delta_x: Floats = floats()
+    delta_y: Floats = floats()
+    delta_z: Floats = floats()
+    xx: Floats = floats()
+    xy: Floats = floats()
+    xz: Floats = floats()
+    yy: Floats = floats()
+    yz: Floats = floats()
+    zz: Floats = floats()
+    horizontal_factor: Floats = floats(1.0)  # what the file multiplies its standard deviations by
+    vertical_factor: Floats = floats(1.0)
+
+    @property
+    def is_position(self) -> Bools:
+        return np.asarray(self.station == RECEIVER)
 
     @property
     def has_length(self) -> Bools:
@@ -230,6 +271,8 @@ class FieldFile:
     covariances: Covariances = field(default_factory=Covariances.of)
     parcels: tuple[Outline, ...] = ()
     level_lines: tuple[LevelLine, ...] = ()
+    bases: tuple[Base, ...] = ()
+    equipment: tuple[str, ...] = ()  # receivers and antennas, as the file names them
     pairs: GridPairs = field(default_factory=GridPairs.of)
     length_unit: LengthUnit = METRE
     is_plan: bool = False  # a lodged plan: its joins and its coordinate list must agree

@@ -93,6 +93,14 @@ class Grid:
         longitude, latitude = (second, first) if self._latitude_first else (first, second)
         return np.array(longitude) * self._degrees, np.array(latitude) * self._degrees
 
+    def projected(self, longitude: Floats, latitude: Floats) -> Places:
+        """The reverse of `geographic`; blank where the projection has no such place."""
+        angles = (latitude, longitude) if self._latitude_first else (longitude, latitude)
+        first, second = ((own / self._degrees).tolist() for own in angles)
+        axes = np.array(self._transformer.transform(first, second, direction="INVERSE"))
+        north, east = np.where(np.isfinite(axes), axes, np.nan)[:: 1 if self._north_first else -1]
+        return np.asarray((north + 1j * east) * self._metres)
+
     def line_factors(self, start: Places, end: Places) -> LineFactors:
         """Scale and t−T of each line, from the geodesic between its ends: exact on any projection."""
         bearing = np.angle(end - start)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pima.model.field import Covariances, FieldFile, GridPairs, Outline, Points, Sightings
 from pima.model.findings import Finding
+from pima.model.gnss import Geoid
 from pima.model.grid import Grid
 from pima.model.observations import Family
 from pima.model.settings import Instrument, Settings
@@ -42,6 +43,7 @@ class Job:
     borrowed: tuple[str, ...] = ()  # control taken from the office's list for no better reason than its name
     estimated: Mapping[Family, float] = field(default_factory=dict)  # what assumed variances are multiplied by
     grid: Grid | None = None
+    geoid: Geoid | None = None
     coordinate_unit: LengthUnit = METRE
     job_file: str = "job.toml"  # as messages cite it
     findings: tuple[Finding, ...] = ()

@@ -17,6 +17,8 @@ class Topic(IntEnum):
     CONTROL = auto()
     GRID = auto()
     CHECKS = auto()
+    POSITIONS = auto()
+    BASELINES = auto()
     CONVERSION = auto()
     CADASTRE = auto()
     START = auto()

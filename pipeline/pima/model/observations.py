@@ -6,6 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from pima.model.field import HELD, Sourced
+from pima.model.gnss import Term
 from pima.model.table import Bools, Floats, Ints, Places, Table, Texts, flags, floats, ints, texts
 
 NORTH, EAST, HEIGHT = range(3)
@@ -26,6 +27,9 @@ class Kind(IntEnum):
     NORTH = 10  # an observed coordinate; its station and target are both the point
     EAST = 11
     HEIGHT = 12
+    RTK_NORTH = 13  # a position in a receiver's frame; its station and target are both the point
+    RTK_EAST = 14
+    RTK_HEIGHT = 15
 
     @property
     def key(self) -> str:
@@ -47,13 +51,18 @@ _WORDS = {
     Kind.DELTA_HEIGHT: "GNSS height difference",
     Kind.NORTH: "northing",
     Kind.EAST: "easting",
+    Kind.RTK_NORTH: "RTK northing",
+    Kind.RTK_EAST: "RTK easting",
+    Kind.RTK_HEIGHT: "RTK height",
 }
 HORIZONTAL_ANGLES = (Kind.DIRECTION, Kind.ANGLE, Kind.BEARING)
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE_DISTANCE)
 COORDINATES = (Kind.NORTH, Kind.EAST, Kind.HEIGHT)
+POSITIONS = (Kind.RTK_NORTH, Kind.RTK_EAST, Kind.RTK_HEIGHT)
+OF_ONE_POINT = (*COORDINATES, *POSITIONS)
 RISES = (Kind.HEIGHT_DIFFERENCE, Kind.DELTA_HEIGHT)
-PLAN_KINDS = (*HORIZONTAL_ANGLES, Kind.DISTANCE, Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.NORTH, Kind.EAST)
-HEIGHT_KINDS = (*RISES, Kind.ZENITH, Kind.HEIGHT)
+PLAN_KINDS = (*HORIZONTAL_ANGLES, Kind.DISTANCE, Kind.DELTA_NORTH, Kind.DELTA_EAST, *COORDINATES[:2], *POSITIONS[:2])
+HEIGHT_KINDS = (*RISES, Kind.ZENITH, Kind.HEIGHT, Kind.RTK_HEIGHT)
 SPATIAL_KINDS = (Kind.SLOPE_DISTANCE, Kind.ZENITH)
 
 
@@ -64,9 +73,11 @@ class Family(IntEnum):
     LENGTHS = 1
     HEIGHTS = 2
     VECTORS = 3
+    POSITIONS = 4
+    RTK_HEIGHTS = 5
 
 
-_FAMILIES = (HORIZONTAL_ANGLES, LENGTHS, (Kind.ZENITH, Kind.HEIGHT_DIFFERENCE))
+_FAMILIES = (HORIZONTAL_ANGLES, LENGTHS, (Kind.ZENITH, Kind.HEIGHT_DIFFERENCE), (), POSITIONS[:2], POSITIONS[2:])
 FAMILY_OF_KIND = np.array(
     [next((n for n, own in enumerate(_FAMILIES) if kind in own), Family.VECTORS) for kind in Kind]
 )
@@ -74,9 +85,9 @@ FAMILY_OF_KIND = np.array(
 _AXES_OF_KINDS = {
     (NORTH, EAST): (*HORIZONTAL_ANGLES, Kind.DISTANCE),
     (NORTH, EAST, HEIGHT): SPATIAL_KINDS,
-    (NORTH,): (Kind.DELTA_NORTH, Kind.NORTH),
-    (EAST,): (Kind.DELTA_EAST, Kind.EAST),
-    (HEIGHT,): (*RISES, Kind.HEIGHT),
+    (NORTH,): (Kind.DELTA_NORTH, Kind.NORTH, Kind.RTK_NORTH),
+    (EAST,): (Kind.DELTA_EAST, Kind.EAST, Kind.RTK_EAST),
+    (HEIGHT,): (*RISES, Kind.HEIGHT, Kind.RTK_HEIGHT),
 }
 # A row a kind and a column an axis: the coordinates that it bears on.
 AXES_OF_KIND = np.array(
@@ -138,6 +149,18 @@ class Observations(Sourced):
     idle: Bools = flags()  # reported but not adjusted: excluded, a mere check, or to a point left undetermined
     worked: Bools = flags()  # derived from other values, so only compared
     assumed: Bools = flags()  # a datum that Pima supplied, not a measurement
+
+    # Of an RTK position. Its frame and its session are rows of the survey's `terms`.
+    frame: Ints = ints(-1)
+    session: Ints = ints(-1)  # one setting up of a base, on one day
+    visit: Ints = ints(-1)
+    arm_north: Floats = floats()  # from the centre of its frame
+    arm_east: Floats = floats()
+    rigid: Bools = flags()  # its frame may swing but not stretch
+
+    @property
+    def is_position(self) -> Bools:
+        return self.kind >= Kind.RTK_NORTH
 
     def of_kind(self, *kinds: Kind) -> Bools:
         wanted = np.zeros(len(Kind), bool)
@@ -240,6 +263,9 @@ class Survey:
     observations: Observations
     correlations: Correlations = field(default_factory=Correlations.of)
     spatial: bool = False  # plan and height are adjusted together
+    frames: tuple[tuple[str, complex], ...] = ()  # the name and centre of each receiver's frame
+    # Which terms are unknowns: a column a Term; a row for each frame, and then for each session's own shift.
+    terms: Bools = field(default_factory=lambda: np.zeros((0, len(Term)), bool))
 
     def keeping(self, kept: Bools) -> "Survey":
         correlations = self.correlations.among(np.flatnonzero(kept), len(kept))
@@ -252,4 +278,4 @@ class Survey:
         station, target = names[observations.station[row]], names[observations.target[row]]
         if kind is Kind.ANGLE:
             return f"angle at {station} from {names[observations.backsight[row]]} to {target}"
-        return f"{kind.words} of {station}" if kind in COORDINATES else f"{kind.words} {station}–{target}"
+        return f"{kind.words} of {station}" if kind in OF_ONE_POINT else f"{kind.words} {station}–{target}"

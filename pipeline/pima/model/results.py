@@ -8,6 +8,7 @@ import numpy as np
 
 from pima.model.cadastre import Cadastre
 from pima.model.findings import Finding
+from pima.model.gnss import FrameFit, Loop
 from pima.model.job import Job
 from pima.model.levelling import ClosedLevelLine
 from pima.model.observations import Kind, Survey, TapedLines
@@ -160,6 +161,10 @@ class Suspect:
             return "the control list's columns"
         if self.kind == "instrument_height":
             return f"instrument height at {self.station}"
+        if self.kind == "base":
+            return f"the base of the positions from {self.source}"
+        if self.kind.startswith("rtk_"):
+            return f"RTK {self.kind.removeprefix('rtk_')} of {self.station}"
         if not self.station:
             return (
                 "a proportional error in all distances" if self.kind == "scale" else "a constant error in all distances"
@@ -220,6 +225,8 @@ class Result:
     statistics: tuple[Statistics, ...]  # the plan's first
     traverses: tuple[TraverseVerdict, ...] = ()
     level_lines: tuple[ClosedLevelLine, ...] = ()
+    frame_fits: tuple[FrameFit, ...] = ()
+    loops: tuple[Loop, ...] = ()
     suspects: tuple[Suspect, ...] = ()
     what_ifs: tuple[WhatIf, ...] = ()
     control_tests: tuple[ControlTest, ...] = ()

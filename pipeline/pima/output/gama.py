@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pima.model.angles import GON, wrap
 from pima.model.findings import listing
-from pima.model.observations import AXES_OF_KIND, COORDINATES, HEIGHT, SPATIAL_KINDS, Kind, Observations
+from pima.model.observations import AXES_OF_KIND, COORDINATES, HEIGHT, OF_ONE_POINT, SPATIAL_KINDS, Kind, Observations
 from pima.model.results import Result
 from pima.model.table import Floats, Ints, rows_by_group
 from pima.output.headline import stamp
@@ -72,7 +72,9 @@ class _Network:
         lines = self._final[own.target] - self._final[own.station]
         level, rise = np.hypot(lines[:, 0], lines[:, 1]), lines[:, HEIGHT]
         flat = np.where(own.kind == Kind.ZENITH, np.arctan2(level, rise), np.hypot(level, rise))
-        return np.where(own.of_kind(*SPATIAL_KINDS), flat - residuals, own.value)
+        # Gama fits no frame, so an RTK position goes as an observed coordinate, already fitted.
+        flat = np.where(own.is_position, self._final[own.target, (own.kind - Kind.NORTH) % 3], flat)
+        return np.where(own.of_kind(*SPATIAL_KINDS) | own.is_position, flat - residuals, own.value)
 
     def points(self) -> Iterator[str]:
         own, marks = self._own, self._marks
@@ -102,6 +104,7 @@ class _Network:
             np.where(own.kind == Kind.DIRECTION, own.circle, -1),
             np.where(own.of_kind(*_DELTAS), own.sighting, -1),
             np.where(own.of_kind(*COORDINATES), own.target, -1),
+            np.where(own.is_position, own.sighting, -1),
         ]
         linked = self._covariance.copy()
         for key in keys:
@@ -115,7 +118,7 @@ class _Network:
                 self._vectors(rows)
                 if kind in _DELTAS
                 else self._coordinates(rows)
-                if kind in COORDINATES
+                if kind in OF_ONE_POINT
                 else self._plain(rows)
             )
 
@@ -174,11 +177,14 @@ class _Network:
         children, slots, size = [], np.zeros(len(rows), np.intp), 0
         for point in dict.fromkeys(own.target[rows].tolist()):
             mine = np.flatnonzero(own.target[rows] == point)
-            observed = own.kind[rows[mine]] - Kind.NORTH
+            observed = (own.kind[rows[mine]] - Kind.NORTH) % 3
             axes = [0, 1] * bool((observed < HEIGHT).any()) + [HEIGHT] * (HEIGHT in observed)
             slots[mine] = [size + axes.index(axis) for axis in observed]
             size += len(axes)
-            place = {"xyz"[axis]: self._marks.given[point, axis] for axis in axes}
+            values = dict(enumerate(self._marks.given[point])) | dict(
+                zip(observed, self._values[rows[mine]], strict=True)
+            )
+            place = {"xyz"[axis]: values[axis] for axis in axes}
             children.append(element("point", id=self._marks.names[point], **place))
         return element("coordinates", *children, self._padded(rows, slots, size))
 

@@ -9,6 +9,7 @@ import numpy as np
 import orjson
 
 from pima.model.angles import ARCSEC, DEGREE
+from pima.model.gnss import FrameFit, Term
 from pima.model.results import Check, Result, Role, Statistics, Suspect, WhatIf
 from pima.model.traverse import TraverseVerdict
 from pima.model.verdict import Evidence
@@ -19,6 +20,8 @@ from pima.output.records import Columns, determined, line_columns, observation_c
 from pima.version import __version__
 
 FORMAT_VERSION = 1
+_TERMS = {"shift_north": 1.0, "shift_east": 1.0, "swing_arcsec": ARCSEC, "scale_ppm": 1e-6, "shift_height": 1.0}
+_TERMS |= {"tilt_north_ppm": 1e-6, "tilt_east_ppm": 1e-6}
 
 
 def write_json(result: Result, file: BinaryIO) -> None:
@@ -62,6 +65,8 @@ def summary(result: Result) -> dict[str, Any]:
         "control_tests": [asdict(test) for test in result.control_tests],
         "traverses": [traverse_record(verdict, result.survey.marks.names) for verdict in result.traverses],
         "level_lines": level_records(result),
+        "rtk_fits": [_frame_fit(fit) for fit in result.frame_fits],
+        "baseline_loops": [asdict(loop) | {"ppm": loop.ppm} for loop in result.loops],
         "method": job.settings.adjustment.method,
         **cadastre_records(result.cadastre),
         "checks": [_check(check) for check in result.checks],
@@ -126,6 +131,16 @@ def _suspect(suspect: Suspect) -> dict[str, Any]:
     record = asdict(suspect)
     record["estimated_error"] /= DEGREE if record.pop("angular") else 1
     record["explanation"] += f" {record.pop('advice')}"
+    return record
+
+
+def _frame_fit(fit: FrameFit) -> dict[str, Any]:
+    terms = fit.terms.copy()
+    terms[Term.SWING : Term.HEIGHT] = np.angle(fit.gradient), abs(fit.gradient) - 1
+    record: dict[str, Any] = {"frame": fit.name, "method": fit.method}
+    record |= {"centre_north": fit.centre.real, "centre_east": fit.centre.imag}
+    for (key, unit), value, sd in zip(_TERMS.items(), terms.tolist(), fit.sds.tolist(), strict=True):
+        record |= {key: value / unit if sd == sd else None, f"sd_{key}": sd / unit}
     return record
 
 

@@ -67,6 +67,10 @@ def _coordinate_system(result: Result) -> str:
 def _project_features(result: Result) -> Iterator[str]:
     job = result.job
     settings = job.settings.model_dump(mode="json", include=_LASTING_SETTINGS, exclude_none=True)
+    if result.survey.frames:
+        settings["gnss"] = job.settings.gnss.model_dump(
+            include={"fit", "height_fit", "separate_bases"}, exclude_none=True
+        )
     settings |= {"title": job.title, "units": {"coordinates": job.coordinate_unit.name}}
     settings["adjustment"]["dimensions"] = 3 if result.survey.spatial else 2
     # The observations are stored under their true names, so the aliases are spent.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pima.model.angles import DEGREE, wrap
-from pima.model.observations import SPATIAL_KINDS, Kind, Observations
+from pima.model.observations import POSITIONS, SPATIAL_KINDS, Kind, Observations
 from pima.model.results import Result
 from pima.model.switches import job_switches, switches_of
 from pima.model.table import group_numbers, number_texts, rows_by_group
@@ -60,7 +60,8 @@ def _raw(result: Result, row: int, setup: int, target: str) -> str:
     own = result.job.sightings
     turned = own.direction[row] if np.isfinite(own.direction[row]) else own.angle[row]
     others: tuple[str, ...] = ("delta_north", "delta_east", "delta_height", "height_difference", "prism_due", "ppm_due")
-    others += ("scale_factor", "refraction")
+    others += ("scale_factor", "refraction", "wgs_latitude", "wgs_longitude", "ellipsoidal_height")
+    others += ("delta_x", "delta_y", "delta_z")
     extras = {"source": own.source(row), "page": own.page[row], "backsight": own.backsight[row], "code": own.code[row]}
     return element(
         "RawObservation",
@@ -122,6 +123,14 @@ def _reduced(result: Result, own: Observations, row: int, target: str) -> str:
         "source": own.source(row),
         "page": own.page[row],
     }
+    if kind in POSITIONS:
+        fixes, fix = result.job.sightings, own.sighting[row]
+        properties |= {"position": fix, "frame": fixes.frame[fix], "session": own.session[row], "visit": own.visit[row]}
+        properties |= {
+            "solution": fixes.solution[fix],
+            "time": fixes.time[fix],
+            "antennaHeight": own.target_height[row],
+        }
     native = dict(zip(_NATIVE.get(kind, ()), (value, sd), strict=False))
     return element("ReducedObservation", target, feature("observation", properties), name=f"r{row}", **native)
 

@@ -120,6 +120,7 @@ def plan_view(result: Result, *, parcels_only: bool = False) -> PlanView | None:
     shown = np.isfinite(places)
     if parcels_only:
         shown &= np.isin(points.name, [side.start_name for parcel in parcels for side in parcel.sides])
+    fixes = own.take(own.is_position)
     own = own.take(
         shown[own.station] & shown[own.target] & (own.station != own.target) & (own.sighting >= 0) & (not parcels_only)
     )
@@ -127,6 +128,7 @@ def plan_view(result: Result, *, parcels_only: bool = False) -> PlanView | None:
         (points.role != Role.CONTROL) | own.take(own.of_kind(*LENGTHS)).points_used(len(places)) | parcels_only
     )
     core[own.station] = True
+    core[fixes.target] |= shown[fixes.target]
     rings = [parcel.outline for parcel in parcels]
     extent = np.concatenate([places[core if core.sum() > 1 or rings else shown], *rings])
     if len(extent) < 2:

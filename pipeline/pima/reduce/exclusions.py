@@ -4,7 +4,7 @@ import numpy as np
 
 from pima.model.findings import refusal
 from pima.model.job import Job
-from pima.model.observations import COORDINATES, Kind
+from pima.model.observations import COORDINATES, POSITIONS, Kind
 from pima.model.settings import Exclude, names_file
 from pima.model.table import Bools, Texts
 
@@ -14,6 +14,7 @@ _KINDS = {kind.key: (kind,) for kind in Kind if kind not in COORDINATES} | {
     "height_difference": (Kind.HEIGHT_DIFFERENCE, Kind.ZENITH),
     "zenith": (Kind.HEIGHT_DIFFERENCE, Kind.ZENITH),
     "vector": (Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT),
+    "rtk_position": POSITIONS,
 }
 # A line has one length and one rise from whichever end it was measured.
 _EITHER_WAY = {"distance", "slope_distance"}

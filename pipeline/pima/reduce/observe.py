@@ -10,7 +10,7 @@ from pima.model.angles import wrap
 from pima.model.field import FREE
 from pima.model.findings import Finding, counted, note, toml_text, warning
 from pima.model.job import Job
-from pima.model.observations import Kind, Observations
+from pima.model.observations import POSITIONS, Kind, Observations
 from pima.model.table import Bools, Floats, Ints, Texts, group_numbers, number_texts
 from pima.model.verdict import HEIGHTS
 from pima.reduce.means import Repeats, take_means
@@ -172,7 +172,7 @@ class Observer:
         return rough
 
     def _vectors(self) -> Iterator[Observations]:
-        for kind in (Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT):
+        for kind in (Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT, *POSITIONS):
             yield self._observe(kind, getattr(self._sightings, kind.key), None)
 
     def _prism_keys(self) -> list[Ints]:

@@ -109,8 +109,8 @@ def refuse_outside_grid(grid: Grid, marks: Marks) -> None:
     """Control far outside the projection's area means a wrong CRS, unit or axis order."""
     rows = np.flatnonzero(marks.known_in_plan)
     places = marks.given[rows, 0] + 1j * marks.given[rows, 1]
-    outside = ~_inside(grid, places)
-    would_fit_swapped = _inside(grid, 1j * places[outside].conj()).all() if outside.any() else False
+    outside = ~inside_grid(grid, places)
+    would_fit_swapped = inside_grid(grid, 1j * places[outside].conj()).all() if outside.any() else False
     # One point of several with its axes swapped is left to the blunder search, which can prove it.
     if not outside.any() or (would_fit_swapped and 2 * outside.sum() < len(outside)):
         return
@@ -123,7 +123,7 @@ def refuse_outside_grid(grid: Grid, marks: Marks) -> None:
     raise refusal("outside-crs", message, marks.sources[rows[outside][0]], remedy)
 
 
-def _inside(grid: Grid, places: Places) -> np.ndarray:
+def inside_grid(grid: Grid, places: Places) -> np.ndarray:
     longitude, latitude = grid.geographic(places)
     inside = np.isfinite(longitude + latitude)
     if grid.area is None:

@@ -13,6 +13,7 @@ from pima.reduce.backsights import settle_backsights
 from pima.reduce.control import Control, choose_control, control_origin, point_number, without_datum_bearings
 from pima.reduce.exclusions import exclusion_reasons
 from pima.reduce.faces import settle_faces
+from pima.reduce.frames import with_frames
 from pima.reduce.observe import Ends, Observer
 from pima.reduce.own_stations import with_own_stations
 from pima.reduce.pointings import Pointings, reduce_pointings
@@ -54,6 +55,7 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
     observations, bearing_findings = without_datum_bearings(observations, control.marks)
     observations = _mark_side_shots(_with_reference_objects(observations, control.marks), radiated, len(numbers))
     survey = Survey(control.marks, observations, _correlations(job, observations, control), spatial)
+    survey, frame_findings = with_frames(job, survey)
     findings = [
         *face_findings,
         *backsight_findings,
@@ -63,6 +65,7 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
         *observer.findings,
         *control.findings,
         *bearing_findings,
+        *frame_findings,
         *_weather_note(job.sightings),
     ]
     return _with_station_starts(survey, rounds.sightings, ends), findings
@@ -70,7 +73,8 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
 
 def _number_ends(sightings: Sightings, numbers: dict[str, int]) -> Ends:
     has_backsight = sightings.backsight != ""
-    names = np.column_stack([sightings.station, np.where(has_backsight, sightings.backsight, sightings.station)])
+    station = np.where(sightings.is_position, sightings.target, sightings.station)
+    names = np.column_stack([station, np.where(has_backsight, sightings.backsight, station)])
     ends = number_texts(np.column_stack([names, sightings.target]).ravel().tolist(), numbers).reshape(-1, 3)
     return Ends(ends[:, 0].copy(), ends[:, 2].copy(), np.where(has_backsight, ends[:, 1], -1))
 

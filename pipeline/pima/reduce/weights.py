@@ -5,16 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from pima.model.angles import ARCSEC
+from pima.model.gnss import Fix
 from pima.model.grid import MEAN_RADIUS
 from pima.model.job import Job
-from pima.model.observations import FAMILY_OF_KIND, LENGTHS, Family, Kind, Observations
+from pima.model.observations import FAMILY_OF_KIND, LENGTHS, POSITIONS, Family, Kind, Observations
 from pima.model.settings import Instrument
 from pima.model.standards import ASSUMED_LEEWAY, ORDINARY_RATIO
-from pima.model.table import Floats, Ints, Places, Table, floats
+from pima.model.table import Floats, Ints, Places, Table, floats, group_numbers
 
 # The coefficient of refraction is seldom known better than this for sights near the ground.
 _REFRACTION_SD = 0.8
 _SHORTEST_SIGHT = 0.01
+# A receiver's own estimate knows nothing of a pole that is held by hand.
+_POLE_SD = 0.005
 # Beside stated precisions of the instrument, the care in setting it up is in less doubt.
 _SET_UP_LEEWAY = 2.0
 _SET_UP_KEYS = {
@@ -31,7 +34,7 @@ KEYS_OF_KIND = {
     Kind.ZENITH: ("zenith_sd_arcsec",),
     **dict.fromkeys(LENGTHS, ("distance_sd_mm",)),
     Kind.HEIGHT_DIFFERENCE: ("levelling_sd_mm",),
-    **dict.fromkeys((Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT), ("gnss_sd_mm",)),
+    **dict.fromkeys((Kind.DELTA_NORTH, Kind.DELTA_EAST, Kind.DELTA_HEIGHT, *POSITIONS), ("gnss_sd_mm",)),
 }
 
 
@@ -160,7 +163,24 @@ def _variances(job: Job, own: Observations, spec: Precisions, places: Places) ->
         Kind.DELTA_EAST: gnss,
         Kind.DELTA_HEIGHT: 4 * gnss,
     }
+    if own.is_position.any():
+        variances |= _position_variances(job, own, gnss)
     return np.select([own.kind == kind for kind in variances], list(variances.values()), np.nan)
+
+
+def _position_variances(job: Job, own: Observations, usual: Floats) -> dict[Kind, Floats]:
+    """The surveyor's figure, else the receiver's. All the positions of one visit together weigh as one."""
+    is_stated = np.array(["gnss_sd_mm" in keys for keys in stated_keys(job)])[job.instrument_of[own.sighting]]
+    is_stated &= np.isin(job.sightings.solution[own.sighting], (Fix.FIXED, Fix.BASE))
+    group = group_numbers(own.visit, own.kind, own.idle)[0]
+    plan, height = (
+        np.bincount(group).astype(float)[group] * np.where(is_stated | np.isnan(sd), times * usual, sd**2 + _POLE_SD**2)
+        for sd, times in (
+            (job.sightings.receiver_sd[own.sighting], 1),
+            (job.sightings.receiver_height_sd[own.sighting], 4),
+        )
+    )
+    return {Kind.RTK_NORTH: plan, Kind.RTK_EAST: plan, Kind.RTK_HEIGHT: height}
 
 
 def _sight_length(length: Floats) -> Floats:

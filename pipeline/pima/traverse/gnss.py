@@ -2,13 +2,23 @@
 
 import numpy as np
 
+from pima.model.gnss import Term
 from pima.model.observations import Kind, Survey
+from pima.reduce.frames import carried_places
 
 _MOST_VECTORS = 2000
 
 
 def gnss_places(survey: Survey, known: dict[int, complex]) -> dict[int, complex]:
-    """From the vectors alone, or the traverse would be judged against points that it had helped to fix."""
+    """From GNSS alone, or the traverse would be judged against points that it had helped to fix."""
+    own = survey.observations
+    fixes = own.take(own.in_network & own.is_position)
+    least = int(survey.terms[: len(survey.frames), Term.NORTH].any()) + int(survey.terms[:, Term.SWING].any())
+    placed = carried_places(fixes, known if least else {}, least) if len(survey.frames) == 1 or least else {}
+    return {p: z for p, z in placed.items() if p not in known} | _by_vectors(survey, placed | known)
+
+
+def _by_vectors(survey: Survey, known: dict[int, complex]) -> dict[int, complex]:
     own = survey.observations
     axes = [own.take(own.in_network & own.of_kind(kind)) for kind in (Kind.DELTA_NORTH, Kind.DELTA_EAST)]
     if not 0 < len(axes[0]) <= _MOST_VECTORS:

@@ -80,7 +80,7 @@ def without_undetermined(survey: Survey, coordinates: Floats) -> Survey:
 
 
 def _is_floating(job: Job, marks: Marks) -> bool:
-    is_adjustment_input = bool(job.sightings.unmeaned.any()) and not marks.listed
+    is_adjustment_input = bool(job.sightings.unmeaned.any()) and not (marks.listed or job.sightings.is_position.any())
     return job.settings.adjustment.datum != "control" or bool(marks.datum.any()) or is_adjustment_input
 
 

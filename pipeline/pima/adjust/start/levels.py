@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
@@ -38,6 +39,13 @@ def carry_heights(marks: Marks, observations: Observations, places: Places, *, f
         return reached
 
     spread(list(found))
+    fixes = observations.take(observations.kind == Kind.RTK_HEIGHT)
+    for frame in np.unique(fixes.frame).tolist():
+        levels = dict(zip(*(own[fixes.frame == frame].tolist() for own in (fixes.target, fixes.value)), strict=True))
+        shift = median([found[point] - level for point, level in levels.items() if point in found] or [0.0])
+        new = {point: level + shift for point, level in levels.items() if point not in found}
+        found |= new
+        spread(list(new))
     assumed: list[int] = []
     arbitrary = np.zeros(len(given), bool)
     slanted = observations.take(observations.of_kind(Kind.SLOPE_DISTANCE))

@@ -12,6 +12,7 @@ from pima.adjust.start.rigid import place_rigid_parts
 from pima.adjust.start.sights import Sights
 from pima.model.observations import PLAN_KINDS, Kind, Marks, Observations, plan_of
 from pima.model.table import Bools, Places
+from pima.reduce.frames import carried_places
 
 LOCAL_ORIGIN = 10_000 + 20_000j
 # Over so many points a frame drifts by metres between its control points.
@@ -63,8 +64,10 @@ class _Locator:
         known = np.flatnonzero(self._marks.known_in_plan).tolist()
         ground.add({point: self._starts[point] for point in known})
         steps = (
+            self._fit_positions,
             self._attach_frames,
             self._place_rigid_parts,
+            lambda: self._fit_positions(least=0),
             self._lay_on_starts,
             self._orient_hinged,
             self._anchor,
@@ -82,6 +85,13 @@ class _Locator:
             self._ground.grow()
         self._unplaced = {point for point in self._unplaced if point not in self._ground.place}
         return bool(self._unplaced)
+
+    def _fit_positions(self, least: int = 2) -> bool:
+        """RTK positions are carried onto the points placed so far. Failing two of those, they stand as they are."""
+        found = carried_places(self._observations, self._ground.place, least)
+        if found:
+            self._ground.add(found, spread=not self._unplaced <= found.keys())
+        return bool(found)
 
     def _open_frames(self) -> Iterator[Frame]:
         """The local frames that still hold unplaced points, built as they are first needed."""
@@ -234,7 +244,8 @@ class _Locator:
 
     def _stations(self, frame: Frame) -> list[int]:
         """In the order they were occupied."""
-        return [station for station in dict.fromkeys(self._observations.station.tolist()) if station in frame.place]
+        stations = self._observations.station[~self._observations.is_position]
+        return [station for station in dict.fromkeys(stations.tolist()) if station in frame.place]
 
     def _orient_hinged(self) -> bool:
         """A frame that hangs on one point takes the instrument's own orientation."""

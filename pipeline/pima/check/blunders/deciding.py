@@ -14,6 +14,10 @@ def deciding_measurement(case: Case, candidates: list[Candidate]) -> str:
     own, names = survey.observations, survey.marks.names
     rows = [row for candidate in candidates for row in candidate.cause.rows]
     first = candidates[0].cause
+    if first.blame is Blame.BASE:
+        return "Visiting an old beacon from each setting up of the base would decide it."
+    if rows and own.is_position[rows].all() and len(set(own.target[rows])) == 1:
+        return f"One more visit to {names[own.target[rows[0]]]} would do most to decide it."
     if all(c.cause.rows for c in candidates) and len(set(own.station[rows])) == 1:
         return f"Observing the round at {names[own.station[rows[0]]]} again would decide it."
     if len(candidates) > 2 and case.network.axes != (HEIGHT,) and (line := _telling_line(case, candidates)):

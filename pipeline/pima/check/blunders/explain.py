@@ -8,6 +8,7 @@ from pima.check.blunders.search import Candidate
 from pima.check.blunders.slips import FITS_SIGMAS, Slip, angle_slip, length_slip
 from pima.check.blunders.systematic import explain_systematic
 from pima.check.blunders.trials import Blame, Case, Trial
+from pima.check.blunders.visits import explain_base, explain_visit
 from pima.model.angles import ARCSEC, DEGREE, dms, signed
 from pima.model.findings import length_words, toml_text
 from pima.model.observations import AXES, COORDINATES, HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, plan_of
@@ -23,6 +24,8 @@ def explain(case: Case, candidate: Candidate) -> Suspect:
     cause, trial = candidate.cause, candidate.trial
     if cause.blame is Blame.CONTROL:
         return _control(case, trial, cause.point)
+    if cause.blame is Blame.BASE:
+        return explain_base(case, trial, cause.setup)
     if not cause.rows:
         return explain_systematic(case, trial, cause)
     rows = np.array(cause.rows)
@@ -71,6 +74,8 @@ class _Observation:
 
     def suspect(self) -> Suspect:
         own, row, kind = self._own, self._row, self._kind
+        if own.is_position[row]:
+            return explain_visit(self._case, self._trial, self._rows, self._errors, self._exclusion())
         slip = self._wrong_target() or (self._slip() if len(self._rows) == 1 else None)
         what = self._trial.whole.describe(row)
         page = f", page {own.page[row]}" * bool(own.page[row])
@@ -96,7 +101,8 @@ class _Observation:
             return ""
         lines = f"-{own.last_line[row]}" * bool(own.last_line[row] > own.line[row])
         sightings, at = self._job.sightings, own.sighting[row]
-        entry = [f"source = {toml_text(own.source(row) + lines)}", f"station = {toml_text(sightings.station[at])}"]
+        entry = [f"source = {toml_text(own.source(row) + lines)}"]
+        entry += [f"station = {toml_text(sightings.station[at])}"] * (not own.is_position[row])
         entry += [
             f"target = {toml_text(sightings.target[at])}",
             *[f'kind = "{self._kind.key}"'] * (len(self._rows) == 1),

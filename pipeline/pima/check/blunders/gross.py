@@ -34,7 +34,8 @@ def _gross(own: Observations, residuals: Floats, state: State, strictness: float
     sight = np.fmin(sight, np.where(own.of_kind(*LENGTHS), own.value, np.inf))
     misses = np.abs(residuals) * np.where(own.kind <= Kind.ZENITH, np.maximum(sight, 1), 1)
     gross = (misses > strictness * (_GROSS_METRES + _GROSS_SHARE * sight)) & (np.abs(residuals) > 10 * own.sd)
-    return np.asarray(gross & own.of_kind(*PLAN_KINDS, Kind.SLOPE_DISTANCE, Kind.ZENITH))
+    # The equations of an RTK position are linear, so no error in one is too large for least squares.
+    return np.asarray(gross & own.of_kind(*PLAN_KINDS, Kind.SLOPE_DISTANCE, Kind.ZENITH) & ~own.is_position)
 
 
 def outvote(case: Case) -> Trial | None:
@@ -109,7 +110,7 @@ def single_causes(case: Case) -> Iterator[Cause]:
     network = case.network
     own = network.observations
     measured: Ints = np.flatnonzero((own.sighting >= 0) | (own.held & ~own.assumed))
-    yield from map(of_rows, network.rows[measured])
+    yield from dict.fromkeys(map(case.whole_of, network.rows[measured]))
     rays = {own.sighting[k]: k for k in measured if own.kind[k] in HORIZONTAL_ANGLES}
     for k in measured:
         if own.kind[k] in LENGTHS and own.sighting[k] in rays:

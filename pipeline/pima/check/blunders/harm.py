@@ -6,13 +6,15 @@ from pima.adjust.precision import ellipses
 from pima.adjust.side_shots import radiate
 from pima.adjust.statistics import HEIGHT_MULTIPLIER, ellipse_multiplier
 from pima.check.blunders.trials import Case, Trial
-from pima.model.observations import HEIGHT, NORTH, plan_of
+from pima.model.observations import HEIGHT, NORTH, Kind, plan_of
 from pima.model.results import Suspect
 from pima.model.table import Floats, Places
 from pima.reduce.same_place import OTHER_PLACE
 
 # Two values of one line that differ by this share of it, and by more than another place would, contradict each other.
 _CONTRADICTS_SHARE = 5e-4
+# At 95 %, in metres: what a baseline processor's covariance leaves out, the centring of two antennas above all.
+_SETTING_UP = 0.01
 
 
 class Harm:
@@ -22,6 +24,10 @@ class Harm:
         roughness = np.sqrt(max(clean.variance_factor, 1.0))
         self._plan_limit = ellipse_multiplier(0) * roughness * ellipses(covariances)[0]
         self._height_limit = HEIGHT_MULTIPLIER * roughness * np.sqrt(np.maximum(covariances[:, HEIGHT, HEIGHT], 0))
+        own = case.network.observations
+        if len(case.network.correlations) and (own.of_kind(Kind.DELTA_NORTH) & (own.leeway > 1)).any():
+            self._plan_limit = np.hypot(self._plan_limit, _SETTING_UP * (self._plan_limit > 0))
+            self._height_limit = np.hypot(self._height_limit, 2 * _SETTING_UP * (self._height_limit > 0))
 
     def moves_a_point(self, trial: Trial) -> bool:
         """A held point has no ellipse, and counts only through the points that it pulls."""

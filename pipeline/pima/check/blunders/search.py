@@ -82,8 +82,8 @@ class Search:
 
     def _refine(self, trial: Trial) -> Trial:
         # Each value of a sighting is judged alone; they are put together again for the explanation.
-        apart = (own for cause in trial.causes for own in ([*map(of_rows, cause.rows)] or [cause]))
-        trial = self._readmit(replace(trial, causes=tuple(apart)))
+        apart = (own for cause in trial.causes for own in ([*map(self._case.whole_of, cause.rows)] or [cause]))
+        trial = self._readmit(replace(trial, causes=tuple(dict.fromkeys(apart))))
         return self._readmit(self._take_out(trial))
 
     def _take_out(self, trial: Trial) -> Trial:
@@ -153,11 +153,10 @@ class Search:
                 (c, Score(c, drop, 1, self._tester.observation_risk)) for c, drop in zip(singles, drops, strict=True)
             ]
         for cause in trial.causes if len(trial.causes) > 1 else ():
-            if not cause.rows and (back := self._case.refit(trial, tuple(c for c in trial.causes if c != cause))):
+            if len(cause.rows) != 1 and (back := self._case.refit(trial, tuple(c for c in trial.causes if c != cause))):
                 freedom = max(back.redundancy - trial.redundancy, 1)
-                scores.append(
-                    (cause, Score(cause, back.square_sum - trial.square_sum, freedom, self._tester.other_risk))
-                )
+                risk = self._tester.observation_risk if cause.rows else self._tester.other_risk
+                scores.append((cause, Score(cause, back.square_sum - trial.square_sum, freedom, risk)))
         return sorted(scores, key=lambda pair: pair[1].drop)
 
     def certain_causes(self, trial: Trial) -> list[Cause]:
@@ -208,7 +207,7 @@ class Search:
         ]
         # A whole sighting is no rival where one of its values alone explains the misfit.
         alone = {row for own in (trial, *good) for c in own.causes if len(c.rows) == 1 for row in c.rows}
-        good = [own for own in good if len(own.causes[-1].rows) < 2 or not alone]
+        good = [own for own in good if len(own.causes[-1].rows) < 2 or not alone or own.whole.frames]
         return [Candidate(cause, trial), *(Candidate(own.causes[-1], own) for own in good[:_MOST_RIVALS])]
 
     def _rivals(self, trial: Trial, cause: Cause, margin: float) -> list[Cause]:
@@ -224,11 +223,14 @@ class Search:
         rivals += [CONSTANT, PROPORTION] * (case.has_lengths and (weak or not cause.rows))
         near = own.from_instrument_height & (weak | np.isin(own.station, list(ends)))
         rivals += [rival for rival in case.setups(near)[:20] if rival != cause]
+        rivals += [rival for rival in case.bases if rival != cause and not cause.rows]
         if len(cause.rows) == 1:
-            return [*map(of_rows, self._stand_ins(trial, cause, 3 * margin)), *rivals]
+            return [*dict.fromkeys(map(case.whole_of, self._stand_ins(trial, cause, 3 * margin))), *rivals]
         touching = (own.station == cause.point) | (own.target == cause.point) | case.at_setup(own, cause.setup)
+        if cause.rows and trial.whole.observations.is_position[cause.rows[0]]:
+            touching = np.isin(own.target, list(ends)) & own.is_position
         rows = case.network.rows[(own.sighting >= 0) & (weak | (touching & (touching.sum() <= 6)))]
-        return [*map(of_rows, rows), *rivals]
+        return [*dict.fromkeys(map(case.whole_of, rows)), *rivals]
 
     def _stand_ins(self, trial: Trial, cause: Cause, margin: float) -> dict[int, tuple[float, float]]:
         """Observations whose w would be nearly as large were the cause put back, each with its error and sd."""

@@ -18,6 +18,7 @@ from pima.check.blunders.trials import (
     of_rows,
 )
 from pima.check.scatter import scatters
+from pima.model.observations import POSITIONS
 from pima.model.results import ControlTest
 from pima.model.table import Floats
 
@@ -90,7 +91,7 @@ class Tester:
     def __init__(self, case: Case, tests: int, share: float) -> None:
         self._case = case
         self.observation_risk = OBSERVATION_RISK / max(tests, 1)
-        self.other_risk = OTHER_RISK * share / (len(case.control) + 2)
+        self.other_risk = OTHER_RISK * share / (len(case.control) + len(case.bases) + 2)
 
     def significant(self, trial: Trial, most: int = 200) -> list[Score]:
         """The likeliest cause first."""
@@ -98,8 +99,27 @@ class Tester:
         worst = np.argsort(-drops)[:most]
         rows = trial.solution.network.rows
         scores = [Score(of_rows(rows[k]), float(drops[k]), 1, self.observation_risk) for k in worst.tolist()]
-        scores += self._control_scores(trial) + self._systematic_scores(trial)
+        if trial.whole.frames:
+            scores = self._whole_visits(scores, dict(zip(rows.tolist(), drops.tolist(), strict=True)))
+        scores += self._control_scores(trial) + self._systematic_scores(trial) + self._base_scores(trial)
         return sorted((score for score in scores if score.freedom and score.is_significant()), key=lambda s: -s.merit)
+
+    def _whole_visits(self, scores: list[Score], drops: dict[int, float]) -> list[Score]:
+        causes = dict.fromkeys(self._case.whole_of(score.cause.rows[0]) for score in scores)
+        return [
+            Score(
+                own, sum(drops.get(row, 0.0) for row in own.rows), len(own.rows), self.observation_risk * len(own.rows)
+            )
+            for own in causes
+        ]
+
+    def _base_scores(self, trial: Trial) -> list[Score]:
+        own, scores = trial.solution.network.observations, []
+        for cause in (cause for cause in self._case.bases if cause not in trial.causes):
+            columns = np.column_stack([(own.session == cause.setup) & (own.kind == kind) for kind in POSITIONS]) * 1.0
+            scale = trial.solution.normals.weights.diagonal() @ columns
+            scores.append(Score(cause, *drop_for(*extra_parameters(trial.solution, columns), scale), self.other_risk))
+        return scores
 
     def control_test(self) -> ControlTest | None:
         """The F-test of the fully constrained adjustment against a minimally constrained one."""

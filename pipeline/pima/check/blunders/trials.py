@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -13,12 +14,14 @@ from pima.adjust.solver import Solution, solve
 from pima.adjust.sparse.cholesky import Singular
 from pima.adjust.start.find import Start
 from pima.adjust.start.provisional import locate
+from pima.model.gnss import Term
 from pima.model.job import Job
 from pima.model.observations import COORDINATES, EAST, HEIGHT, LENGTHS, NORTH, Kind, Observations, Survey, plan_of
-from pima.model.table import Bools, Floats, Ints, Places
+from pima.model.table import Bools, Floats, Ints, Places, group_numbers
 from pima.reduce.projection import to_grid
 
 _TRIAL_ITERATIONS = 12
+_MOST_BASES = 20
 
 
 class Blame(Enum):
@@ -27,6 +30,7 @@ class Blame(Enum):
     CONSTANT = auto()  # the same error in every distance
     PROPORTION = auto()
     INSTRUMENT_HEIGHT = auto()  # of one setup
+    BASE = auto()  # every RTK position of one session is shifted alike
     AXES = auto()  # the whole control list has northing and easting swapped
 
 
@@ -53,6 +57,10 @@ def of_control(point: int) -> Cause:
 
 def of_setup(setup: int) -> Cause:
     return Cause(Blame.INSTRUMENT_HEIGHT, setup=int(setup))
+
+
+def of_base(session: int) -> Cause:
+    return Cause(Blame.BASE, setup=int(session))
 
 
 CONSTANT, PROPORTION, SWAPPED_AXES = Cause(Blame.CONSTANT), Cause(Blame.PROPORTION), Cause(Blame.AXES)
@@ -131,6 +139,24 @@ class Case:
         self.control: list[int] = np.flatnonzero(known.any(axis=1)).tolist()
         self.has_lengths = int(self.network.observations.of_kind(*LENGTHS).sum()) > 1
 
+    def whole_of(self, row: int) -> Cause:
+        """That observation; or, for an RTK northing or easting, both, since they go wrong together."""
+        own = self.plain.whole.observations
+        other = row + {Kind.RTK_NORTH: 1, Kind.RTK_EAST: -1}.get(own.kind[row], 0)
+        is_pair = other != row and other < len(own) and own.sighting[other] == own.sighting[row] and not own.idle[other]
+        return of_rows(*sorted((row, other))) if is_pair else of_rows(row)
+
+    @cached_property
+    def bases(self) -> list[Cause]:
+        """The sessions that share a frame with another, and have no shift of their own. The largest few."""
+        own = self.network.observations
+        own = own.take(own.is_position)
+        sessions, first, sizes = np.unique(own.session, return_index=True, return_counts=True)
+        shared = np.bincount(own.frame[first])[own.frame[first]] > 1
+        points = np.bincount(own.session[group_numbers(own.session, own.target)[1]])[sessions] if len(own) else sizes
+        chosen = shared & (points > 1) & ~self.plain.whole.terms[sessions].any(axis=1)
+        return [of_base(session) for session in sessions[chosen][np.argsort(-sizes[chosen])][:_MOST_BASES]]
+
     def at_setup(self, own: Observations, setup: int) -> Bools:
         """The observations that rest on that setup's instrument height."""
         rows = own.from_instrument_height
@@ -190,8 +216,11 @@ class Case:
         own, marks = survey.observations, survey.marks
         idle, held, weighted = np.array(own.idle), np.array(marks.held), np.array(marks.weighted)
         axes = list(self.network.axes)
+        terms = np.array(survey.terms)
         for cause in causes:
             idle[list(cause.rows)] = True
+            if cause.blame is Blame.BASE:
+                terms[cause.setup, [Term.NORTH, Term.EAST, Term.HEIGHT]] = True
             if cause.blame is Blame.CONTROL:
                 held[cause.point, axes] = False
                 idle |= own.of_kind(*(COORDINATES[axis] for axis in axes)) & (own.target == cause.point)
@@ -209,7 +238,7 @@ class Case:
             value, reach = (np.where(lengths, (v - constant) / (1 + ratio), v) for v in (own.value, own.reach))
             # Lengths that are stretched to suit the control carry their errors with them.
             own = own.with_columns(value=value, reach=reach, sd=np.where(lengths, own.sd / min(1 + ratio, 1), own.sd))
-        return replace(survey, observations=own, marks=replace(marks, held=held, weighted=weighted))
+        return replace(survey, observations=own, marks=replace(marks, held=held, weighted=weighted), terms=terms)
 
     def _solve(self, causes: tuple[Cause, ...], whole: Survey, coordinates: Floats, ratio: float) -> Trial | None:
         systematic = [cause for cause in causes if cause.is_systematic]

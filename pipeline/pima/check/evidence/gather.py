@@ -57,7 +57,8 @@ class Part:
         points, own = outcome.coordinates, outcome.survey.observations
         observed = own.take(AXES_OF_KIND[own.kind, axis] & (own.sighting >= 0))
         self._used = observed.points_used(len(points)) & (points.role != Role.REFERENCE)
-        self._occupied = np.bincount(observed.station, minlength=len(points)) > 0
+        self._occupied = np.bincount(observed.station[~observed.is_position], minlength=len(points)) > 0
+        self._is_rtk = bool(observed.is_position.any())
         self._has_value = np.isfinite(getattr(points, AXES[axis]))
         self._in_network = fit.solution.network.observed[:, axis] & self._has_value
         self._new = self._used & ~self._marks.known[:, axis] & (self._has_value | (axis == NORTH))
@@ -74,6 +75,8 @@ class Part:
         if solution.datum.defect and not is_datum_met:
             lacks = {"position" if name in AXES else name for name in solution.datum.loose}
             loose = tuple(part for part in DATUM_PARTS if part in lacks or part in loose)
+        if self._is_rtk and not (self._marks.known[:, self._axis] & self._used).any():
+            loose = DATUM_PARTS if self._axis == NORTH else DATUM_PARTS[:1]
         accepted = np.zeros(len(self._new), bool)
         accepted[
             [point_number(name, job, self._marks, "[[accept]]") for own in job.settings.accept for name in own.points]
@@ -153,6 +156,8 @@ class Part:
         fieldwork = Fieldwork(
             self._marks.names, outcome.survey.observations, outcome.state.coordinates, firm, self._axis
         )
+        shared = set(self._unseen.values.value[culprits[culprits >= 0]].tolist())
+        wait = f"{self._job.settings.gnss.revisit_minutes:g} minutes or more later, or after a fresh start"
         for code, chosen, words in (
             ("weak-geometry", points & self._weak, self._weakness),
             ("points-unchecked", points & ~self._weak, self._blindness),
@@ -160,6 +165,10 @@ class Part:
             if chosen.any():
                 message, source = words(chosen)
                 remedy = fieldwork.to_check(chosen, self._tolerance.reach, evidence.signed)
+                if shared & {Value.BASE, Value.ANTENNA}:
+                    remedy = "Visit a known point, or a checked one, with that base and antenna height."
+                elif remedy.startswith("Visit"):
+                    remedy = f"{remedy[:-1]}: {wait}."
                 names = ", ".join(map(toml_text, outcome.coordinates.name[chosen]))
                 yield self._or_else(warning(code, message, source, remedy), f"points = [{names}]")
 
@@ -189,7 +198,8 @@ class Part:
         movable, opening = self._movable, f"Nothing checks {self._subject(points)}"
         if not (points & self._in_network).any():
             own = self._outcome.survey.observations
-            return f"{opening}: {'it' if points.sum() == 1 else 'each'} rests on one sighting.", own.source(
+            what = "visit" if own.is_position[points[own.target]].all() else "sighting"
+            return f"{opening}: {'it' if points.sum() == 1 else 'each'} rests on one {what}.", own.source(
                 np.argmax(points[own.target])
             )
         worst = int(np.argmax(np.where(points & (movable.culprit >= 0), movable.shift, -1)))
@@ -218,6 +228,8 @@ class Part:
         own = network.observations
         if value == Value.UNIT:
             return "the unit of the distances", own.file[row]
+        if value in (Value.BASE, Value.ANTENNA):
+            return ("the base's position" if value == Value.BASE else "the antenna height"), own.source(row)
         if value == Value.INSTRUMENT_HEIGHT:
             return f"the instrument height at {marks.names[own.station[row]]}", own.source(row)
         assumed = "assumed " * bool(own.assumed[row])
@@ -239,6 +251,12 @@ class Part:
                 "Measure to one more known point, with a ray and a distance."
                 if known.any()
                 else "Hold it to three known points."
+            )
+        if self._is_rtk:
+            remedy = (
+                "Visit one more bench mark."
+                if self._axis == HEIGHT
+                else "Visit three or more old beacons, well spread."
             )
         source = marks.sources[int(np.argmax(known))] if known.any() else ""
         if evidence.datum_is_open:

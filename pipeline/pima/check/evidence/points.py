@@ -45,12 +45,14 @@ def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int, r
     excess[ruled_out] = 0
 
     loose: set[str] = set()
-    is_anchored = bool(known[figure].any() or fit.solution.datum.defect)
-    ties = _ties(own, unseen, references | ~in_network) & ~unseen.suspected & (excess.max(axis=1, initial=0) > 1)
+    is_anchored = bool(known[figure].any() or fit.solution.datum.defect or own.is_position.any())
+    ties = _ties(own, unseen, references | ~in_network, known) & ~unseen.suspected & (excess.max(axis=1, initial=0) > 1)
     for tie in np.flatnonzero(ties).tolist():
         if is_anchored or values.value[tie] == Value.MARK:
-            parts, left = _as_one_piece(shifts[tie], places, turns=axis != HEIGHT, limit=float(limit.min()))
-            if (np.abs(left) < limit).all():
+            # A wrong RTK position of a known point moves everything but that point.
+            rest = ~known[figure] | (values.row[tie] < 0 or not own.is_position[values.row[tie]])
+            parts, left = _as_one_piece(shifts[tie, rest], places[rest], turns=axis != HEIGHT, limit=float(limit.min()))
+            if (np.abs(left) < limit[rest]).all():
                 loose |= {"position"} if values.point[tie] in figure and known[figure].sum() == 1 else set()
                 loose |= parts
                 excess[tie] = 0
@@ -100,13 +102,19 @@ def _references(own: Observations, known: Bools, axis: int) -> Bools:
     return np.asarray(is_reference & own.take(own.of_kind(*HORIZONTAL_ANGLES)).points_used(count))
 
 
-def _ties(own: Observations, unseen: Unseen, references: Bools) -> Bools:
-    """The control itself, the unit of length, grid bearings, and the rays to reference objects."""
+def _ties(own: Observations, unseen: Unseen, references: Bools, known: Bools) -> Bools:
+    """The control and visits to it, the unit of length, grid bearings, and the rays to reference objects."""
     values = unseen.values
     if not len(own):
         return np.zeros(len(values), bool)
     orients = own.of_kind(Kind.BEARING) | (own.of_kind(*HORIZONTAL_ANGLES) & own.touching(references))
-    return np.asarray((values.value >= Value.UNIT) | (orients[values.row] & (values.row >= 0)))
+    is_visit = np.isin(values.value, (Value.READING, Value.VISIT)) & (own.is_position & known[own.target])[values.row]
+    # A base or an antenna height is the datum only where every position rests on it.
+    is_sole = np.isin(values.value, (Value.BASE, Value.ANTENNA))
+    if is_sole.any():
+        fixes = own.take(own.is_position)
+        is_sole &= np.where(values.value == Value.BASE, np.ptp(fixes.session) == 0, np.ptp(fixes.target_height) == 0)
+    return np.asarray((values.value >= Value.UNIT) | is_sole | ((orients[values.row] | is_visit) & (values.row >= 0)))
 
 
 def _as_one_piece(shifts: Places, places: Places, *, turns: bool, limit: float) -> tuple[set[str], Places]:

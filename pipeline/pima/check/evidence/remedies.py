@@ -18,7 +18,7 @@ class Fieldwork:
         self._names, self._own, self._axis = names, own.take((own.sighting >= 0) & ~own.idle), axis
         self._places: Places = coordinates[:, 0] + 1j * coordinates[:, 1]
         self._firm = firm & np.isfinite(coordinates[:, axis])
-        self._occupied = np.bincount(self._own.station, minlength=len(names)) > 0
+        self._occupied = np.bincount(self._own.station[~self._own.is_position], minlength=len(names)) > 0
 
     def to_check(self, points: Bools, reach: Floats, signed: Bools) -> str:
         """One tie at the far end checks a whole hanging run, so each run is named by that end."""
@@ -34,6 +34,8 @@ class Fieldwork:
 
     def _step(self, point: int, signed: Bools) -> str:
         own, name = self._own, self._names[point]
+        if (own.is_position & (own.target == point)).any():
+            return f"visit {name} again"
         measured = own.take(own.of_kind(*LENGTHS)) if self._axis == NORTH else own
         tied = measured.take((measured.station == point) | (measured.target == point))
         others = self._firm & ~tied.points_used(len(self._firm))

@@ -17,9 +17,12 @@ class Value(IntEnum):
     RAY = 1  # every face, round and repeat from one station to one target
     LENGTH = 2  # every measurement of one line, from either end
     INSTRUMENT_HEIGHT = 3
-    UNIT = 4  # of one file's lengths
-    CONTROL = 5  # one coordinate of a known point
-    MARK = 6  # a known point, shifted the way that would show least
+    VISIT = 4  # the RTK positions of one point that are not independent
+    ANTENNA = 5  # one antenna height in one file
+    BASE = 6  # one coordinate of one setting up of a base
+    UNIT = 7  # of one file's lengths
+    CONTROL = 8  # one coordinate of a known point
+    MARK = 9  # a known point, shifted the way that would show least
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +95,20 @@ def shared_values(solution: Solution) -> Errors:
             own, Value.RAY, rows, np.sign(own.target[rows] - own.station[rows]) * 1.0, [*line, own.kind[rows], size]
         )
     )
-    return joined(parts)
+    return joined(parts + _receiver_values(own))
+
+
+def _receiver_values(own: Observations) -> list[Errors]:
+    rows = np.flatnonzero(own.is_position)
+    if not len(rows):
+        return []
+    heights = rows[own.kind[rows] == Kind.RTK_HEIGHT]
+    antenna = np.round(np.nan_to_num(own.target_height[heights]) * 1000).astype(np.intp)
+    return [
+        _grouped(own, Value.VISIT, rows, np.ones(len(rows)), [own.visit[rows], own.kind[rows]]),
+        _grouped(own, Value.BASE, rows, np.ones(len(rows)), [own.session[rows], own.kind[rows]]),
+        _grouped(own, Value.ANTENNA, heights, np.ones(len(heights)), [number_texts(own.file[heights]), antenna]),
+    ]
 
 
 def control_values(solution: Solution) -> Errors:

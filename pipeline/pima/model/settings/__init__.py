@@ -9,6 +9,7 @@ from pima.model.settings.corrections import Setup as Setup
 from pima.model.settings.files import FileSettings as FileSettings
 from pima.model.settings.files import Units as Units
 from pima.model.settings.files import names_file as names_file
+from pima.model.settings.gnss import Gnss
 from pima.model.settings.levelling import Levelling
 from pima.model.settings.values import NotNegative, Positive, Section, Text, Word, as_word
 from pima.model.standards import ORDINARY_RATIO, STANDARDS, Standard
@@ -248,6 +249,7 @@ class Settings(Section):
     archived_control: tuple[ArchivedControl, ...] = ()
     exclude: tuple[Exclude, ...] = ()
     accept: tuple[Accept, ...] = ()
+    gnss: Gnss = Field(default_factory=Gnss)
     levelling: Levelling = Field(default_factory=Levelling)
     tape: Tape = Field(default_factory=Tape)
     parcel: tuple[ParcelEntry, ...] = ()

@@ -38,6 +38,9 @@ class FileSettings(DistanceCorrections, Units):
 
     ignore: bool = False
     instrument: Text | None = None
+    crs: Text | None = None  # the grid of a receiver's northings and eastings
+    # A plain table holds RTK positions; or an RW5 file's vectors are adjusted in place of its positions.
+    gnss: Annotated[Literal["positions", "vectors"] | None, Word] = None
     # A typed table's headings, or "column 3", each with a heading that Pima knows.
     columns: dict[str, Text] = Field(default_factory=dict)
     # Which way a loop was run, for interior, exterior and unsigned deflection angles.

@@ -96,4 +96,6 @@ def _pages(result: Result) -> dict[int, str]:
     for number, verdict in reversed(list(enumerate(result.traverses))) if by_rule else ():
         if verdict.traverse.methods:
             pages |= {n: f"traverses.{number}" for n in verdict.traverse.route[1:-1] if points.role[n] == Role.ADJUSTED}
-    return pages | dict.fromkeys(np.flatnonzero(points.role == Role.SIDE_SHOT).tolist(), "side_shots")
+    own = result.survey.observations
+    pages |= dict.fromkeys(np.flatnonzero(points.role == Role.SIDE_SHOT).tolist(), "side_shots")
+    return pages | dict.fromkeys(own.target[own.side_shot & own.is_position].tolist(), "rtk")

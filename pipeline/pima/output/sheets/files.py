@@ -24,7 +24,7 @@ def field_files(result: Result) -> Sheet:
             {
                 "name": file.name,
                 "format": file.format,
-                "holds": f"{counted(file.setups, 'setup')}, {counted(int((~own.implied).sum()), 'sighting')}"
+                "holds": _holdings(file.setups, own)
                 if len(own)
                 else counted(len(file.points) + len(file.pairs), "point"),
                 "unit": unit.title + (f", {unit.metres:.10g} m" if unit.metres != 1 else ""),
@@ -32,13 +32,23 @@ def field_files(result: Result) -> Sheet:
                 "sha256": file.sha256,
             }
         )
+    sightings = result.job.sightings
+    optical = set(result.job.instrument_of[~sightings.is_position & np.isnan(sightings.delta_x)].tolist())
     instruments = [
         Row([name or "All" if len(result.job.instruments) == 1 else name or "Other", *_precisions(own)])
-        for name, own in result.job.instruments
+        for number, (name, own) in enumerate(result.job.instruments)
+        if number in optical
     ]
     heads = ["<Instrument", "Direction", "Angle", "Bearing", "Zenith", "Distance", "Centring", "Heights"]
     values = {"files": rows, "instruments": Grid(heads, instruments).without_empty_columns() if instruments else None}
     return Sheet("files", "Field files and instruments", values)
+
+
+def _holdings(setups: int, own: Sightings) -> str:
+    gnss = {"RTK position": own.is_position, "baseline": np.isfinite(own.delta_x)}
+    sightings = int((~own.implied & ~np.any(list(gnss.values()), axis=0)).sum())
+    parts = [counted(int(rows.sum()), noun) for noun, rows in gnss.items() if rows.any()]
+    return ", ".join([counted(setups, "setup"), counted(sightings, "sighting")] * bool(sightings or not parts) + parts)
 
 
 def _precisions(own: Any) -> list[str]:

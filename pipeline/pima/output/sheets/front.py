@@ -103,7 +103,17 @@ def _datum(result: Result) -> Facts:
 
 def _method(result: Result) -> Facts:
     names = result.survey.marks.names
-    facts = []
+    facts = [
+        (f"The RTK positions are fitted to the control by a {fit.method.replace('-', ' ')}.", "rtk")
+        if fit.method != "none"
+        else ("The RTK positions are fitted to no control.", "rtk")
+        for fit in result.frame_fits
+    ]
+    if result.loops:
+        worst = max(loop.ppm for loop in result.loops)
+        facts.append(
+            (f"The baselines close {counted(len(result.loops), 'loop')}, the worst to {worst:.1f} ppm.", "baselines")
+        )
     for number, verdict in enumerate(result.traverses[:_MOST_LISTED]):
         route = verdict.traverse.route
         legs = f"{counted(len(route) - 1, 'leg')}, {verdict.traverse.length:,.0f} m"

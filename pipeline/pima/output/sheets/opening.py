@@ -30,7 +30,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
         Role.CONTROL: "control",
         Role.ASSUMED: "assumed",
         Role.ADJUSTED: "adjusted",
-        Role.SIDE_SHOT: "by side shot",
+        Role.SIDE_SHOT: "by one shot or visit" if result.frame_fits else "by side shot",
     }
     roles |= {Role.GIVEN: "as given", Role.UNDETERMINED: "undetermined"}
     counts = [f"{count:,} {words}" for role, words in roles.items() if (count := int((points.role == role).sum()))]

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from pima.model.field import FieldFile
-from pima.model.findings import Finding, error, listing, refusal, warning
+from pima.model.findings import Finding, error, listing, refusal, toml_text, warning
 from pima.model.settings import FileSettings, Reductions
 from pima.read.formats import (
     adjusted_xml,
@@ -15,6 +15,7 @@ from pima.read.formats import (
     fbk,
     gama,
     geodimeter,
+    gnss_table,
     gsi,
     gts6,
     gts7,
@@ -26,8 +27,10 @@ from pima.read.formats import (
     rw5,
     sdr,
     starnet,
+    tdef,
     workbook,
 )
+from pima.read.formats.workbook.sheets import read_sheets
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue
@@ -48,7 +51,9 @@ FORMATS: tuple[Format, ...] = (
     nikon.FORMAT,
     gts6.FORMAT,
     gts7.FORMAT,
+    tdef.FORMAT,
     starnet.FORMAT,
+    gnss_table.FORMAT,
     workbook.FORMAT,
     delimited.FORMAT,
 )
@@ -69,19 +74,48 @@ _LIMITS = {
 
 def read_source(source: Source, job: FileSettings | None = None) -> FieldFile | None:
     """What the file holds, or None where it is in no known format."""
-    found = next((candidate for candidate in FORMATS if candidate.recognises(source)), None)
+    job = job or FileSettings()
+    found = _format_of(source, job)
     if found is None:
         return None
-    reading = Reading(source, job or FileSettings())
+    reading = Reading(source, job)
     try:
         field_file = found.read(reading)
     except BadValue as fault:
         raise reading.damaged(str(fault)) from None
     _refuse_impossible_values(field_file)
+    field_file = _with_stated_grid(field_file, job)
     findings = (*field_file.findings, *_code_page_doubt(source, field_file))
     return replace(
         _with_switches_on_rows(field_file), findings=findings, sha256=hashlib.sha256(source.data).hexdigest()
     )
+
+
+def _format_of(source: Source, job: FileSettings) -> Format | None:
+    """A table of GNSS results may stand in a workbook, or be known only by what the job file says of it."""
+    found = next((candidate for candidate in FORMATS if candidate.recognises(source)), None)
+    if found is workbook.FORMAT and gnss_table.may_be_in_workbook(source, job):
+        return gnss_table.of_sheets({own.name: own.grid for own in read_sheets(source) if not own.hidden}, job) or found
+    if found in (None, delimited.FORMAT) and (job.columns or job.gnss) and gnss_table.recognises(source, job):
+        return gnss_table.FORMAT
+    return found
+
+
+def _with_stated_grid(file: FieldFile, job: FileSettings) -> FieldFile:
+    if not (job.crs or job.gnss):
+        return file
+    own = file.sightings
+    if not (own.is_position | np.isfinite(own.delta_x)).any():
+        message = (
+            f"The job file gives this file {'a crs' if job.crs else 'gnss'}, but no RTK positions were found in it."
+        )
+        remedy = (
+            "A control list must be on the job's own grid. If it is a table of RTK positions, name its columns and add:"
+        )
+        lines = f'[files.{toml_text(file.name)}]\ngnss = "positions"'
+        raise refusal("bad-job-file", message, file.name, remedy, lines)
+    frame = np.where(own.is_position & np.isfinite(own.rtk_north), job.crs or "", "").astype(object)
+    return replace(file, sightings=own.with_columns(frame=frame))
 
 
 def _with_switches_on_rows(file: FieldFile) -> FieldFile:

@@ -18,6 +18,7 @@ from pima.model.units import METRE, LengthUnit
 from pima.read.job.amendments import amend, rename
 from pima.read.job.files import read_files
 from pima.read.job.folder import JOB_FILE, Folder
+from pima.read.job.geoid import without_geoid
 from pima.read.job.job_file import laid_over, parse_job_file, place_of, validate
 from pima.read.job.lapses import with_records, without_lapsed
 from pima.read.job.layers import layered
@@ -34,7 +35,9 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     job_file = folder.job_file or Source(JOB_FILE, b"")
     stated = parse_job_file(job_file)
     findings = list(folder.findings)
-    files = read_files(folder, validate(laid_over(defaults or {}, stated), job_file), findings)
+    settings = validate(laid_over(defaults or {}, stated), job_file)
+    folder, geoid = without_geoid(folder, settings, job_file)
+    files = read_files(folder, settings, findings)
     settings = validate(layered(defaults or {}, files, stated), job_file)
     settings = without_lapsed(settings, files, job_file, findings)
     sightings, points, covariances = _merge(files)
@@ -77,6 +80,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
             ((kind, folder.templates[n]) for n, kind in _LETTERHEADS.items() if n in folder.templates), None
         ),
         grid=grid,
+        geoid=geoid,
         coordinate_unit=coordinate_unit,
         job_file=job_file.name,
         findings=tuple(finding for finding in findings if not _is_answered(finding, answers)),

@@ -86,7 +86,9 @@ def _sighting(own: Sightings, row: int, metres: float) -> str:
         (column, float(getattr(own, column)[row])) for column in (*MEASURED, "instrument_height", "target_height")
     )
     shown = (
-        dms(value, 1) if column in _ANGLES else f"{value / metres:.4f}" for column, value in values if value == value
+        dms(value, 1) if column in _ANGLES else f"{value:.9f}" if "wgs" in column else f"{value / metres:.4f}"
+        for column, value in values
+        if value == value
     )
     return f"{own.station[row]}–{own.target[row]} {', '.join(shown)}".strip()
 

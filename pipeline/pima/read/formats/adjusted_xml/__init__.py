@@ -7,7 +7,8 @@ from typing import Any
 from pima.model.angles import DEGREE
 from pima.model.field import FREE, HELD, Corner, FieldFile, FirstVerdict, Origin, Outline
 from pima.model.findings import Finding, error, refusal
-from pima.model.observations import AXES, COORDINATES, Kind
+from pima.model.gnss import RECEIVER
+from pima.model.observations import AXES, COORDINATES, POSITIONS, Kind
 from pima.model.standards import ASSUMED_LEEWAY
 from pima.read.toolkit import xml
 from pima.read.toolkit.reading import Format, Reading
@@ -18,7 +19,14 @@ NAME = "Pima archive (LandXML)"
 _NEWEST_VERSION = 1
 _KINDS = {kind.key: kind for kind in Kind}
 # What was assumed when the job was first computed still holds for anything computed from its archive.
-_LASTING_FINDINGS = ("free-network", "orientation-assumed", "height-assumed", "no-height", "control-excluded")
+_LASTING_FINDINGS = (
+    "free-network",
+    "orientation-assumed",
+    "height-assumed",
+    "no-height",
+    "control-excluded",
+    "ellipsoidal-heights",
+)
 # These failures follow from the stored observations and settings, so they are judged afresh. Any other still stands.
 _FAILURES_FOUND_AGAIN = (
     *("suspect", "variance-too-large", "linear-misclosure", "angular-misclosure", "undetermined"),
@@ -52,6 +60,7 @@ class _Archive:
         self._rows: dict[str, tuple[int, str, float]] = {}
         self._covariances: list[_Properties] = []
         self._setups: dict[tuple[str, str], int] = {}
+        self._positions: dict[str, dict[str, Any]] = {}
         self._failures: list[Finding] = []
         self._misfits: list[Finding] = []
         self._unchecked: dict[str, set[str]] = {}
@@ -166,6 +175,9 @@ class _Archive:
             values[f"{kind.key}_sd"] = FREE
         if leeway := own.number("leeway"):
             values["leeway"] = max(leeway, 1.0)
+        if kind in POSITIONS:
+            self._read_position(name, own, values)
+            return
         self._rows[label] = (len(reading.sightings), kind.key, unit)
         reading.sight(
             name,
@@ -182,6 +194,27 @@ class _Archive:
             unmeaned=True,
             **values,
         )
+
+    def _read_position(self, name: str, own: _Properties, values: dict[str, Any]) -> None:
+        """The three coordinates of an RTK position are stored apart, and are one sighting again."""
+        if own["position"] not in self._positions:
+            self._positions[own["position"]] = self._reading.sight(
+                name,
+                station=RECEIVER,
+                setup=self._setups.setdefault((RECEIVER, own["session"]), len(self._setups)),
+                fresh_start=int(number(own["visit"])),
+                frame=own["frame"],
+                solution=own["solution"],
+                time=own.number("time"),
+                target_height=own.number("antennaHeight"),
+                excluded=own.get("excluded"),
+                code=self._descriptions.get(name),
+                on_grid=True,
+            )
+        elif "excluded" in own and not self._positions[own["position"]]["excluded"]:
+            values[f"{own['kind']}_sd"] = FREE
+        row = self._positions[own["position"]]
+        row |= values | {"leeway": max(row.get("leeway", 1.0), values.get("leeway", 1.0))}
 
 
 def read(reading: Reading) -> FieldFile:

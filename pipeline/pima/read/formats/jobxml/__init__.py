@@ -4,6 +4,7 @@ from pima.model.field import FieldFile
 from pima.model.findings import Refusal, error, refusal
 from pima.model.units import METRE
 from pima.read.formats.jobxml.book import Book
+from pima.read.formats.jobxml.gnss import read_positions
 from pima.read.formats.jobxml.points import read_points
 from pima.read.formats.jobxml.precisions import read_precisions
 from pima.read.formats.jobxml.reductions import read_axes, read_projection
@@ -25,17 +26,21 @@ def read(reading: Reading) -> FieldFile:
     axes = read_axes(book)
     places = {} if axes.mirrored else read_points(book)
     read_sightings(book, places, axes)
+    receiver = read_positions(book)
     if reading.sightings:
         read_precisions(book)
-    elif book.other_kinds or not reading.points:
+    elif not receiver.rows and (book.other_kinds or not reading.points):
         raise _nothing_to_compute(book)
     read_projection(book)
-    return reading.finish(NAME)
+    if axes.mirrored:
+        receiver.rows = [row | dict.fromkeys(("rtk_north", "rtk_east")) for row in receiver.rows]
+    reading.sightings += receiver.rows
+    return receiver.described(reading.finish(NAME))
 
 
 def _nothing_to_compute(book: Book) -> Refusal:
     reading = book.reading
-    remedy = "Export a job with total-station observations, or leave this file out with:"
+    remedy = "Export a job with total-station or RTK observations, or leave this file out with:"
     rest = (reading.source.name, remedy, reading.file_lines("ignore = true"))
     if kind := next(iter(book.other_kinds), None):
         return refusal(f"{kind.code}-only", f"The file holds {kind.title} only, which Pima does not compute.", *rest)

@@ -19,16 +19,16 @@ class OtherKind(NamedTuple):
 
 
 _OTHER_KINDS = (
-    OtherKind(
-        "gnss",
-        "GNSS observations",
-        ("ECEF", "ECEFDeltas", "RTXECEF"),
-        "To hold points fixed by GNSS, list them in control.csv.",
-    ),
     OtherKind("levelling", "staff readings", ("LevelData", "LevelObservations", "ReducedLevelData")),
     OtherKind("rangefinder", "laser rangefinder offsets", ("LaserOffset",)),
 )
-_GNSS = _OTHER_KINDS[0]
+_GNSS_RECORDS = (
+    "antennarecord",
+    "referencerecord",
+    "initialisationrecord",
+    "gpsequipmentrecord",
+    "calibrationpointrecord",
+)
 _REFERENCES = {
     "StationID": "stationrecord",
     "BackBearingID": "backbearingrecord",
@@ -67,6 +67,7 @@ class Book:
         self.coordinate_system = root.child("Environment").child("CoordinateSystem")
         self.setups: dict[Record, Setup] = {}
         self.placed: list[Record] = []  # point records that are no sightings
+        self.gnss: list[Record] = []
         self.other_kinds: dict[OtherKind, None] = {}
         self._none = Record(reading)
         self._latest: dict[str, Record] = {}
@@ -97,6 +98,8 @@ class Book:
             self._round += 1
         elif record.flag("Deleted"):
             record.unused("deleted records")
+        elif record.kind in _GNSS_RECORDS or (record.kind == "pointrecord" and self.is_gnss(record)):
+            self.gnss.append(record)
         elif record.kind == "pointrecord":
             self._sort_point(record)
         elif record.kind != "endroundrecord":
@@ -116,11 +119,14 @@ class Book:
         else:
             self.placed.append(record)
 
+    @staticmethod
+    def is_gnss(record: Record) -> bool:
+        is_measured = record.word("SurveyMethod") not in ("keyedin", "copied") and record.word("Method") != "frombase"
+        return is_measured and (record.word("Method").startswith("gps") or record.has("ECEF", "ECEFDeltas", "RTXECEF"))
+
     def _other_kind(self, record: Record) -> OtherKind | None:
         if record.word("SurveyMethod") in ("keyedin", "copied"):
             return None
-        if record.word("Method").startswith("gps"):
-            return _GNSS
         return next((kind for kind in _OTHER_KINDS if record.has(*kind.elements)), None)
 
     def _leave_out(self, record: Record, kind: OtherKind) -> None:

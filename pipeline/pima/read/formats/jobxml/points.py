@@ -40,7 +40,7 @@ class _PointList:
         self._stations = {setup.name for setup in book.setups.values()}
         shots = [shot.record for setup in book.observed for shots in setup.circles.values() for shot in shots]
         backsights = {backsight.text("BackSight") for setup in book.observed for backsight in setup.circles}
-        staked = {shot.text("Name") for shot in shots if shot.word("Classification") == "stakeout"}
+        staked = {shot.text("Name") for shot in (*shots, *book.gnss) if shot.word("Classification") == "stakeout"}
         self._staked = staked - self._stations - backsights
         self._recorded = {record.text("Name") for record in book.placed}
         self._listed: set[tuple[str, Position]] = set()

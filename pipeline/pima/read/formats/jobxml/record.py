@@ -16,6 +16,7 @@ class Record:
         self._element = element
         self.kind = "" if element is None else xml.local_name(element).lower()
         self.id = "" if element is None else element.get("ID", "").strip().lower()
+        self.stamp = "" if element is None else element.get("TimeStamp", "")
 
     def __bool__(self) -> bool:
         return self._element is not None

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from pima.model.field import FieldFile, Origin
-from pima.model.findings import refusal
 from pima.model.units import FOOT, METRE, US_SURVEY_FOOT, AngleUnit
+from pima.read.formats.rw5.gnss import KINDS, Gnss
 from pima.read.formats.rw5.records import Record, angles, kind_of, parse, unquoted
 from pima.read.formats.rw5.shots import FACES, SINGLE, Shots
 from pima.read.toolkit.collector.log import Log, Row
@@ -29,7 +29,7 @@ _RESECTION_READING = re.compile(r"Reading [^:]*:.*\bAR *\d", re.IGNORECASE)
 _LENGTH_UNITS = {"0": FOOT, "1": METRE, "2": US_SURVEY_FOOT}
 _ANGLE_UNITS = {"0": AngleUnit.DMS, "1": AngleUnit.GON}
 _SWITCH = {"0": False, "1": True}
-_GNSS = {"GPS", "BP", "EP", "BL", "CV", "GO", "GK", "GP", "GR", "AH", "G0", "G1", "G2", "G3", "G4"}
+_OTHER_GNSS = {"EP", "BL", "CV", "GO", "GK", "GP", "GR", "AH", "G4"}
 _SWITCHED_OFF = {"MO", "SP", "OC", "BK", "LS", *SINGLE, *FACES}
 
 
@@ -62,7 +62,7 @@ class _Reader:
         self._reading = reading
         self._log = Log(reading, lambda: angles(reading.source.lines))
         self._shots = Shots(self._log)
-        self._gnss_line = 0
+        self._gnss = Gnss(self._log)
         self._height_is_fresh = False
         self._traversed_to = ""
         self._resection: list[Row] = []
@@ -87,12 +87,17 @@ class _Reader:
             self._comment(line)
         elif handler := self._handlers.get(kind):
             record = parse(line)
-            handler(record)
+            if not (kind == "GS" and self._gnss.comment(line)):
+                self._gnss.end_position()
+                handler(record)
             if record.note is None:
                 self._log.warn_if_last()
-        elif kind in _GNSS:
-            self._gnss_line = self._gnss_line or self._reading.line
-            self._reading.unused("GNSS records")
+        elif kind in KINDS:
+            self._gnss.read(kind, line)
+        elif kind in _OTHER_GNSS:
+            self._reading.unused("GNSS records in the TDS layout")
+            message = "GNSS records in the TDS layout are not read. Those positions are neither adjusted nor held."
+            self._reading.warn("gnss-not-used", message, "Export them as a table with their solution status.")
         elif kind == "CS":
             # TDS names the zone group, the zone and the datum.
             names = re.findall(r",\s*(?:ZG|ZN|DN)([^,]+)", line, re.IGNORECASE)
@@ -104,19 +109,10 @@ class _Reader:
             self._log.unknown(kind, measures=bool(_MEASURES.search(line)))
 
     def finish(self) -> FieldFile:
-        reading = self._reading
         self._name_resection(self._resected)
         self._shots.finish()
-        if self._gnss_line:
-            reading.line = self._gnss_line
-            remedy = "List the points that are control in control.csv."
-            if not reading.sightings:
-                message = "This RW5 file holds GNSS positions and no total-station sightings."
-                lines = reading.file_lines("ignore = true")
-                raise refusal("gnss-only", message, reading.place, f"{remedy} To pass over this file, add:", lines)
-            message = "Part of this file is GNSS work. Its positions are neither adjusted nor held as control."
-            reading.warn("gnss-not-used", message, remedy)
-        return self._log.finish(NAME)
+        self._gnss.finish()
+        return self._gnss.receiver.described(self._log.finish(NAME, self._gnss.receiver.rows))
 
     def _comment(self, line: str) -> None:
         text = line[2:].strip()
@@ -129,6 +125,8 @@ class _Reader:
             remedy = "Enter them in a field book, or list the station in control.csv."
             self._reading.warn("free-station", message, remedy)
         try:
+            if self._gnss.comment(text):
+                return
             if kind == "GS":
                 self._stored_point(parse(text))
             elif kind == "MO":
@@ -169,7 +167,11 @@ class _Reader:
             message = f"Point {name} was deleted after serving as a station or backsight. Its sightings are kept."
             self._reading.warn("deleted-station", message, "Exclude them in job.toml if they are wrong.")
             return
-        lines = [*self._log.points.delete(name), *(row["line"] for row in rows if row["target"] == name)]
+        lines = [
+            *self._log.points.delete(name),
+            *self._gnss.delete(name),
+            *(row["line"] for row in rows if row["target"] == name),
+        ]
         self._log.unused_at(sorted([*lines, self._reading.line]), "deleted records")
         rows[:] = [row for row in rows if row["target"] != name]
 

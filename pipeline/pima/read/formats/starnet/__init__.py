@@ -11,6 +11,7 @@ from pima.read.formats.starnet.observations import Observations
 from pima.read.formats.starnet.options import Options, option_names
 from pima.read.formats.starnet.points import POINT_CODES, drop_superseded_starts, read_point
 from pima.read.formats.starnet.records import Record, records
+from pima.read.formats.starnet.vectors import VECTOR_CODES, Vectors
 from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
@@ -27,9 +28,9 @@ _DATA_LINE = re.compile(
 )
 _JOINED_NAMES = re.compile(r"\w[^\w\s.]+\w")
 _FRAME_CODES = ("DB", "DE", "TB", "TE", "G0")
-_GNSS = ("GNSS vectors (G lines)", "They are geocentric. Book them as grid differences in a field book.")
+_GNSS = ("GNSS lines other than G0 to G3", "Export the vectors as G0 to G3 lines.")
 _POSITIONS = ("latitudes and longitudes (P lines)", "Give those points grid coordinates, on C lines or in control.csv.")
-_NOT_COMPUTED = dict.fromkeys(("G", "G0", "G1", "G2", "G3", "G4", "GS"), _GNSS) | dict.fromkeys(("P", "PH"), _POSITIONS)
+_NOT_COMPUTED = dict.fromkeys(("G", "G4", "GS"), _GNSS) | dict.fromkeys(("P", "PH"), _POSITIONS)
 
 
 def _recognises(source: Source) -> bool:
@@ -51,13 +52,16 @@ def _is_telling(record: Record) -> bool:
 def _read(reading: Reading) -> FieldFile:
     lines = list(records(reading.source.text))
     options = Options(reading, find_layout(record for _, record in lines))
-    observations = Observations(reading, options)
+    observations, vectors = Observations(reading, options), Vectors(reading, options)
 
     def read_record(record: Record) -> None:
         if record.switched_off:
             reading.unused("lines under .DATA OFF")
         elif record.code.startswith("."):
-            options.read(record)
+            if option_names(record.code) != ["GPS"] or not vectors.set_option(record.items):
+                options.read(record)
+        elif record.code in VECTOR_CODES:
+            vectors.read(record)
         elif record.code in POINT_CODES:
             read_point(reading, options, record)
         elif record.code in observations.readers:
@@ -110,7 +114,7 @@ def _free_repeated_side_shots(reading: Reading) -> None:
     fixed = set()
     for row in (row for row in reading.sightings if row.get("side_shot")):
         if row["target"] in fixed:
-            row |= {f"{column}_sd": FREE for column in MEASURED}
+            row |= {f"{column}_sd": FREE for column in MEASURED if column in row}
         elif "angle" in row and ("distance" in row or "slope_distance" in row):
             fixed.add(row["target"])
 

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -122,12 +122,13 @@ class Log:
             message = "The last line has no line end: the file may be cut short, and its last value with it."
             self.reading.warn("cut-short", message, "Check that value, or copy the file again.")
 
-    def finish(self, format_name: str) -> FieldFile:
+    def finish(self, format_name: str, gnss: Sequence[Row] = ()) -> FieldFile:
         reading = self.reading
         self.leave()
-        self.points.finish()
+        self.points.finish(gnss)
         self.corrections.finish()
         self._warn_if_all_steep()
+        reading.sightings += gnss
         if not (reading.sightings or reading.points):
             message = f"This {format_name} file holds no sightings or coordinates: it may be cut short."
             raise refusal("no-observations", message, reading.source.name, "Export the job again, with its raw data.")

@@ -1,7 +1,9 @@
 """Stored coordinates. A log writes keyed-in and computed points alike, so their history must tell them apart."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from pima.model.field import Origin
 from pima.model.findings import listing
@@ -98,11 +100,11 @@ class PointStore:
         self._latest.pop(name, None)
         return lines
 
-    def finish(self) -> None:
+    def finish(self, gnss: Sequence[Mapping[str, Any]] = ()) -> None:
         self._drop_false_origins()
         self._drop_false_heights()
-        self._demote_measured()
-        self._demote_unused()
+        self._demote_measured(gnss)
+        self._demote_unused(gnss)
         message = "The coordinates stored for {} were computed in the field, not keyed in, and are not held."
         self._tell("not-control", message, self._worked_out)
         for point in self._points:
@@ -152,7 +154,7 @@ class PointStore:
                 row["station_height"] = None
         self._tell("no-height", "The height of 0 keyed in for {} is taken as a placeholder, and is not held.", zeros)
 
-    def _demote_measured(self) -> None:
+    def _demote_measured(self, gnss: Sequence[Mapping[str, Any]]) -> None:
         """Coordinates stored after a point was measured are its mean or its resection, unless they repeat its own."""
         measured_at: dict[str, int] = {}
         for row in self._reading.sightings:
@@ -160,6 +162,8 @@ class PointStore:
                 measured_at.setdefault(row["station"], row["line"])
             if row.get("slope_distance") or row.get("distance"):
                 measured_at.setdefault(row["target"], row["line"])
+        for visit in gnss:
+            measured_at[visit["target"]] = min(measured_at.get(visit["target"], visit["line"]), visit["line"])
         held: dict[str, complex | None] = {}
         late = []
         for point in self._keyed():
@@ -173,9 +177,9 @@ class PointStore:
         message = "Coordinates for {} were stored after being measured, so they are taken as computed and not held."
         self._tell("not-control", message, late, warn=True)
 
-    def _demote_unused(self) -> None:
+    def _demote_unused(self, gnss: Sequence[Mapping[str, Any]]) -> None:
         """A point that appears in mid-survey and is never observed came from the collector's own routines."""
-        rows = self._reading.sightings
+        rows = [*self._reading.sightings, *gnss]
         if not rows:
             return
         observed = {row[end] for row in rows for end in ("station", "target")}

@@ -1,0 +1,52 @@
+"""An RTK visit, or a base, that does not fit, in the surveyor's words."""
+
+import numpy as np
+
+from pima.check.blunders.trials import Case, Trial
+from pima.model.findings import counted, length_words, listing
+from pima.model.gnss import Term
+from pima.model.observations import Kind
+from pima.model.results import Suspect
+from pima.reduce.positions import SEPARATE_BASES
+
+_TALLEST_POLE = 6.0
+# A visit that is this near another point, and ten times as far from its own, was made to the other.
+_ON_A_MARK = 0.1
+
+
+def explain_visit(case: Case, trial: Trial, rows: list[int], errors: list[float], exclusion: str) -> Suspect:
+    own, names, row = trial.whole.observations, trial.whole.marks.names, rows[0]
+    name, size, slip = names[own.target[row]], float(np.linalg.norm(errors)), ""
+    place = f"{own.file[row]} line {own.line[row]}"
+    if own.kind[row] == Kind.RTK_HEIGHT:
+        sense = "high" if errors[0] > 0 else "low"
+        text = f"The RTK height of {name} ({place}) is about {length_words(size)} too {sense}."
+        antenna = own.target_height[row] + errors[0]
+        if own.target_height[row] > 0 and 0 <= antenna < _TALLEST_POLE:
+            text += f" An antenna height of {antenna:.2f} m would fit, so the antenna height may be wrong."
+            slip = "antenna-height" * bool((np.abs(case.job.sightings.target_height - antenna) < 0.03).any())
+        return Suspect(Kind.RTK_HEIGHT.key, name, name, own.source(row), errors[0], text, exclusion, slip=slip)
+    text = f"The RTK position of {name} ({place}) is about {length_words(size)} from where the rest put it."
+    coordinates = trial.solution.state.coordinates[:, :2]
+    gaps = np.linalg.norm(coordinates - coordinates[own.target[row]] - np.resize(errors, 2), axis=1)
+    if np.nanmin(gaps) < min(_ON_A_MARK, size / 10):
+        text += f" It fits {names[int(np.nanargmin(gaps))]}, so it may be stored under the wrong name."
+        slip = "wrong-target"
+    else:
+        text += " It may be a wrong fix, or the pole may have been off the mark."
+    return Suspect("rtk_position", name, name, own.source(row), size, text, exclusion, slip=slip)
+
+
+def explain_base(case: Case, trial: Trial, session: int) -> Suspect:
+    own = trial.whole.observations
+    rows = np.unique(own.sighting[own.session == session])
+    fixes = case.job.sightings.take(rows)
+    shift = trial.solution.state.terms[session, [Term.NORTH, Term.EAST, Term.HEIGHT]]
+    size, base = float(np.linalg.norm(shift)), listing(dict.fromkeys(filter(None, fixes.base)), 2)
+    cause = "moved, or been given other coordinates" if shift[:2].any() else "had a wrong antenna height, or the rover"
+    text = (
+        f"The {counted(len(rows), 'RTK position')} from {fixes.file[0]} line {fixes.line[0]} on are all out by about "
+        f"{length_words(size)} against the rest. The base {base + ' ' * bool(base)}may have {cause}."
+    )
+    lines = f"{SEPARATE_BASES}  # each setting up of a base gets a shift of its own"
+    return Suspect("base", "", "", fixes.source(0), size, text, lines, slip="base")

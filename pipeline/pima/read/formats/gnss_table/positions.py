@@ -1,0 +1,116 @@
+"""A receiver's point table: a row a visit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pima.model.crs import find_grid
+from pima.model.field import FieldFile, Sightings
+from pima.model.gnss import RECEIVER, Base, Fix
+from pima.model.table import Floats, group_numbers, number_texts
+from pima.model.units import METRE, LengthUnit, find_length_unit
+from pima.read.formats.gnss_table.columns import Columns
+from pima.read.toolkit.receiver import per_axis, solution_of
+
+NAME = "RTK point table"
+_TALLEST_POLE = 20.0
+
+
+def read_positions(table: Columns) -> FieldFile:
+    reading, names = table.reading, np.array(table.texts("name"), object)
+    unit = _grid_unit(table)
+    north, east = (table.lengths(axis, unit.metres) for axis in _plan_columns(table))
+    latitude, longitude = table.degrees("latitude"), table.degrees("longitude")
+    for wrong, what in (
+        (names == "", "has no name"),
+        (np.isnan(north) != np.isnan(east), "has only one of its northing and easting"),
+        (np.isnan(latitude) != np.isnan(longitude), "has only one of its latitude and longitude"),
+        (np.isnan(north) & np.isnan(latitude), "has no position"),
+        ((np.abs(latitude) > 90) | (np.abs(longitude) > 360), "has an impossible latitude or longitude"),
+    ):
+        for row in np.flatnonzero(wrong)[:1].tolist():
+            raise table.fault(row, f"The point {names[row]} {what}.".replace("  ", " "))
+    ellipsoidal, height = table.lengths("ellipsoidal_height"), table.lengths("height", unit.metres)
+    if "ellipsoidal_height" not in table and np.isnan(north).all():
+        ellipsoidal, height = table.lengths("height"), ellipsoidal
+    antenna = _antenna_heights(table)
+    words = table.texts("solution")
+    solutions = {word: solution_of(word) or ("" if not word else Fix.SINGLE.value) for word in set(words)}
+    lateral = np.hypot(table.lengths("nrms"), table.lengths("erms"))
+    lateral = np.where(np.isnan(lateral), table.lengths("hrms"), lateral)
+    setup, bases = _bases(table)
+    sightings = Sightings.of(
+        len(table),
+        file=reading.source.name,
+        line=table.lines,
+        setup=setup,
+        station=RECEIVER,
+        target=names,
+        code=table.texts("code"),
+        wgs_latitude=latitude,
+        wgs_longitude=longitude,
+        # A table's heights are those of the marks.
+        ellipsoidal_height=ellipsoidal + np.nan_to_num(antenna),
+        rtk_height=height + np.nan_to_num(antenna),
+        target_height=antenna,
+        rtk_north=north,
+        rtk_east=east,
+        receiver_sd=per_axis(lateral),
+        receiver_height_sd=table.lengths("vrms"),
+        solution=[solutions[word] for word in words],
+        time=table.times(),
+        base=table.texts("base"),
+    )
+    # Points that were keyed in or imported stand in the same export, with none of a measurement's figures.
+    is_measured = np.isfinite(lateral) | (sightings.solution != "")
+    if is_measured.any():
+        for row in np.flatnonzero(~is_measured & np.isnan(sightings.time)).tolist():
+            reading.line = table.lines[row]
+            reading.unused("points with no solution, precision or time, which were keyed in and not measured")
+        sightings = sightings.take(is_measured | np.isfinite(sightings.time))
+    equipment = tuple(filter(None, dict.fromkeys(table.texts("equipment"))))
+    return replace(
+        reading.finish(NAME, sightings), bases=bases, equipment=equipment, length_unit=unit, setups=len(bases)
+    )
+
+
+def _grid_unit(table: Columns) -> LengthUnit:
+    """The heading's; else that of the file's own grid, unless it is used in feet and metres alike; else the job's."""
+    job = table.reading.job
+    grid = find_grid(job.crs, table.reading.source.name)
+    own = grid.unit if grid and not grid.is_cassini else None
+    return table.unit("north") or table.unit("x") or own or job.coordinate_unit or METRE
+
+
+def _plan_columns(table: Columns) -> tuple[str, str]:
+    if "north" in table or "x" not in table or "y" not in table:
+        return "north", "east"
+    reading = table.reading
+    if reading.job.x_axis is None:
+        reading.ask("X may be the northing or the easting.", reading.file_lines('x_axis = "north"  # or "east"'))
+    return ("y", "x") if reading.job.x_axis == "east" else ("x", "y")
+
+
+def _antenna_heights(table: Columns) -> Floats:
+    """A table with no such column has had them taken off. Nought among real ones is one that was left out."""
+    if "antenna_height" not in table:
+        return np.zeros(len(table))
+    words = table.texts("antenna_unit")
+    metres = {word: (find_length_unit(word) or METRE).metres for word in set(words)}
+    heights = table.lengths("antenna_height") * np.array([metres[word] for word in words])
+    for row in np.flatnonzero(np.abs(heights) > _TALLEST_POLE)[:1].tolist():
+        raise table.fault(row, f"An antenna height of {heights[row]:g} m cannot be.")
+    return np.where((heights == 0) & (heights > 0).any(), np.nan, heights)
+
+
+def _bases(table: Columns) -> tuple[np.ndarray, tuple[Base, ...]]:
+    """Each change of the base's name or coordinates is a new setting up."""
+    quantities = ("base", "base_latitude", "base_longitude", "base_north", "base_east")
+    setup, first = group_numbers(*(number_texts(table.texts(quantity)) for quantity in quantities))
+    names, latitude, longitude = table.texts("base"), table.degrees("base_latitude"), table.degrees("base_longitude")
+    name = table.reading.source.name
+    return setup, tuple(
+        Base(names[row], f"{name}:{table.lines[row]}", float(latitude[row]), float(longitude[row]))
+        for row in first.tolist()
+        if np.isfinite(latitude[row] + longitude[row])
+    )
