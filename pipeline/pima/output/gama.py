@@ -55,7 +55,9 @@ class _Network:
         self._final = np.column_stack([points.north, points.east, points.height])
         everything = survey.observations
         lacking = np.isnan(self._final[everything.station] + self._final[everything.target])
-        rows = np.flatnonzero(~everything.idle & ~(lacking & AXES_OF_KIND[everything.kind]).any(axis=1))
+        # With its fit already made, a visit to a held point says nothing more, and Gama would take it as that point.
+        spent = everything.is_position & self._marks.held[everything.target, (everything.kind - Kind.NORTH) % 3]
+        rows = np.flatnonzero(~everything.idle & ~spent & ~(lacking & AXES_OF_KIND[everything.kind]).any(axis=1))
         self._own = own = everything.take(rows)
         self._values = self._on_a_plane(own, result.residuals.residual[rows])
         angular = own.kind <= Kind.ZENITH

@@ -80,7 +80,7 @@ def baselines_on_grid(job: Job) -> tuple[Job, list[Finding]]:
 
 
 def _settled(own: Sightings, starts: Floats, vectors: Floats, covariances: Floats) -> Floats:
-    """The starts as the baselines alone would adjust them, since the verticals of a long one's ends are not parallel."""
+    """The starts as the baselines alone would adjust them, for the verticals at a long one's ends are not parallel."""
     ends = number_texts([*own.station, *own.target]).reshape(2, -1)
     places = np.zeros((ends.max() + 1, 3))
     places[ends[1]] = starts + vectors

@@ -264,7 +264,7 @@ def test_other_kinds_of_measurement_are_named():
     assert "gnss-not-used" in codes(read_text(added(gnss)))
     assert "unknown-record" in codes(read_text(added(record("NewRecord", Shot=elements(EDMDistance=3)))))
     staff = record("PointRecord", Name="L", LevelData="")
-    for records, code in ((point("Base") + gnss, "gnss-only"), (staff, "levelling-only"), ("", "no-observations")):
+    for records, code in ((gnss, "no-observations"), (staff, "levelling-only"), ("", "no-observations")):
         assert refused(f"<JOBFile><FieldBook>{records}</FieldBook></JOBFile>").code == code
 
 

@@ -173,9 +173,8 @@ def test_unknown_records_and_offsets():
     assert "offset-included" in codes(read(*SETUP, "OF,HD0.5,--", shot()))
 
 
-def test_gnss_only_is_named():
-    with pytest.raises(Refusal, match="GNSS positions"):
-        read("GPS,PN1,LA-1.1,LN36.4,EL1600,--", "--GS,PN1,N 1,E 2,EL3,--")
+def test_gnss_in_the_tds_layout_is_named():
+    assert "gnss-not-used" in codes(read(*SETUP, shot(), "EP,TM10:00:00,LA-1.1,LN36.4,HT1600"))
 
 
 @pytest.mark.parametrize(
@@ -183,7 +182,7 @@ def test_gnss_only_is_named():
 )
 def test_real_counts(name, setups, sightings):
     file = read_path(shared(f"field-files/rw5/{name}.rw5"))
-    assert (file.setups, (~file.sightings.implied).sum()) == (setups, sightings)
+    assert (file.setups, (~file.sightings.implied & ~file.sightings.is_position).sum()) == (setups, sightings)
 
 
 def test_real_legs_agree_with_the_collectors_stations():

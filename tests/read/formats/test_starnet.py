@@ -167,7 +167,7 @@ def test_data_off_comments_aliases_and_scale():
 @pytest.mark.parametrize(
     ("lines", "code"),
     [
-        ("G0 'V1\nG1 1-2 10 20 30\nG2 1e-6 1e-6 1e-6\nG3 0 0 0", "not-computed"),
+        ("G4 1-2 10 20 30", "not-computed"),
         ("P 1 1-17-00 36-49-00 ! !", "not-computed"),
         ("CH 1 10 20 30 ! ! !", "ellipsoidal-height"),
         ("DX 1-2 50", "unknown-record"),
@@ -194,7 +194,7 @@ def test_warnings(lines, code):
         ("TB 1\nT 2 10-00-00 50", "cut short"),
         ("C 1 10 20 30\nD 1-2 50", ".DELTA OFF"),
         (".PRISM 0.03", "prism_constant_mm"),
-        ("G1 1-2 10 20 30", "only GNSS vectors"),
+        ("G2 10 20 30", "must follow"),
     ],
 )
 def test_refusals(lines, words):

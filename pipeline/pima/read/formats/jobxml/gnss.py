@@ -33,23 +33,22 @@ def read_positions(book: Book) -> Receiver:
             words = (record.text(part) for part in ("ReceiverType", "ReceiverSerialNumber", "AntennaType"))
             receiver.equipment[", ".join(filter(None, words))] = None
         elif record.kind == "pointrecord" and book.is_gnss(record):
-            if record.has("ECEFDeltas"):
-                base, lift = record.text("RTK_Base"), antenna_height(references.get(record.word("ReferenceRecordID")))
-                if base not in places:
-                    raise record.fault(
-                        "RTK_Base", f'The base "{base[:40]}" of {name} has no WGS 84 position in the file.'
-                    )
+            if record.has("ECEFDeltas") and (base := record.text("RTK_Base")) in places:
+                lift = antenna_height(references.get(record.word("ReferenceRecordID")))
                 longitude, latitude, height = geodetic(places[base][None])
                 height += lift or 0.0
                 receiver.use_base(base, latitude[0], longitude[0], height[0], lift)
                 place = geocentric(longitude, latitude, height)[0] + _triple(record.child("ECEFDeltas"), "Delta")
-            if place is None:
-                raise record.fault("Name", f"The GNSS point {name} has no position.")
-            row = receiver.position(names.get(name) or name, **_values(record, place, antenna_height(record)))
-            lowered = np.array([row["ellipsoidal_height"] - (row["target_height"] or 0.0)])
-            places.setdefault(
-                name, geocentric(np.array([row["wgs_longitude"]]), np.array([row["wgs_latitude"]]), lowered)[0]
-            )
+            values = _values(record, place, antenna_height(record))
+            if place is None and None in (values["rtk_north"], values["rtk_east"]):
+                record.unused("GNSS points with no position")
+                message = "Some GNSS points have neither grid coordinates nor a base with a WGS 84 position."
+                book.reading.warn("gnss-not-used", message, "Export the whole job from the controller.")
+                continue
+            receiver.position(names.get(name) or name, **values)
+            if place is not None:
+                # A later base may stand on this mark.
+                places.setdefault(name, place * (1 - (values["target_height"] or 0.0) / np.linalg.norm(place)))
         elif place is not None:
             places[name] = place
     receiver.equipment.pop("", None)
@@ -71,8 +70,8 @@ def _place(record: Record) -> Floats | None:
     return None if None in values else geocentric(*(np.array([value]) for value in values))[0]  # type: ignore[arg-type]
 
 
-def _values(record: Record, place: Floats, antenna: float | None) -> dict[str, Any]:
-    longitude, latitude, height = (float(own[0]) for own in geodetic(place[None]))
+def _values(record: Record, place: Floats | None, antenna: float | None) -> dict[str, Any]:
+    longitude, latitude, height = [None] * 3 if place is None else [float(own[0]) for own in geodetic(place[None])]
     grid, precision = record.child("ComputedGrid"), record.child("Precision")
     elevation, lateral = grid.figure("Elevation"), precision.figure("Horizontal")
     return {
