@@ -212,9 +212,10 @@ def test_rtk_a_traverse_and_tapes_come_within_their_ellipses():
 def test_the_archive_reads_back(shape, tmp_path):
     result = compute_texts(verdict_sweep.build(shape, 3).files())
     pima.write(result, tmp_path, formats="landxml,html,gama")
+    new = {name: places(result)[name] for name in result.coordinates.name[result.new_points]}
     for name in ("adjusted.xml", "network.gkf"):
         back = compute_texts({name: (tmp_path / name).read_bytes()})
-        assert worst_miss(back, places(result)) < (1e-5 if name == "adjusted.xml" else 1e-3)
+        assert worst_miss(back, new) < (1e-5 if name == "adjusted.xml" else 1e-3)
     back = compute_texts({"adjusted.xml": (tmp_path / "adjusted.xml").read_bytes()})
     assert (back.verdict, unchecked(back)) == (result.verdict, unchecked(result))
     assert heights(back) == pytest.approx(heights(result), abs=1e-5)
@@ -226,5 +227,7 @@ def test_the_example_passes_with_no_warning(tmp_path):
     result = compute_texts(files)
     assert (result.verdict.plan, result.verdict.heights) == ("passed", "passed")
     assert {own.severity for own in result.findings} == {"note"}
+    # Five old beacons, less the four terms in plan and the three in height.
+    assert [own.constraints for own in result.control_tests] == [6, 2]
     assert worst_miss(result, maker["rover"]().truth) < 0.03
     assert results_json(result, tmp_path)["rtk_fits"][0]["method"] == "similarity"

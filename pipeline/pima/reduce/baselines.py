@@ -92,7 +92,7 @@ def _settled(own: Sightings, starts: Floats, vectors: Floats, covariances: Float
     gaps = vectors - places[ends[1]] + places[ends[0]]
     # Each point is also held where it is, to a metre, which gives every piece of the network a datum.
     steps = spsolve(csc_array(weighted @ design + eye_array(places.size)), weighted @ gaps.ravel())
-    return np.asarray(places + steps.reshape(-1, 3))[ends[0]]
+    return np.asarray((places + steps.reshape(-1, 3))[ends[0]])
 
 
 def _with_factors(own: Sightings, given: Floats, starts: Floats) -> Floats:

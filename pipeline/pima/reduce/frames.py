@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from pima.model.field import Sightings
 from pima.model.findings import Finding, counted, listing, warning
 from pima.model.gnss import Fix, Term
 from pima.model.job import Job
@@ -21,12 +22,15 @@ from pima.model.observations import (
     Survey,
 )
 from pima.model.table import Bools, Ints, Places, group_mean, group_numbers, number_texts
+from pima.reduce.weights import POLE_SD
 
 _PLAN_TERMS = {"none": 0, "shift": 2, "shift-and-swing": 3, "similarity": 4}
 # A plane takes three bench marks. Unasked, it is fitted only with two more to test it.
 _MARKS_FOR_A_PLANE = 5
 # Marks whose spread across their line is under this share of that along it cannot give a tilt.
 _IN_LINE = 0.2
+# A visit farther than this from its point's mean may be of another place, and is carried by the fit from its own.
+_ONE_PLACE = 0.1
 _JOINS = {NORTH: (*LENGTHS, Kind.DELTA_NORTH), HEIGHT: (*RISES, Kind.ZENITH)}
 
 
@@ -41,14 +45,15 @@ def with_frames(job: Job, survey: Survey) -> tuple[Survey, list[Finding]]:
     centres = np.array(
         [complex(*(np.median(part[frame == k]) for part in (places.real, places.imag))) for k in names.values()]
     )
+    arms = _mean_places(survey.observations.take(rows), fixes, frame) - centres[frame]
     session = group_numbers(frame, fixes.setup)[0] + len(names)
     own = survey.observations.with_values(
         rows,
         frame=frame,
         session=session,
         visit=fixes.visit,
-        arm_north=(places - centres[frame]).real,
-        arm_east=(places - centres[frame]).imag,
+        arm_north=arms.real,
+        arm_east=arms.imag,
         rigid=job.settings.gnss.fit == "shift-and-swing",
         on_grid=True,
     )
@@ -60,6 +65,17 @@ def with_frames(job: Job, survey: Survey) -> tuple[Survey, list[Finding]]:
     return replace(
         survey, observations=own, frames=tuple(zip(names, centres.tolist(), strict=True)), terms=terms
     ), findings
+
+
+def _mean_places(own: Observations, fixes: Sightings, frame: Ints) -> Places:
+    """The visits to a point share one arm of the fit. With one each, a smaller scale would lessen their scatter."""
+    places, (point, first) = fixes.rtk_north + 1j * fixes.rtk_east, group_numbers(frame, own.target)
+    sd = np.where(fixes.rtk_north_sd > 0, fixes.rtk_north_sd, np.hypot(np.nan_to_num(fixes.receiver_sd), POLE_SD))
+    weight = ((own.kind == Kind.RTK_NORTH) & ~own.idle & np.isin(fixes.solution, (Fix.FIXED, Fix.BASE))) / sd**2
+    gaps = places - places[first][point]
+    north, east, total = (np.bincount(point, weight * part) for part in (gaps.real, gaps.imag, 1))
+    means = (places[first] + (north + 1j * east) / np.maximum(total, 1e-30))[point]
+    return np.where(np.abs(means - places) < _ONE_PLACE, means, places)
 
 
 def _without_rough(job: Job, survey: Survey, own: Observations, rough: Bools) -> tuple[Observations, list[Finding]]:

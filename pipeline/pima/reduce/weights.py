@@ -17,7 +17,7 @@ from pima.model.table import Floats, Ints, Places, Table, floats, group_numbers
 _REFRACTION_SD = 0.8
 _SHORTEST_SIGHT = 0.01
 # A receiver's own estimate knows nothing of a pole that is held by hand.
-_POLE_SD = 0.005
+POLE_SD = 0.005
 # Beside stated precisions of the instrument, the care in setting it up is in less doubt.
 _SET_UP_LEEWAY = 2.0
 _SET_UP_KEYS = {
@@ -174,7 +174,7 @@ def _position_variances(job: Job, own: Observations, usual: Floats) -> dict[Kind
     is_stated &= np.isin(job.sightings.solution[own.sighting], (Fix.FIXED, Fix.BASE))
     group = group_numbers(own.visit, own.kind, own.idle)[0]
     plan, height = (
-        np.bincount(group).astype(float)[group] * np.where(is_stated | np.isnan(sd), times * usual, sd**2 + _POLE_SD**2)
+        np.bincount(group).astype(float)[group] * np.where(is_stated | np.isnan(sd), times * usual, sd**2 + POLE_SD**2)
         for sd, times in (
             (job.sightings.receiver_sd[own.sighting], 1),
             (job.sightings.receiver_height_sd[own.sighting], 4),

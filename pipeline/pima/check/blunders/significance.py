@@ -129,7 +129,8 @@ class Tester:
             return None
         drop, freedom = drop_for(normal, right, scale)
         rest = solution.redundancy - freedom
-        if not freedom or rest <= 0:
+        # With all its control let go, an RTK fit may shrink the figure to a point, which proves nothing.
+        if not freedom or rest <= 0 or (solution.network.survey.frames and drop > 0.9999 * solution.square_sum):
             return None
         free_factor = max(solution.square_sum - drop, 1e-12) / rest
         return ControlTest(drop / freedom / free_factor, float(fdtri(freedom, rest, 0.95)), freedom, rest, free_factor)

@@ -28,7 +28,10 @@ def coordinate_list(result: Result) -> Sheet:
         "Old marks, as fixed by this survey": surveyed & is_old,
         "Assumed datum": points.role == Role.ASSUMED,
         "New marks": (points.role == Role.ADJUSTED) & ~is_old,
-        "New marks by side shot": (points.role == Role.SIDE_SHOT) & ~is_old,
+        "New marks by one shot or visit" if result.frame_fits else "New marks by side shot": (
+            points.role == Role.SIDE_SHOT
+        )
+        & ~is_old,
     }
     pages, plan_checks, height_checks = (
         _pages(result),

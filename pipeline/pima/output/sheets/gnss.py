@@ -84,7 +84,7 @@ def _bases(result: Result) -> Grid:
         for file in result.job.files
         for own in file.bases
     ]
-    heads = ["<Base", "Latitude", "Longitude", "Antenna above ellipsoid, m", "Above mark, m", "<Field file"]
+    heads = ["<Base", "<Base latitude", "<Base longitude", "Antenna above ellipsoid, m", "Above mark, m", "<Field file"]
     return Grid(heads, rows[:_MOST_ROWS]).without_empty_columns()
 
 
