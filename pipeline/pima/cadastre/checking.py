@@ -230,7 +230,7 @@ class _Checker:
 
 
 def _over_named(title: str, method: str, gaps: dict[str, float], limit: float) -> Check:
-    worst = max(gaps, key=lambda name: np.nan_to_num(gaps[name], nan=np.inf), default="")
+    worst = max(gaps, key=lambda name: gaps[name] if gaps[name] == gaps[name] else np.inf, default="")
     return Check(title, method, len(gaps), gaps.get(worst, 0.0), limit, worst, "length")
 
 
