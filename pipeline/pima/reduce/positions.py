@@ -60,6 +60,8 @@ class _Placer:
         control = job.points.take((job.points.origin == control_origin(job)) & np.isfinite(job.points.north))
         known = dict(zip(control.name, (control.north + 1j * control.east).tolist(), strict=True))
         self._control: Places = np.array([known.get(name, np.nan) for name in own.target], complex)
+        # On a map grid one old beacon will do, since the projection gives the north.
+        self._is_tied = len(known.keys() & set(own.target)) >= (1 if job.grid else 2)
         self._has_control = not known.keys().isdisjoint({*job.sightings.station, *job.sightings.target})
 
     def columns(self) -> dict[str, np.ndarray]:
@@ -76,7 +78,7 @@ class _Placer:
         frames[frames == ""] = OWN_GRID
         geographic = np.isfinite(latitude)
         if geographic.any():
-            geographic &= self._has_control or not self._keeps_own_grid(places)
+            geographic &= self._is_tied or not self._keeps_own_grid(places)
         if geographic.any():
             places[geographic], frames[geographic] = self._project(geographic), GEOGRAPHIC
         if len(lost := np.flatnonzero(~np.isfinite(places))):
@@ -91,7 +93,7 @@ class _Placer:
         return {"rtk_north": places.real, "rtk_east": places.imag, "rtk_height": heights, "frame": frames}
 
     def _keeps_own_grid(self, places: Places) -> bool:
-        """With no control, the controller's values hold whatever calibration was made in the field."""
+        """With no old beacons to fit to, the controller's values hold whatever calibration was made in the field."""
         own, grid = self._own, self._job.grid
         if not np.isfinite(places).all():
             return False

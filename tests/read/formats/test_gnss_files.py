@@ -183,3 +183,12 @@ def test_an_old_emlid_export_and_rtklibs_epochs():
     assert (own.target[1], own.wgs_latitude[1], own.time[1] - own.time[0]) == ("Point 2", -46.557330113786, 1065)
     with pytest.raises(pima.Refusal, match="RTKLIB"):
         read_path(shared("data/gnss/rtklib_walk.pos"))
+
+
+def test_control_that_only_a_total_station_uses_leaves_the_controllers_values():
+    book = "station,target,bearing,distance\nK,L,90 00 00,50\n"
+    control = "name,north,east\nK,9858100,257100\n"
+    result = compute_texts(
+        {"a.rw5": RW5.partition("GPS,PN2")[0].replace("SRBASE", "SRROVER"), "book.csv": book, "control.csv": control}
+    )
+    assert worst_miss(result, {"1": 9858000 + 257000j, "L": 9858100 + 257150j}) < 1e-6

@@ -28,7 +28,7 @@ _FIXES = (
         ("single", "auto", "dgps", "dgnss", "sbas", "waas", "code", "stand", "none", "nofix", "invalid", "rtd"),
     ),
     (Fix.FLOAT, ("float", "flt", "unfix", "notfix")),
-    (Fix.FIXED, ("fix",)),
+    (Fix.FIXED, ("fix", "narrowint")),
 )
 _NMEA = {"4": Fix.FIXED, "5": Fix.FLOAT, "1": Fix.SINGLE, "2": Fix.SINGLE}
 

@@ -28,7 +28,7 @@ _STATUS = re.compile(r"\bSTATUS: *([^,]+)", re.IGNORECASE)
 _READINGS = re.compile(r"(\w+) Readings: *(\d+) of", re.IGNORECASE)
 _EQUIPMENT = re.compile(r"(Equipment|Antenna Type|RTK Method):(.*?)(?:,RA\d.*)?$", re.IGNORECASE)
 _FRESH_START = re.compile(r"(?:RTK )?(?:reset|re-?initiali[sz])", re.IGNORECASE)
-_DATE, _TIME = re.compile(r"DT(\d\d)-(\d\d)-(\d{4})"), re.compile(r"TM(\d\d):(\d\d):(\d\d)")
+_DATE, _TIME = re.compile(r"DT(\d\d-\d\d-\d{4}|\d{4}-\d\d-\d\d)"), re.compile(r"TM(\d\d):(\d\d):(\d\d)")
 
 
 class Gnss:
@@ -76,8 +76,8 @@ class Gnss:
             row["time"] = gps_time(number(record["SW"]), number(record["ST"]) / 1000)
         elif found := _EQUIPMENT.match(text):
             self.receiver.equipment[f"{found[1]}: {' '.join(found[2].split())}"] = None
-        elif text.lower().startswith(("entered base", "entered rover")):
-            self._is_at_base = "base" in text.lower()
+        elif text.lower().startswith("entered "):
+            self._row, self._is_at_base = {}, text.lower().startswith("entered base")
         elif _FRESH_START.match(text):
             self.receiver.fresh_starts += 1
         elif row:
@@ -101,10 +101,10 @@ class Gnss:
             row["solution"] = fix
         if date := _DATE.match(text):
             try:
-                day = datetime.datetime(int(date[3]), int(date[1]), int(date[2]), tzinfo=datetime.UTC)
+                day = datetime.datetime.strptime(date[1], "%m-%d-%Y" if date[1][2] == "-" else "%Y-%m-%d")
             except ValueError:
                 raise BadValue("The date is impossible.") from None
-            self._day = day.timestamp()
+            self._day = day.replace(tzinfo=datetime.UTC).timestamp()
         elif (time := _TIME.match(text)) and self._day:
             row.setdefault("time", self._day + 3600 * int(time[1]) + 60 * int(time[2]) + int(time[3]))
 
@@ -117,10 +117,12 @@ class Gnss:
         self._row, self._is_at_base = {}, False
         is_new = self.receiver.use_base(record["PN"], latitude, longitude, height, antenna)
         # A base that the rover only heard of has a number of its own, which may be a point's as well.
-        if is_new and record.get("SR").upper() == "BASE":
+        if is_new and record["PN"] and record.get("SR").upper() == "BASE":
             self._row = self.receiver.own_base(code=record.note or "")
 
     def _position(self, record: Record) -> None:
+        if not record["PN"]:
+            raise BadValue("The GPS record has no point name.")
         latitude, longitude, height = _place(record)
         values = {"wgs_latitude": latitude, "wgs_longitude": longitude, "ellipsoidal_height": height}
         self._row = self.receiver.position(
