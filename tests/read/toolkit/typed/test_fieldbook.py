@@ -110,7 +110,7 @@ def test_ways_of_typing_one_book(text):
         ("station,target,direction\nA,B,361 00 00", 2, "full circle"),
         ("station,target,Hz [gon]\nA,B,10 20 30", 2, "not gon"),
         ("station,target,Hz,Min,Sec\nA,B,10,,30", 2, "lacks a part"),
-        ("station,target,direction_deg,direction_min\nA,B,10,30", 1, "part of an angle"),
+        ("station,target,direction_deg,direction_sec\nA,B,10,30", 1, "part of an angle"),
         ("station,target,direction\nA,B,12/05/2030", 2, "date"),
         ("station,target,distance\nA,B,−10", 2, "negative"),
         ("station,target,distance\nA,B,0", 2, "nothing else"),

@@ -78,7 +78,7 @@ def test_a_thousands_comma_cannot_hide_in_the_last_column():
 @pytest.mark.parametrize(
     ("more", "code"),
     [
-        ({"book_csv": "station,target,hz,hd,unit\nA,B,0 0 0,,\nA,P,90 0 0,100,ft\n"}, "unknown-column"),
+        ({"book_csv": "station,target,hz,hd,state\nA,B,0 0 0,,\nA,P,90 0 0,100,approx\n"}, "unknown-column"),
         (
             {"book_csv": f"Lengths in feet\n{START},P,90 0 0,9", "job_toml": 'units.distance = "metre"'},
             "feet-mentioned",

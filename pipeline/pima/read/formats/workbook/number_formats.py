@@ -41,6 +41,8 @@ def marks_of(code: str) -> Marks | None:
             texts.append("")
         elif plain and plain.lower() in "ymdhse%/@":
             return None
+        elif ignored.startswith("[$"):  # a symbol of the user's choice, then the locale: [$ft-409]
+            texts[-1] += ignored[2:-1].partition("-")[0]
         elif plain != ",":
             texts[-1] += quoted + escaped + plain
     if "0" not in shape:

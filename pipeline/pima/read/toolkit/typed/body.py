@@ -14,8 +14,16 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.cancelled import CANCELLING, Cancellations
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, cell_at, filled_cells, holds_measurements
 from pima.read.toolkit.typed.header import OBSERVED, Header, Kind, header_at, is_comment
+from pima.read.toolkit.typed.note_rows import is_a_title, reads_as_a_note, refuse_lone_cancellation
 from pima.read.toolkit.typed.split_values import refuse_split_values
-from pima.read.toolkit.typed.station_labels import StationHeading, is_particular, station_heading, with_particulars
+from pima.read.toolkit.typed.station_labels import (
+    StationHeading,
+    is_particular,
+    other_words,
+    station_heading,
+    with_particulars,
+)
+from pima.read.toolkit.typed.struck_words import without_struck_words
 from pima.read.toolkit.typed.table import NAMES, TypedTable
 from pima.read.toolkit.typed.totals import FOOTING, TOTAL, adds_up, is_footing, is_total
 from pima.read.toolkit.typed.vocabulary import Measure, length_unit_named
@@ -32,13 +40,14 @@ _STATION_LABEL = re.compile(
     r"(?:inst\w*\.? )?(?:station|stn\.?|at|set ?up(?: at| on)?|occ\w*\.?|from)\s*[:=]", re.IGNORECASE
 )
 _BEARING = re.compile(r"bearing|azimuth|w\.?c\.?b", re.IGNORECASE)  # a layout uses such a title, or tells of it
-_FEET = re.compile(r"\b(?:feet|foot|ft)\b", re.IGNORECASE)
+_FEET = re.compile(r"\b(?:feet|foot(?! ?(?:bridge|path|of))|ft)\b", re.IGNORECASE)
 _MOST_SUMMED = 1000  # rows that a total is checked against
 _TITLE_ROWS = 8  # how far above its header a table's station may be named
 
 
 def tables_in(reading: Reading, grid: Grid, first: Header) -> Iterator[TypedTable]:
     """The table under `first`, then any further table that a different header starts."""
+    grid = without_struck_words(reading, grid, first)
     ordinary = map(bool, map(_ORDINARY.match, map("\t".join, grid.rows)))
     unusual = np.flatnonzero(~np.fromiter(ordinary, bool, len(grid.rows)))
     titles = {grid.lines[at]: row for at, row in enumerate(grid.rows[: first.row]) if filled_cells(row)}
@@ -49,6 +58,7 @@ def tables_in(reading: Reading, grid: Grid, first: Header) -> Iterator[TypedTabl
             _report_titles(reading, {line: row for line, row in titles.items() if line not in body.used_titles})
         header = body.sort(unusual[np.searchsorted(unusual, body.start) :])
         yield body.table()
+        titles = titles | body.closing_notes()
 
 
 def _report_titles(reading: Reading, titles: dict[int, Row]) -> None:
@@ -70,6 +80,7 @@ class _Body:
         self.station_headings: list[StationHeading] = []
         self.observed_columns = [h.column for h in header.headings if h.quantity in OBSERVED]
         self.asides = {line: " ".join(row) for line, row in titles.items()}
+        self.notes = {line: row for line, row in titles.items() if not is_comment(row) and is_a_title(row)}
         self.value_columns = [h.column for h in header.headings if h.measure is not Measure.TEXT]
         self.name_columns = [h.column for h in header.headings if h.quantity in NAMES]
         self.used_titles: set[int] = set()
@@ -91,14 +102,19 @@ class _Body:
                 self.set_aside.update(range(at, at + other.height))
             elif heading := self._station_heading(at):
                 self.station_headings.append(heading)
+                self._note_other_words(at)
                 self.set_aside.add(at)
             elif self._continues_heading(at):
                 self.station_headings[-1] = with_particulars(self.station_headings[-1], row)
+                self._note_other_words(at)
                 self.set_aside.add(at)
             elif what := self._aside(at):
                 self.reading.unused(what)
                 self.asides[self.reading.line] = " ".join(row)
                 self.set_aside.add(at)
+                if what == "notes" and filled_cells(row) not in self.titles:
+                    refuse_lone_cancellation(self.reading, row)
+                    self.notes[self.reading.line] = row
                 if what == "notes" and CANCELLING.search(" ".join(row)):
                     message = f'The note "{" ".join(filled_cells(row))[:80]}" has no effect on the rows near it.'
                     self.reading.warn("doubtful-row", message, 'Remark each row that is not to be used "cancelled".')
@@ -111,8 +127,17 @@ class _Body:
         table = TypedTable(self.reading, self.grid, self.header, left.rows, np.array(left.lines, np.intp))
         refuse_split_values(table, left.rows)
         table.asides, table.station_headings, table.cancelled = self.asides, self.station_headings, left.left_out
+        table.notes = self.notes
         table.mentions_feet = any(map(_FEET.search, self.asides.values()))
         return table
+
+    def closing_notes(self) -> dict[int, Row]:
+        """Those after the last row of values, which may be the titles of the next table."""
+        below = takewhile(self.set_aside.__contains__, range(self.end - 1, self.start - 1, -1))
+        return {line: self.notes[line] for at in below if (line := self.grid.lines[at]) in self.notes}
+
+    def _note_other_words(self, at: int) -> None:
+        self.notes[self.grid.lines[at]] = other_words(self.grid.rows[at], self.station_headings[-1].name)
 
     def _find_station_above(self) -> None:
         """A page for one setup names its station among the titles."""
@@ -126,6 +151,8 @@ class _Body:
                 later = [own for own in range(at + 1, self.header.row) if is_particular(self.grid.rows[own])]
                 heading = reduce(with_particulars, (self.grid.rows[own] for own in later), heading)
                 self.station_headings.append(replace(heading, row=()))
+                for own in (at, *later):
+                    self._note_other_words(own)
                 self.used_titles = {self.grid.lines[own] for own in (at, *later)}
                 return
 
@@ -195,6 +222,8 @@ class _Body:
         if cells in self.titles or _NOTE_LABEL.match(cells[0]) or remark:
             if cells not in self.titles and not self._sighted.isdisjoint(re.split(r"[\s:]+", " ".join(cells))):
                 self._warn_if_station(at)
+            return "notes"
+        if len(cells) == 1 and cells[0] not in self._points and reads_as_a_note(cells[0]):
             return "notes"
         if len(cells[0].split()) >= 4 and not self._has_digits(row) and cells[0] not in self._points:
             self._warn_if_station(at)

@@ -8,6 +8,7 @@ from pima.model.findings import Refusal
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.senses import refuse_loose_hands
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, WEAK_BOOK_WORDS, WORKED
@@ -46,6 +47,7 @@ def settle_book_columns(table: TypedTable) -> None:
         message = f"The bearings under {table.title('bearing')} were taken as grid bearings, with no declination."
         table.cite().warn("magnetic-bearings", message, "On a grid, add the declination and the convergence to them.")
     _find_worked_columns(table)
+    refuse_loose_hands(table)
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
 
 

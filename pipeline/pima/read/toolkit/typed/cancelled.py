@@ -9,9 +9,9 @@ from pima.read.toolkit.typed.header import OBSERVED, Header
 from pima.read.toolkit.typed.vocabulary import SIGNED
 
 _CANCELS = (
-    r"cancel(?:l?ed)?|void(?:ed)?|reject(?:ed)?|deleted?|discard(?:ed)?|ignored?|disregard(?:ed)?|scrap(?:ped)?|invalid"
+    r"canc(?:el(?:l?ed)?|l?d)?|canx|cxl|rej|void(?:ed)?|reject(?:ed)?|deleted?|discard(?:ed)?|ignored?|disregard(?:ed)?|scrap(?:ped)?|invalid"
     r"|omit(?:ted)?|(?:struck|crossed) (?:out|off|through)|superseded|abandoned"
-    r"|(?:do not|don['’]?t) use|not (?:to be )?used"
+    r"|(?:do not|don['’]?t) use|not (?:to be )?used|not valid|no good|unusable|withdrawn|excluded?"
 )
 _THIS = r"(?:(?:this )?(?:shot|reading|obs\w*\.?|row|ray|sight\w*|entry|point)s? |this ?)?"
 CANCELLING = re.compile(rf"\b(?:{_CANCELS})\b", re.IGNORECASE)
@@ -20,9 +20,18 @@ _CANCELS_ROW = re.compile(rf"{_THIS}(?:is |was |to be )?(?:{_CANCELS}) ?{_THIS}(
 _CLAUSES = re.compile(r"\s*[,;:.!()*\[\]–—-]+\s*")
 # Beside other words these describe the ground as often as the row: "abandoned well", "void in wall".
 _DESCRIPTIVE = re.compile(r"void|abandoned|scrap|invalid|omit|not used|superseded", re.IGNORECASE)
-_DOUBTS = re.compile(r"\b(?:wrong\w*|mistake\w*|in error|blunder|doubtful|suspect|bad|misread|re-?do|x{2,})\b", re.I)
+_DOUBTS = re.compile(
+    r"\b(?:wrong\w*|mistake\w*|in error|blunder|doubtful|suspect|bad|misread|re-?do|x{2,}"
+    r"|incorrect|error|faulty|unreliable|re-?observe|re-?measure|n[./]g"
+    r"|to be repeated|see (?:below|above|next))\b|^[x✗✘×?]+$",
+    re.I,
+)
 _REMARKS = ("", "code", "description")
 _CARRIED = ("station", "instrument_height", "target_height", "page", "round", "instrument", "temperature", "pressure")
+
+
+def only_cancels(text: str) -> bool:
+    return bool(_CANCELS_ROW.fullmatch(text[:200].strip(" *!.-()[]")))
 
 
 class Cancellations:
@@ -80,6 +89,8 @@ class Cancellations:
                         self._weigh(at, " ".join(plain[row[column]].split())[:200], coded)
 
     def _weigh(self, at: int, remark: str, coded: bool) -> None:
+        if coded and len(remark) == 1:  # X is a feature code too
+            return
         cancelling = [word[0] for word in CANCELLING.finditer(remark)]
         descriptive = all(map(_DESCRIPTIVE.fullmatch, cancelling))
         remedy = "To leave it out, start the remark with “cancelled,”. To use it, reword the remark."

@@ -298,7 +298,7 @@ def _headerless_list(rows: list[Row], name: str) -> Header | None:
 
 
 def join_angle_parts(headings: tuple[Heading, ...], filled: set[int]) -> list[Heading]:
-    """Make one heading of each angle typed in three columns. `filled` are the unheaded columns that hold numbers."""
+    """Make one heading of each angle typed in parts. `filled` are the unheaded columns that hold numbers."""
     joined, taken = [], set[int]()
     at = {heading.column: heading for heading in headings}
     for heading in headings:
@@ -306,9 +306,11 @@ def join_angle_parts(headings: tuple[Heading, ...], filled: set[int]) -> list[He
             continue
         following = [at[column] for column in (heading.column + 1, heading.column + 2) if column in at]
         in_degrees = heading.angle_unit in (None, AngleUnit.DEGREE, AngleUnit.DMS) and not ANGLE_PARTS.get(heading.unit)
-        starts = heading.measure is Measure.ANGLE and in_degrees and len(following) == 2
-        if starts and all(_is_part(part, place, heading, filled) for place, part in enumerate(following, 1)):
-            heading = replace(heading, unit="", parts=tuple(part.column for part in following))
+        starts = heading.measure is Measure.ANGLE and in_degrees
+        parts = [part for place, part in enumerate(following, 1) if starts and _is_part(part, place, heading, filled)]
+        # Degrees and minutes alone need a heading over the minutes.
+        if parts and parts[0] is following[0] and (len(parts) == 2 or parts[0].text):
+            heading = replace(heading, unit="", parts=tuple(part.column for part in parts))
             taken.update(heading.parts)
         joined.append(heading)
     return joined

@@ -34,13 +34,17 @@ _MINUS_FIRST = re.compile(
     r"(?:south|west)ing|^[-−–]\s*[xyne]|\s[-−–][xy]\b|[(\[]\s*[-−–]\s*[xy]\s*[)\]]", re.IGNORECASE
 )
 # As in "Northing (-)", "N -", "Easting (-ft)", "Northing (-ve)". A hyphen between words, or "+/-", is none.
-_MINUS_AFTER = re.compile(r"(?<![+/])[-−–]\s*(?:$|[()\[\]]|ve\b)|[(\[]\s*[-−–]|\b(?:minus|negative)\b", re.IGNORECASE)
+_MINUS_AFTER = re.compile(
+    r"(?<![+/])[-−–]\s*(?:$|[()\[\]]|ve\b)|[(\[]\s*[-−–]|\b(?:minus|negative)\b|\s[-−–](?:m|ft|met\w+|feet)$",
+    re.IGNORECASE,
+)
 _SIGN_WORDS = frozenset({"ve", "minus", "negative", "plus", "positive", "all"})
 _FACE = re.compile(
     r"\b(?:(?P<left>(?:face|circle|f|c) ?(?:left|l|i|1)|(?:left|l) ?(?:face|f)|direct)"
     r"|(?:face|circle|f|c) ?(?:right|r|ii|2)|(?:right|r) ?(?:face|f)|reversed?)\b"
 )
 _HAND = re.compile(r"\b(?:(?P<left>left|l|i)|right|r|ii)\b")  # a face only beside the name of what was read
+_TURN = re.compile(r"\b(?:(?P<left>ccw|acw|(?:anti|counter) ?clock ?wise)|cw|clock ?wise)\b")
 _ROUND = re.compile(r"\b(?:(?:round|set|arc) ?)?\d\b")
 _SIDE = re.compile(
     r"\b(?:(?P<back>back ?sight|backward|back|b ?s|rear|from (?:the )?previous)"
@@ -111,11 +115,27 @@ def read_heading(column: int, text: str, known: Mapping[str, str]) -> Heading:
     heading = _read_words(column, text, [word for word in words if word not in _SIGN_WORDS], known)
     if heading.quantity or known is not BOOK_WORDS or not words:
         return heading
-    return _with_face_or_side(column, text, " ".join(words)) or heading
+    return _with_turn(column, text, " ".join(words)) or _with_face_or_side(column, text, " ".join(words)) or heading
+
+
+def _with_turn(column: int, text: str, words: str) -> Heading | None:
+    """Such as "Angle CCW" and "Horizontal circle (clockwise)"."""
+    if not (turn := _TURN.search(words)):
+        return None
+    heading = _read_words(column, text, _TURN.sub("", words).split(), BOOK_WORDS)
+    if turn["left"]:
+        return replace(heading, quantity="left_angle") if heading.quantity in ("angle", "horizontal_angle") else None
+    clockwise = heading.quantity in ("angle", "horizontal_angle", "direction", "bearing")
+    return (
+        replace(heading, word=f"clockwise{heading.word}" if heading.quantity == "angle" else heading.word)
+        if clockwise
+        else None
+    )
 
 
 def _with_face_or_side(column: int, text: str, words: str) -> Heading | None:
     """Such as "Hz FL", "Back bearing" or "BS face right". With nothing else named, it is a circle reading."""
+    words = " ".join(word for word in words.split() if word not in _SIGN_WORDS or "defl" not in words)
     words = _SHORT_FORMS.sub(lambda short: "fore bearing" if short[1] else "back bearing", words)
     stated = _FACE.search(words)
     face = stated or _HAND.search(words)

@@ -1,12 +1,15 @@
 """Marks that belong to a number but stand in a narrow column of their own: + and −, or N, S, E and W."""
 
 import re
+from dataclasses import replace
 
 from pima.read.toolkit.typed.grid import DITTOS
-from pima.read.toolkit.typed.headings import Heading, letters_of
+from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.senses import with_senses_joined
 from pima.read.toolkit.typed.table import Cell, TypedTable
 from pima.read.toolkit.typed.vocabulary import (
     COMPASS,
+    CONTROL_WORDS,
     COORDINATES,
     INCIDENTAL,
     MAY_BE_NEGATIVE,
@@ -15,23 +18,51 @@ from pima.read.toolkit.typed.vocabulary import (
     Measure,
 )
 
+_DASH = re.compile(r"[-−–]\s*[^\W\d]+\W*$")
 _QUADRANT = re.compile(r"([NS]?)\W?([EW]?)", re.IGNORECASE)
 
 
 def with_marks_joined(table: TypedTable) -> TypedTable:
     for heading in table.find("bearing"):
         table = _with_quadrants(table, heading)
+    table = with_senses_joined(table)
+    _settle_dashes(table)
     signs = [heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, SIGNS)]
     owners = _owners(table, signs)
     for marks, owner in owners.items():
         cells = zip(_checked_signs(table, marks), table.movable(owner), strict=True)
         table.put(owner, [_signed(table, row, mark, cell) for row, (mark, cell) in enumerate(cells)])
     for marks in [heading for heading in table.headings if _is_spare(heading) and _holds_only(table, heading, COMPASS)]:
-        if (axis := _beside(table, marks, -1)) and axis.quantity in COORDINATES:
+        if axis := _axis_of_letters(table, marks):
             cells = zip(table.repeated(marks.column), table.movable(axis), strict=True)
             table.put(axis, [cell._replace(text=cell.text and f"{cell.text} {mark}".strip()) for mark, cell in cells])
             owners[marks] = axis
     return table.relaid(range(len(table)), owners) if owners else table
+
+
+def _settle_dashes(table: TypedTable) -> None:
+    """The dash in "N - m" is a sign where the other axis has a plus, and only a dash where both have it."""
+    axes = table.find(*COORDINATES)
+    dashed = [heading for heading in axes if heading.unit and not heading.negated and _DASH.search(heading.text)]
+    for heading in dashed if len(dashed) < len(axes) else ():
+        if not any("+" in other.text for other in axes):
+            message = f'The dash in "{heading.text}" could be a minus sign.'
+            raise table.bad_header(message, 'Head it as in "Northing (-m)" if it is, or "Northing (m)".')
+        table.rename(heading, replace(heading, text=f"{heading.text} (-)"))
+
+
+def _axis_of_letters(table: TypedTable, marks: Heading) -> Heading | None:
+    """The coordinate beside them that N and S, or E and W, can belong to."""
+    unsuited = "east" if table.filled(marks)[0].lower() in "ns" else "north"
+    beside = [h for step in (-1, 1) if (h := _beside(table, marks, step)) and h.quantity in COORDINATES]
+    return min(beside, key=lambda heading: heading.quantity.endswith(unsuited), default=None)
+
+
+def _named_owner(table: TypedTable, marks: Heading) -> Heading | None:
+    """As "Sign N" names the northings."""
+    rest = " ".join(word for word in words_of(marks.text[:60]) if word not in ("sign", "of", "sgn"))
+    quantity = read_heading(0, rest, CONTROL_WORDS).quantity
+    return next(iter(table.find(quantity)), None) if quantity in MAY_BE_NEGATIVE else None
 
 
 def _is_spare(heading: Heading) -> bool:
@@ -51,16 +82,20 @@ def _beside(table: TypedTable, marks: Heading, step: int) -> Heading | None:
 
 def _owners(table: TypedTable, signs: list[Heading]) -> dict[Heading, Heading]:
     """Each column of signs with its numbers. A sign comes before its number, unless it cannot."""
+    named = {marks: owner for marks in signs if (owner := _named_owner(table, marks))}
+    signs = [marks for marks in signs if marks not in named]
     after, before = (
         {marks: h for marks in signs if (h := _beside(table, marks, step)) and h.quantity in MAY_BE_NEGATIVE}
         for step in (1, -1)
     )
-    if len(before) > len(after):
-        return before
-    if len(before) == len(after) and sum(heading.quantity in COORDINATES for heading in before.values()) > 1:
+    owners = before if len(before) > len(after) else after
+    loose = {marks.column for marks in signs if marks not in owners and "+" in table.filled(marks)}
+    in_a_row = any(abs(marks.column - other.column) == 1 for marks in owners for other in signs if other not in owners)
+    either = len(before) == len(after) and sum(heading.quantity in COORDINATES for heading in before.values()) > 1
+    if either or in_a_row or (loose and owners):
         message = "The columns of signs could belong to the numbers before them or after them."
         raise table.bad_header(message, "Type each sign in one cell with its number.")
-    return after
+    return named | owners
 
 
 def _checked_signs(table: TypedTable, marks: Heading) -> list[str]:

@@ -5,24 +5,33 @@ from collections.abc import Callable, Iterable, Mapping
 
 from pima.model.findings import Refusal, listing
 from pima.read.toolkit.typed.grid import NUMERIC
-from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading
+from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading, words_of
 from pima.read.toolkit.typed.named_columns import MEANINGS, column_lines
+from pima.read.toolkit.typed.senses import words_in
 from pima.read.toolkit.typed.table import TypedTable
+from pima.read.toolkit.typed.unread import report_unread
 from pima.read.toolkit.typed.vocabulary import INCIDENTAL, Measure
 
 # Words that would change the result, had they been typed where Pima looks for them.
 TELLING = re.compile(r"^(?:ft|feet|foot|provisional|approx\w*|free|theoreticals?)\b", re.IGNORECASE | re.MULTILINE)
-_MARKS = frozenset("+-−–NSEWLR")  # a column of these alone gives the sense of another
+_MARKS = frozenset("+-−–")
+# A column of a few short words may give the sense of another, unless its heading says that it describes the point.
+_FEW, _SHORT = 4, 14
+_DESCRIBES = re.compile(
+    r"type|kind|mark|monument|beacon|material|condition|status|source|origin|method|feature|layer|surveyor|booker|by"
+    r"|crew|party|day|zone|datum|crs|system|county|district|location|locality|place|owner|project|job|name|sheet"
+)
 _MOST_TOLD = 30  # unknown columns that are each given a warning
 
 
 def report_spare(table: TypedTable, known: Mapping[str, str], quiet: Callable[[Heading], bool]) -> None:
-    """List the columns that were not used, with a warning where one may have been meant."""
+    """List the columns that were not used, with a warning where one, or a note, may have been meant."""
     table.reading.line = table.header_line
     spare = sorted((h for h in table.spare if h.text or table.filled(h)), key=lambda h: h.column)
     labels = [f'"{heading.text[:60]}"' if heading.text else f"no. {heading.column + 1}" for heading in spare]
     if spare:
         table.reading.unused(f"the column{'s' * (len(spare) > 1)} {listing(labels, 20)}")
+    told = set[int]()
     for heading, label in list(zip(spare, labels, strict=True))[:_MOST_TOLD]:
         incidental = letters_of(heading.text) in INCIDENTAL or heading.text == "#"
         if (
@@ -33,7 +42,8 @@ def report_spare(table: TypedTable, known: Mapping[str, str], quiet: Callable[[H
         ):
             continue
         nearest = "" if heading.quantity else _suggestion(table, heading, known)
-        if nearest or table.holds_numbers(heading) or _MARKS.issuperset(cells) or TELLING.search("\n".join(cells)):
+        marks = _may_give_a_sense(table, heading)
+        if nearest or table.holds_numbers(heading) or marks or TELLING.search("\n".join(cells)):
             remedy = f'If it means {nearest}, head it "{nearest}".'
             lines = ""
             if not nearest and TELLING.search("\n".join(cells)):
@@ -41,7 +51,19 @@ def report_spare(table: TypedTable, known: Mapping[str, str], quiet: Callable[[H
             elif not nearest:
                 remedy = f"If it is needed, rename it, or give its meaning in job.toml, {MEANINGS}:"
                 lines = column_lines(table.reading, {_job_key(heading): ""})
-            table.reading.warn("unknown-column", f"The column {label} was not used.", remedy, lines)
+            holding = listing([f'"{cell}"' for cell in dict.fromkeys(cells)], _FEW) if marks else ""
+            message = f"The column {label} was not used." + f" It holds {holding}." * marks
+            table.reading.warn("unknown-column", message, remedy, lines)
+            told.add(heading.column)
+    report_unread(table, told)
+
+
+def _may_give_a_sense(table: TypedTable, heading: Heading) -> bool:
+    words = words_in(table, heading)
+    if _MARKS.issuperset(table.filled(heading)) or (words and words <= set("nsewlr")):
+        return True
+    described = bool(heading.quantity) or any(map(_DESCRIBES.fullmatch, words_of(heading.text[:60])))
+    return 0 < len(words) <= _FEW and not described and all(len(w) <= _SHORT and not w[:1].isdigit() for w in words)
 
 
 def misspelt(table: TypedTable, wanted: Iterable[str], known: Mapping[str, str]) -> list[str]:

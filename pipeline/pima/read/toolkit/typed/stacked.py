@@ -10,6 +10,10 @@ from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, 
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, INCIDENTAL, SIGNED, length_unit_named
 
 _SIGN_AND_UNIT = re.compile(r"[(\[]? *([-+−–])(?: ?ve\b)?([^-−–\d]{0,20})", re.IGNORECASE)
+_COMPASS_SIGNS = {
+    "north": {"south": "-", "s": "-", "north": "+", "n": "+"},
+    "east": {"west": "-", "w": "-", "east": "+", "e": "+"},
+}
 _ROW_LABELS = ("", "sign", "signs", "unit", "units")
 
 
@@ -32,7 +36,7 @@ def may_be_headings(row: Row, known: Mapping[str, str]) -> bool:
 
 def with_signs(headings: tuple[Heading, ...], below: Row) -> tuple[Heading, ...] | None:
     """With a row of units that gives signs, as "-" or "(-m)" under Northing. A rule of dashes gives none."""
-    cells = {heading: cell for heading in headings if (cell := cell_at(below, heading.column))}
+    cells = {heading: _as_sign(heading, cell) for heading in headings if (cell := cell_at(below, heading.column))}
     signs = {heading: sign for heading, cell in cells.items() if (sign := _SIGN_AND_UNIT.fullmatch(cell))}
     is_rule = len(signs) == len(cells) and any(heading.quantity == "name" for heading in signs)
     if not signs or is_rule or any(map(NUMERIC.match, below)):
@@ -46,6 +50,13 @@ def with_signs(headings: tuple[Heading, ...], below: Row) -> tuple[Heading, ...]
         elif heading.quantity and unit not in _ROW_LABELS:
             return None
     return tuple(signed)
+
+
+def _as_sign(heading: Heading, cell: str) -> str:
+    """ "South" under Northing is a minus, and "m W" under Easting is "-m"."""
+    words, signs = words_of(cell[:30]), _COMPASS_SIGNS.get(heading.quantity.rpartition("_")[2], {})
+    sign = next((signs[word] for word in words if word in signs), "")
+    return sign + " ".join(word for word in words if word not in signs) if sign and not heading.negated else cell
 
 
 def _paths(rows: list[Row]) -> Iterator[list[str]]:

@@ -13,7 +13,13 @@ _SURE = rf"(?:{_INSTRUMENT} ?)?@|{_INSTRUMENT} (?:at|on|over)\b|(?:{_STATION}|at
 LABEL = rf"(?:(?P<sure>{_SURE})|(?P<at>at(?= |\t|$))|{_STATION}(?= |\t|$))"
 _LABEL = re.compile(rf"{LABEL}[ :=]*(?:(?:station|stn\.?)[ :]+(?=\S))?", re.IGNORECASE)
 _HEIGHT_WORDS = r"(?:h\.?i\.?|i\.?h\.?|(?:height|ht\.?) of inst\w*\.?|inst\w*\.? (?:height|ht\.?))"
-_HEIGHT = re.compile(rf"\b{_HEIGHT_WORDS} *(?:\((m|ft)\))?[ :=\t]+(\d+(?:[.,]\d+)?) *(m|ft|mm|cm)?\b", re.IGNORECASE)
+_UNIT = r"(?:(?:milli|centi)?met(?:re|er)s?|[mc]?m|ft|f[eo]{2}t|in(?:s|ch|ches)?|y(?:ar)?ds?|links?)\b|['′’\"″]"
+# Whatever clings to the number is kept with it, so that the reader of lengths takes it or refuses it.
+_HEIGHT = re.compile(
+    rf"\b{_HEIGHT_WORDS} *(?:(?:[(\[]|in )([a-z]+)[)\]]?)?[ :=\t]+(?:is )?(\d*[.,]?\d+)"
+    rf"(?: *[(\[]?((?:{_UNIT})(?:[ -]*\d+(?:\.\d+)? ?(?:in\w*|[\"″]))?)[)\]]?|([a-z]+))?",
+    re.IGNORECASE,
+)
 _PAGE = re.compile(r"\b(?:page|pg\.?|p\.) *[:\t]* *(\d+)", re.IGNORECASE)
 _SIGHTING = r"sighting|back ?sight\w*|b\.?s|r\.?o|facing|orient\w*"
 _AFTER_NAME = re.compile(
@@ -55,8 +61,18 @@ def with_particulars(heading: StationHeading, row: Row) -> StationHeading:
     """With the instrument's height and the page, where the row gives them."""
     text = _text_of(row)
     if height := _HEIGHT.search(text):
-        heading = replace(heading, instrument_height=f"{height[2]} {height[3] or height[1] or ''}".strip())
+        unit = (height[3] or height[4] or height[1] or "").replace("’", "'")
+        heading = replace(heading, instrument_height=f"{height[2]} {unit}".strip())
     return replace(heading, page=page[1]) if (page := _PAGE.search(text)) else heading
+
+
+def other_words(row: Row, name: str) -> Row:
+    """What the row of a heading says besides its station, the instrument's height and the page."""
+    text = _PAGE.sub("", _HEIGHT.sub("", _text_of(row), count=1))
+    if label := _LABEL.match(text):
+        text = text[label.end() :].removeprefix(name)
+    text = text.strip(" ,;:()")
+    return (text,) if re.search(r"[^\W\d]", text) else ()
 
 
 def _text_of(row: Row) -> str:

@@ -59,6 +59,8 @@ class TypedTable:
         self.reading, self.grid, self.header, self.lines = reading, grid, header, lines
         self.header_line = grid.lines[header.row]
         self.asides: dict[int, str] = {}  # titles, comments and notes, by line
+        self.notes: dict[int, Row] = {}  # those of them that may say something about the values
+        self.understood: set[int] = set()  # the lines of the notes that were used, or already told of
         self.mentions_feet = False
         self.station_headings: list[StationHeading] = []
         self.cancelled: list[tuple[int, str]] = []  # the line and first name of each row that was left out
@@ -138,7 +140,7 @@ class TypedTable:
         columns = [["" if cell in DASHES else cell.rstrip("°º'′’\"″”") for cell in cells] for cells in columns]
         joined = list(map(str.strip, map(" ".join, zip(*columns, strict=True))))
         given = np.asarray(sum(np.array(cells, object) != "" for cells in columns))
-        if (short := np.flatnonzero(given % 3).tolist()) != []:
+        if (short := np.flatnonzero(given % len(columns)).tolist()) != []:
             message = f'The angle "{joined[short[0]][:40]}" in the column "{heading.text}" lacks a part.'
             raise self.bad_row(short[0], message, "Fill in the degrees, the minutes and the seconds.")
         return joined

@@ -6,9 +6,11 @@ station headings and both faces.
 
 from pima.read.toolkit.typed.layouts import (
     bearing_sheet,
+    face_labels,
     faces,
     fore_and_back,
     given_bearing,
+    hands,
     line_column,
     sight_columns,
     station_headings,
@@ -19,12 +21,14 @@ from pima.read.toolkit.typed.table import TypedTable
 
 _STEPS = (
     # What the columns hold, where only their values tell.
+    hands.settle,
     sight_columns.name_readings,
     faces.name_circles,
     bearing_sheet.name_observed,
     # The two ends of each line.
     station_headings.lay_out,
     line_column.lay_out,
+    face_labels.lay_out,
     station_rows.lay_out,
     station_rows.add_backsights,
     # One sighting to a row, with its angles clockwise.

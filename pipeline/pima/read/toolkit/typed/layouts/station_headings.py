@@ -1,5 +1,6 @@
 """Each setup is a heading over its rays: "@ K1", "At K1", or the station's name alone on a row."""
 
+import re
 from bisect import bisect_right
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
 from pima.read.toolkit.typed.vocabulary import TURNED
 
 _LAYOUT = Layout("station headings", "each heading names the station of the rays beneath it")
+_DECIMAL_COMMA = re.compile(r"(?<=^\d),(?=\d\d?\b)")
 _OF_THE_SETUP = ("instrument_height", "target_height", "page", "round", "instrument", "temperature", "pressure")
 
 
@@ -60,6 +62,7 @@ def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:
         rows.insert(place, -1)
     new = table.relaid(rows)
     new.lines[places] = [heading.line for heading in headings]
+    has_points = any("." in cell for heading in observed(table) for cell in table.filled(heading))
     for quantity in ("station", *_OF_THE_SETUP):
         column = column_for(new, quantity)
         stated = [
@@ -70,7 +73,7 @@ def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:
         if any(stated):
             cells = new.movable(column) if column else [Cell()] * len(new)
             for place, text in zip(places, stated, strict=True):
-                cells[place] = Cell(text)
+                cells[place] = Cell(_DECIMAL_COMMA.sub(".", text) if has_points and quantity != "station" else text)
             new.put(column or Heading(NEW_COLUMN, quantity, quantity, quantity), cells)
     new.layouts.append(_LAYOUT)
     return new

@@ -17,6 +17,7 @@ from pima.read.toolkit.typed.layouts.moves import (
     rough_angles,
     usual_size,
 )
+from pima.read.toolkit.typed.layouts.station_heights import place_heights
 from pima.read.toolkit.typed.named_columns import column_lines
 from pima.read.toolkit.typed.table import DASHES, Cell, Layout, TypedTable
 from pima.read.toolkit.typed.vocabulary import TURNED
@@ -63,6 +64,7 @@ def lay_out(table: TypedTable) -> TypedTable:
     if len(rows) < 3 - (not at_station):
         return table
     legs = [heading for heading in observed(table) if heading not in at_station]
+    _blank_zeros_at_ends(table, rows)
     turned = given_in(table, at_station)
     named = _named_legs(table, names)
     arriving = not named and _arriving(table, legs, rows, names, turned)
@@ -78,6 +80,7 @@ def lay_out(table: TypedTable) -> TypedTable:
         new.put(kept, [cells[own.row] if heading in own.columns else Cell() for own in sightings])
     for quantity in ("station", "target", "backsight") if at_station else ("station", "target"):
         put_names(new, quantity, (getattr(own, quantity) for own in sightings))
+    place_heights(table, new, dict(zip(route.names, rows, strict=True)), arriving)
     new.station_rows = (table, column, rows)
     where = "named there" if named else "that reaches it" if arriving else "that leaves it"
     meaning = f"each angle is from the station above to the one below, and a leg beside a station is the one {where}"
@@ -127,6 +130,14 @@ def _without_unlabelled_total(table: TypedTable, column: Heading) -> TypedTable:
     return table.relaid(range(last))
 
 
+def _blank_zeros_at_ends(table: TypedTable, rows: list[int]) -> None:
+    """A length of 0 beside the first or last station only says that no leg is there."""
+    for heading in table.find(*_DISTANCES):
+        cells = table.movable(heading)
+        if zeros := [row for row in (rows[0], rows[-1]) if rough_number(cells[row].text) == 0]:
+            table.put(heading, [Cell() if row in zeros else cell for row, cell in enumerate(cells)])
+
+
 def _station_names(table: TypedTable, column: Heading) -> list[str]:
     """A row between two stations may be labelled with both, as "A-B" is."""
     names = ["" if name in DASHES else name for name in table.cells_at(column.column)]
@@ -173,6 +184,10 @@ def _arriving(table: TypedTable, legs: list[Heading], rows: list[int], names: li
     if first != last:
         return last
     with_angles = [row for row in rows if turned[row]]
+    if not first and with_angles and given[with_angles[0]] and given[with_angles[-1]] and not closed and lengths:
+        message = f'Each length under "{lengths[0].text}" was taken as the leg that leaves its station.'
+        remedy = 'Head the column "distance to next", or "distance from previous" if it is the leg that reaches it.'
+        table.cite().warn("leg-assumed", message, remedy)
     return not first and bool(with_angles) and given[with_angles[-1]] and not given[with_angles[0]]
 
 

@@ -11,6 +11,7 @@ from pima.model.table import Floats
 from pima.read.toolkit.typed.headings import Heading, Side, letters_of
 from pima.read.toolkit.typed.layouts.moves import (
     common_heading,
+    given_in,
     is_given,
     names_in,
     rough_angles,
@@ -25,12 +26,17 @@ _HAND = r"\(?(l|r|lt|rt|left|right)\.?\)?"
 _HANDED = re.compile(rf"{_HAND} *(\d.*)|(.*?[^a-z]) *{_HAND}", re.IGNORECASE)
 _ONLY_HAND = re.compile(_HAND, re.IGNORECASE)
 _SAYS_FACE = re.compile(r"\b(?:face|f\.? ?[lr])\b", re.IGNORECASE)
+_SIGN = re.compile(r"(?P<plus>\+|positive|plus)|negative|minus|[-−–] ?(?:ve\b|[)\]]|$)", re.IGNORECASE)
+_DEFLECTIONS = "deflection angles"
 _AGREES = math.radians(0.1)  # an angle, with the bearings worked from it
 
 
 def lay_out(table: TypedTable) -> TypedTable:
     columns = [heading for heading in table.find(*TURNED) if table.filled(heading)]
     if any(map(table.filled, table.find("angle"))):
+        only_turned = np.array(given_in(table, columns)) & ~np.array(given_in(table, table.find("angle")))
+        remedy = "Book all the angles of one table the same way."
+        table.refuse(only_turned, "The angle on this row is not in the column that the others are in.", remedy)
         columns = []
     columns = [heading for heading in columns if heading.quantity == columns[0].quantity]
     set_aside_as_worked(table, [heading for heading in table.find(*TURNED) if heading not in columns])
@@ -85,6 +91,19 @@ def _deflections(table: TypedTable, columns: list[Heading]) -> TypedTable:
     beside = table.repeated(marks[0].column) if marks else [""] * len(table)
     by_hand = [heading for heading in columns if heading.face and not _SAYS_FACE.search(heading.text)]
     new = table.relaid(range(len(table)), without=[*columns, *marks])
+    if len(by_hand) == 1 and (sign := _SIGN.search(by_hand[0].text)):  # as in "Deflection (left +)"
+        to_left = (by_hand[0].face == 1) == bool(sign["plus"])
+        cells = [cell._replace(sign=-1 if to_left else 1, offset=math.pi) for cell in table.movable(by_hand[0])]
+        new.put(
+            Heading(by_hand[0].column, by_hand[0].text, "angle", unit="" if by_hand[0].parts else by_hand[0].unit),
+            cells,
+        )
+        new.layouts.append(
+            Layout(
+                _DEFLECTIONS, f"each is from the line produced, and positive to the {'left' if to_left else 'right'}"
+            )
+        )
+        return new
     if by_hand:
         cells, beside = _left_or_right_column(table, by_hand)
         new.put(
@@ -92,7 +111,7 @@ def _deflections(table: TypedTable, columns: list[Heading]) -> TypedTable:
         )
     for heading in columns if not by_hand else ():
         new.put(replace(heading, quantity="angle"), _turned(table, heading, table.movable(heading), beside))
-    new.layouts.append(Layout("deflection angles", "each is from the line produced, and positive to the right"))
+    new.layouts.append(Layout(_DEFLECTIONS, "each is from the line produced, and positive to the right"))
     return new
 
 
