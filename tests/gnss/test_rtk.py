@@ -231,3 +231,10 @@ def test_the_example_passes_with_no_warning(tmp_path):
     assert [own.constraints for own in result.control_tests] == [6, 2]
     assert worst_miss(result, maker["rover"]().truth) < 0.03
     assert results_json(result, tmp_path)["rtk_fits"][0]["method"] == "similarity"
+
+
+def test_two_wrong_fixes_and_a_disturbed_beacon_are_each_named():
+    rover = Rover(2).twice().visit("B1", 20, out=0.5j).visit("B3", out=-0.3 + 0.3j)
+    rover.truth["RD4"] += 0.4
+    found = {(own.kind, own.station) for own in compute_texts(rover.files()).suspects}
+    assert found == {("rtk_position", "B1"), ("rtk_position", "B3"), ("control", "RD4")}

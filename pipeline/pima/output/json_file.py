@@ -21,7 +21,7 @@ from pima.version import __version__
 
 FORMAT_VERSION = 1
 _TERMS = {"shift_north": 1.0, "shift_east": 1.0, "swing_arcsec": ARCSEC, "scale_ppm": 1e-6, "shift_height": 1.0}
-_TERMS |= {"tilt_north_ppm": 1e-6, "tilt_east_ppm": 1e-6}
+_TERMS |= {"northward_tilt_ppm": 1e-6, "eastward_tilt_ppm": 1e-6}
 
 
 def write_json(result: Result, file: BinaryIO) -> None:

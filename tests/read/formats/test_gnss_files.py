@@ -92,6 +92,8 @@ def test_tdef():
     "text",
     [
         TABLE,
+        'Name,Lat,Lon,Altitude,Solution\n,deg,deg,m,\nA,-1.25,36.75,"1,650.00",ＦＩＸ\n',
+        "Name;Lat;Lon;Altitude;Solution\nA;-1,25;36,75;1 650,00;FIX\n",
         "Pt;B;L;H;Status;PDOP\nA;1°15′00.0″S;36°45′00″E;1650,0;Fixed;1,2\n",
         "Job 7\n\nPoint ID\tWGS84 Latitude\tWGS84 Longitude\tAltitude\tFix type\nA\tS1:15:00\t36:45:00\t1650\t4\n",
         "Name,Lat (dd.mmss),Lon (dd.mmss),Elevation,Solution\r\nA,-1.1500,36.4500,1650,RTK Fixed\r\n",
@@ -104,8 +106,16 @@ def test_tables_are_read_by_their_headings(text):
     assert (own.target[0], own.solution[0], len(file.points)) == ("A", "fixed", 0)
 
 
-def test_a_control_list_stays_one():
-    assert len(read_text("name,north,east,status\nA,9858000.1,257000.2,fixed\n", "control.csv").points) == 1
+@pytest.mark.parametrize("heading", ["status", "fix"])
+def test_a_control_list_stays_one(heading):
+    assert (
+        len(
+            read_text(
+                f"name,north,east,lat,lon,{heading}\nA,9858000.1,257000.2,-1.2,36.8,fixed\n", "control.csv"
+            ).points
+        )
+        == 1
+    )
 
 
 def test_the_job_file_may_name_the_columns():

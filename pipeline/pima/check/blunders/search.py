@@ -144,19 +144,19 @@ class Search:
         return trial
 
     def _scores_when_out(self, trial: Trial) -> list[tuple[Cause, Score]]:
-        singles = [cause for cause in trial.causes if len(cause.rows) == 1][:300]
+        # One observation, or the northing and easting of one RTK visit.
+        singles = [cause for cause in trial.causes if cause.rows][:300]
         scores = []
         if singles and len(trial.causes) > 1:
-            errors, sds, _ = trial.predict(np.array([cause.rows[0] for cause in singles]))
-            drops = ((errors / sds) ** 2).tolist()
-            scores = [
-                (c, Score(c, drop, 1, self._tester.observation_risk)) for c, drop in zip(singles, drops, strict=True)
-            ]
+            errors, sds, _ = trial.predict(np.array([row for cause in singles for row in cause.rows]))
+            drops, risk = iter(((errors / sds) ** 2).tolist()), self._tester.observation_risk
+            scores = [(c, Score(c, sum(next(drops) for _ in c.rows), len(c.rows), risk)) for c in singles]
         for cause in trial.causes if len(trial.causes) > 1 else ():
-            if len(cause.rows) != 1 and (back := self._case.refit(trial, tuple(c for c in trial.causes if c != cause))):
+            if not cause.rows and (back := self._case.refit(trial, tuple(c for c in trial.causes if c != cause))):
                 freedom = max(back.redundancy - trial.redundancy, 1)
-                risk = self._tester.observation_risk if cause.rows else self._tester.other_risk
-                scores.append((cause, Score(cause, back.square_sum - trial.square_sum, freedom, risk)))
+                scores.append(
+                    (cause, Score(cause, back.square_sum - trial.square_sum, freedom, self._tester.other_risk))
+                )
         return sorted(scores, key=lambda pair: pair[1].drop)
 
     def certain_causes(self, trial: Trial) -> list[Cause]:

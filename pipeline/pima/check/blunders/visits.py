@@ -26,7 +26,10 @@ def explain_visit(case: Case, trial: Trial, rows: list[int], errors: list[float]
             text += f" An antenna height of {antenna:.2f} m would fit, so the antenna height may be wrong."
             slip = "antenna-height" * bool((np.abs(case.job.sightings.target_height - antenna) < 0.03).any())
         return Suspect(Kind.RTK_HEIGHT.key, name, name, own.source(row), errors[0], text, exclusion, slip=slip)
-    text = f"The RTK position of {name} ({place}) is about {length_words(size)} from where the rest put it."
+    others = np.flatnonzero((own.target == own.target[row]) & own.in_network & (own.sighting != own.sighting[row]))
+    is_pair = len(set(own.sighting[others])) == 1 and not trial.whole.marks.known_in_plan[own.target[row]]
+    rest = f"its only other fix, at {own.source(others[0])}" if is_pair else "where the rest put it"
+    text = f"The RTK position of {name} ({place}) is about {length_words(size)} from {rest}."
     coordinates = trial.solution.state.coordinates[:, :2]
     gaps = np.linalg.norm(coordinates - coordinates[own.target[row]] - np.resize(errors, 2), axis=1)
     if np.nanmin(gaps) < min(_ON_A_MARK, size / 10):

@@ -1,6 +1,7 @@
 """What the readers of GNSS files share: positions, bases and baselines."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -35,7 +36,7 @@ _NMEA = {"4": Fix.FIXED, "5": Fix.FLOAT, "1": Fix.SINGLE, "2": Fix.SINGLE}
 
 def solution_of(text: str) -> str:
     """Empty for a word that names no kind of solution."""
-    word = "".join(filter(str.isalnum, text.lower()))
+    word = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).lower()))
     found = _NMEA.get(word) or next((fix for fix, signs in _FIXES if any(sign in word for sign in signs)), None)
     return found.value if found else ""
 

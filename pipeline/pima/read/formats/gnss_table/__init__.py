@@ -22,9 +22,7 @@ from pima.read.toolkit.values import BadValue
 MOST_ROWS = 500_000
 _DELIMITERS = ",;\t"
 # One of these is in the headings of any such table, so no other file need be split to find out.
-_SIGNS = re.compile(
-    r"rms|sdv|solution|sol.?type|fix|stat(?:us|e)|quality|pdop|prec|error|[dδ](?:elta)?.?z", re.IGNORECASE
-)
+_SIGNS = re.compile(r"rms|sdv|solution|sol.?type|fix|stat(?:us|e)|quality|pdop|prec|[dδ](?:elta)?.?z", re.IGNORECASE)
 _WORKBOOK_SIGNS = re.compile(rb"(?i)rms\b|sdv\b|solution|pdop|float|>fix|>(?:d|delta.?)z\b|\0(?:d|delta.?)z")
 _HEAD_BYTES = 100_000
 _RTKLIB = re.compile(r"^% *(?:program *: *RTK|GPST +(?:latitude|x-ecef))", re.MULTILINE)

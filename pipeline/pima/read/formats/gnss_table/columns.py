@@ -31,10 +31,10 @@ _WORDS = {
     "x": "x",
     "y": "y",
     "height": "elevation elev z height h localh localz level rl orthometricheight",
-    "solution": "solution solutionstatus solutiontype solutionstate fixtype fixstatus fix soltype rtkstatus",
-    "status": "status state quality",
-    "hrms": "hrms lateralrms horizontalrms hzrms hsdv horizontalprecision hprecision hzprec horizontalerror rms",
-    "vrms": "vrms elevationrms verticalrms heightrms zrms rmsz urms vsdv verticalprecision vprecision verticalerror",
+    "solution": "solution solutionstatus solutiontype solutionstate fixtype fixstatus soltype rtkstatus",
+    "status": "status state quality fix",
+    "hrms": "hrms lateralrms horizontalrms hzrms hsdv horizontalprecision hprecision hzprec rms",
+    "vrms": "vrms elevationrms verticalrms heightrms zrms rmsz urms vsdv verticalprecision vprecision",
     "nrms": "nrms northingrms rmsn northrms xrms rmsx",
     "erms": "erms eastingrms rmse eastrms yrms rmsy",
     "pdop": "pdop",
@@ -64,6 +64,7 @@ _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUFFIX = re.compile(r"[_ ](mm|cm|m|ft)$", re.IGNORECASE)
 _SMALL_UNITS = {"mm": 0.001, "cm": 0.01}
 _BLANKS = frozenset(("", "-", "n/a", "na", "nan", "null", "none"))
+_GROUPED = re.compile(r"-?\d{1,3}([ ,.])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _DAY = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})")
 _CLOCK = re.compile(r"(?<![\d+:-])(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d*)? ?([ap]m)?", re.IGNORECASE)
 
@@ -110,7 +111,10 @@ def find_header(rows: list[Row], meanings: Mapping[str, str], is_stated: bool) -
             # A control list may call a point "fixed" as well, so that word alone proves nothing.
             kinds = {solution_of(cell) for cell in below if not cell.strip().isdigit()}
             if kinds - {""} and (
-                is_stated or "float" in kinds or found.keys() & {*_QUALITY, "antenna_height", "latitude"}
+                is_stated
+                or "float" in kinds
+                or found.keys() & {*_QUALITY, "antenna_height"}
+                or not found.keys() & {"north", "x"}
             ):
                 found["solution"] = found["status"]
         if "name" not in found and "station" in found and "target" not in found:
@@ -132,8 +136,10 @@ class Columns:
         kept = [
             at
             for at, row in enumerate(grid.rows[header.row + 1 :], header.row + 1)
-            if any(row) and row != heads and not row[0].startswith("#") and "".join(row).strip()
+            if any(row) and row != heads and not row[0].startswith(("#", "```")) and "".join(row).strip()
         ]
+        # A row of units may stand under the headings.
+        kept = kept[bool(kept) and not any(map(str.isdigit, "".join(grid.rows[kept[0]]))) :]
         self._rows, self.lines = [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
         self._has_decimal_comma = grid.delimiter not in (",", "")
         if heads and grid.delimiter:
@@ -180,10 +186,16 @@ class Columns:
             text = text.translate(PLAIN_CHARACTERS)
             try:
                 if text.lower() not in _BLANKS:
-                    values[row] = convert(text.replace(",", ".") if self._has_decimal_comma else text)
+                    values[row] = convert(self._plain(text, convert is number))
             except BadValue as fault:
                 raise self.fault(row, f"{quantity.replace('_', ' ').capitalize()}: {fault}") from None
         return values
+
+    def _plain(self, text: str, may_be_grouped: bool) -> str:
+        """With a decimal point, and without the marks that a spreadsheet puts between thousands."""
+        if may_be_grouped and (grouped := _GROUPED.fullmatch(text)):
+            text = text.replace(grouped[1], "")
+        return text.replace(",", ".") if self._has_decimal_comma else text
 
     def degrees(self, quantity: str) -> Floats:
         is_packed = re.search("dms|mmss", self._header.units.get(quantity, ""))
