@@ -7,8 +7,10 @@ from dataclasses import replace
 from pima.model.field import FieldFile
 from pima.model.findings import listing
 from pima.read.formats.workbook.sheets import Sheet, has_unplaced_errors, locked, read_sheets
+from pima.read.formats.workbook.styles import place_of
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
+from pima.read.toolkit.typed.cancelled import CANCELLING
 from pima.read.toolkit.typed.contents import Contents
 from pima.read.toolkit.typed.grid import NUMERIC, holds_measurements
 from pima.read.toolkit.typed.header import SEARCHED_ROWS, Header, first_header, says_theoretical
@@ -17,6 +19,7 @@ from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_co
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _ODS = b"application/vnd.oasis.opendocument.spreadsheet"
 _ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
+_MOST_COMMENTS = 10  # quoted from one sheet: by then the surveyor will look at it
 
 
 class _SheetReading(Reading):
@@ -56,11 +59,22 @@ def _read(given: Reading) -> FieldFile:
         if len(used) > 1:
             reading.sheet, reading.source = sheet.name, Source(f"{source.name}[{sheet.name}]", b"")
         contents.read(reading, sheet.grid, header)
+        _quote_what_is_beside_the_cells(reading, sheet)
     reading.source, reading.line = source, 0
     if used and has_unplaced_errors(source):
         message = "Some cells of the workbook hold errors such as #REF!, and were read as blank."
         reading.warn("formula-errors", message, "Mend them, or save it as .xlsx to have each one named.")
     return contents.finish(reading, "workbook")
+
+
+def _quote_what_is_beside_the_cells(reading: Reading, sheet: Sheet) -> None:
+    if CANCELLING.search(sheet.name):
+        reading.line = 0
+        reading.warn("doubtful-sheet", f'The sheet "{sheet.name}" was used.', "To leave it out, hide it.")
+    for reference, text in sheet.comments[:_MOST_COMMENTS]:
+        reading.line = place[0] + 1 if (place := place_of(reference)) else 0
+        message = f'The comment "{text[:80]}" on cell {reference} was not applied.'
+        reading.warn("not-understood", message, "If it changes a value, correct the cell. Then delete the comment.")
 
 
 def _sheets_to_use(reading: Reading, sheets: list[Sheet]) -> list[tuple[Sheet, Header]]:

@@ -16,9 +16,12 @@ class Marks:
     after: str
     # Where marks stand among the digits: how many places the angle's parts have after the point.
     sexagesimal_places: int | None = None
+    # Each comma after the digits hides three of them, and a point in quotes moves the real one.
+    shifted_places: int = 0
 
     def show(self, value: float) -> str:
         """All the digits are kept, however few the format shows."""
+        value /= 10**self.shifted_places
         if self.sexagesimal_places is None:
             has_own_sign = value < 0 and self.before.strip() in ("-", "−", "–", "+")
             return f"{'' if has_own_sign else self.before}{value:.15g}{self.after}".strip()
@@ -30,7 +33,7 @@ class Marks:
 @cache
 def marks_of(code: str) -> Marks | None:
     """None where the format adds nothing to the number, or is one for dates and times."""
-    shape, texts = "", [""]
+    shape, texts, commas = "", [""], 0
     for quoted, escaped, ignored, plain in _TOKEN.findall(code[:255]):
         if plain == ";":
             break
@@ -39,11 +42,14 @@ def marks_of(code: str) -> Marks | None:
         if plain.lower() == "general" or (plain and plain in f"{_DIGITS}."):
             shape += "." if plain == "." else "0"
             texts.append("")
+            commas = 0
+        elif plain == ",":
+            commas += 1
         elif plain and plain.lower() in "ymdhse%/@":
             return None
         elif ignored.startswith("[$"):  # a symbol of the user's choice, then the locale: [$ft-409]
             texts[-1] += ignored[2:-1].partition("-")[0]
-        elif plain != ",":
+        else:
             texts[-1] += quoted + escaped + plain
     if "0" not in shape:
         return None
@@ -53,4 +59,7 @@ def marks_of(code: str) -> Marks | None:
         return Marks(before, re.sub(r"['′’\"″”]", "", after), 4 if angle[1] else 0)
     if re.fullmatch(r"0+\|\.0+", marked):  # the unit stands before the point, as in 237°.5
         after = texts[shape.index(".")]
-    return Marks(before, after) if before or after else None
+    shift = 3 * commas
+    if re.fullmatch(r"0+\|0+", marked) and "." in texts[1:-1]:
+        shift += len(marked.partition("|")[2])
+    return Marks(before, after, None, shift) if before or after or shift else None

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from lxml import etree
 
 from pima.model.findings import Refusal, refusal
+from pima.read.formats.workbook.comments import comments_on
 from pima.read.formats.workbook.styles import Place, Style, XlsxStyles, column_number, ods_styles, place_of, xls_styles
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.grid import Grid, Row
@@ -33,6 +34,7 @@ class Sheet:
     name: str
     grid: Grid
     hidden: bool
+    comments: tuple[tuple[str, str], ...] = ()  # each with the reference of its cell
 
 
 def read_sheets(source: Source) -> list[Sheet]:
@@ -67,6 +69,7 @@ def _sheets(source: Source) -> Iterator[Sheet]:
 
     zipped = source.data.startswith(b"PK")
     failed, styles = _inspect_archive(source) if zipped else ({}, {})
+    comments = _comments(source) if zipped else {}
     with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
         if not zipped:
             styles = dict(zip(workbook.sheet_names, xls_styles(source.data), strict=False))
@@ -90,7 +93,7 @@ def _sheets(source: Source) -> Iterator[Sheet]:
             )
             struck = frozenset((row + 1, column) for (row, column), style in own.items() if style.struck)
             grid = Grid(rows, range(1, len(rows) + 1), merged=merged, struck=struck)
-            yield Sheet(about.name, grid, hidden=about.visible != SheetVisibleEnum.Visible)
+            yield Sheet(about.name, grid, about.visible != SheetVisibleEnum.Visible, comments.get(about.name, ()))
 
 
 def _shown(rows: Iterable[Sequence[object]], styles: dict[Place, Style]) -> list[Row]:
@@ -155,6 +158,12 @@ def _inspect_archive(source: Source) -> tuple[dict[str, dict[Place, str]], dict[
             styles[name] = dict(known.of_cells(xml))
             failed[name] = dict(_failed_formulas(xml)) if _XLSX_SUSPECT.search(xml) else {}
         return failed, styles
+
+
+def _comments(source: Source) -> dict[str, tuple[tuple[str, str], ...]]:
+    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+        paths = _sheet_paths(archive) if "xl/workbook.xml" in archive.namelist() else {}
+        return {name: tuple(comments_on(archive, path)) for name, path in paths.items()}
 
 
 def _extent(xml: bytes) -> tuple[int, int]:

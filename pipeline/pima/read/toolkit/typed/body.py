@@ -40,7 +40,7 @@ _STATION_LABEL = re.compile(
     r"(?:inst\w*\.? )?(?:station|stn\.?|at|set ?up(?: at| on)?|occ\w*\.?|from)\s*[:=]", re.IGNORECASE
 )
 _BEARING = re.compile(r"bearing|azimuth|w\.?c\.?b", re.IGNORECASE)  # a layout uses such a title, or tells of it
-_FEET = re.compile(r"\b(?:feet|foot(?! ?(?:bridge|path|of))|ft)\b", re.IGNORECASE)
+_FEET = re.compile(r"\b(?:feet|futi|imperial|foot(?! ?(?:bridge|path|of))|ft)\b", re.IGNORECASE)
 _MOST_SUMMED = 1000  # rows that a total is checked against
 _TITLE_ROWS = 8  # how far above its header a table's station may be named
 
@@ -128,7 +128,7 @@ class _Body:
         refuse_split_values(table, left.rows)
         table.asides, table.station_headings, table.cancelled = self.asides, self.station_headings, left.left_out
         table.notes = self.notes
-        table.mentions_feet = any(map(_FEET.search, self.asides.values()))
+        table.mentions_feet = any(map(_FEET.search, self.asides.values())) or _is_named_for_feet(table.header)
         return table
 
     def closing_notes(self) -> dict[int, Row]:
@@ -307,3 +307,8 @@ class _Body:
 
 def _meaning(header: Header) -> list[tuple[int, str, str]]:
     return [(h.column, h.quantity, h.unit) for h in header.headings if h.quantity]
+
+
+def _is_named_for_feet(header: Header) -> bool:
+    """Of the file or the sheet. "Foot" is left out, as in "Foot bridge"."""
+    return not {"feet", "ft", "futi"}.isdisjoint(re.findall("[a-z]+", header.name.lower()))

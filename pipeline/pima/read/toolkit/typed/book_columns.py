@@ -109,8 +109,8 @@ def _elevation_is_angle(table: TypedTable, headings: list[Heading]) -> bool:
 
 def _refuse_missing(table: TypedTable) -> None:
     if _is_level_book(table):
-        message = "This is a level book of staff readings, which Pima does not reduce."
-        raise table.bad_header(message, "Type each levelled line as station, target, height_difference.", "level-book")
+        message = "This looks like a level book, but its columns are not known."
+        raise table.bad_header(message, 'Head its staff readings "BS", "IS" and "FS".', "level-book")
     for quantity in ("station", "target"):
         if quantity not in table:
             raise _missing(table, quantity)

@@ -19,7 +19,12 @@ from pima.read.toolkit.typed.vocabulary import LEVEL_WORDS, STAFF_COLUMNS, WEAK_
 # The remark "BM1 on culvert" or "TBM 2 (RL 100.000)" opens with the point's name.
 _NAME_FIRST = re.compile(r"([A-Z][A-Z.]{0,5} ?\d[\w/.-]*|[A-Z.]*B\.?M\.?(?: [A-Z])?(?= *[,(=:;]))[\s,(=:;]+(.*?)\)?")
 _MARK = re.compile(r"[A-Z][ .]*\d|B\.?M\b")
-_INVERTED = re.compile(r"[\s,(]*\b(?:staff inverted|inverted(?: staff)?|inv\.? staff)\b\)?", re.IGNORECASE)
+_INVERTED = re.compile(
+    r"[\s,(]*\b(?<!not )(?<!non-)(?:(?:staff )?(?:inverted|upside[ -]down)(?: staff)?|inv\.? staff|staff inv)\b\)?",
+    re.IGNORECASE,
+)
+# "Inv." is as often the invert of a drain.
+_MAYBE_INVERTED = re.compile(r"\b(?:inv|staff reversed|reversed? staff|soffit|ceiling)\b", re.IGNORECASE)
 _CHAINAGE = re.compile(r"(?:ch\.? *)?(?:(\d{1,4}) ?\+ ?(\d{2,3}(?:\.\d+)?)|(\d{1,7}(?:\.\d+)?)) ?m?", re.IGNORECASE)
 
 
@@ -62,6 +67,8 @@ class LevelColumns:
         labels, remarks = self._labels()
         is_inverted = np.array([bool(_INVERTED.search(remark)) for remark in remarks], bool)
         staff = [self._staff(quantity, is_inverted) for quantity in STAFF_COLUMNS]
+        staff = self._without_filling_zeros(staff)
+        self._question_signs(staff, [f"{label} {remark}" for label, remark in zip(labels, remarks, strict=True)])
         lengths = [self._lengths(quantity) for quantity in ("back_length", "fore_length", "distance")]
         for quantity, values in zip(("back_length", "fore_length", "distance"), lengths, strict=True):
             table.refuse(values < 0, "The length {} is negative.", quantity=quantity)
@@ -120,6 +127,27 @@ class LevelColumns:
             message = "Readings that are remarked as inverted were given a minus sign."
             table.cite(unsigned).warn("inverted-staff", message, "Type the minus sign, or else reword the remark.")
         return np.where(unsigned, -values, values)
+
+    def _without_filling_zeros(self, staff: list[Floats]) -> list[Floats]:
+        """A spreadsheet may have 0 wherever the book has nothing, so that its formulas work."""
+        booked = [values for quantity, values in zip(STAFF_COLUMNS, staff, strict=True) if quantity in self.table]
+        if "from" in self.table or np.isnan(booked).any() or not (staff[-1][:1] == 0).any():
+            return staff
+        self.table.cite().note("zero-reading", "No cell of the readings is empty, so each 0 was taken as no reading.")
+        return [np.where(values == 0, np.nan, values) for values in staff]
+
+    def _question_signs(self, staff: list[Floats], remarks: list[str]) -> None:
+        table, (back, inter, fore) = self.table, staff
+        remedy = "Type a minus sign only where the staff was inverted."
+        if "from" not in table:
+            table.refuse(back * fore < 0, "The two readings on this change point have opposite signs.", remedy)
+        if (fore < 0).any() and not ((fore > 0).any() or (back < 0).any()):
+            message = "Every foresight is negative, and was taken as read on an inverted staff."
+            table.cite(fore < 0).warn("inverted-staff", message, remedy)
+        doubted = np.array([bool(_MAYBE_INVERTED.search(remark)) for remark in remarks], bool)
+        if (upright := doubted & ((back > 0) | (inter > 0) | (fore > 0))).any():
+            message = f'The staff at "{remarks[int(upright.argmax())].strip()[:60]}" was taken as upright.'
+            table.cite(upright).warn("inverted-staff", message, "If it was inverted, give its reading a minus sign.")
 
     def _working(self, quantity: str) -> Floats:
         """These are only compared, so a word or a failed formula among them is no reason to refuse the book."""

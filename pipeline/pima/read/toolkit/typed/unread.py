@@ -21,6 +21,12 @@ _ROUTINE = re.compile(
     r"\b(?:by|date|day|weather|page|sheet|job|client|surveyor|observer|booker|signed|signature|cont(?:inue)?d|end)\b",
     re.IGNORECASE,
 )
+_SIGHTED_FROM = re.compile(
+    r"(?:(?:shot |taken |observed |measured |sighted )?from|(?:inst\w*\.? )?(?:moved|shifted) to|inst\w*\.? at|@)"
+    r" ?(?:(?:stn|station)\.? )?(\S+)",
+    re.IGNORECASE,
+)
+_QUADRANTS = frozenset({"NE", "SE", "SW", "NW"})
 # A heading may say in other words what a title says.
 _SAME = {"slope_distance": "slope sloping slant inclined", "face": "face left right fr", "left": "anti counter ccw"}
 
@@ -29,7 +35,7 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
     """For a table whose columns are settled. The columns in `told` have a warning already."""
     _refuse_unread_signs(table)
     page = _Page(table)
-    for found in (page.notes(), page.remarks(told)):
+    for found in (page.notes(), page.remarks(told), page.other_stations(), page.quadrants()):
         for line, message, remedy in islice(found, _MOST_TOLD):
             table.reading.line = line
             table.reading.warn("not-understood", message, remedy)
@@ -55,6 +61,7 @@ class _Page:
         words |= {same for word in words for same in _SAME.get(word, "").split()}
         self.stems = {word[:4] for word in words} if not self.is_list else set()
         self.valued = [h for h in table.header.headings if h.quantity and h.measure is not Measure.TEXT]
+        self.remarked = [h for h in table.headings if letters_of(h.text) in REMARKS]
 
     def notes(self) -> Iterator[tuple[int, str, str]]:
         table = self.table
@@ -97,8 +104,33 @@ class _Page:
                     remedy = "If it changes a value, correct that value or give it a column."
                     yield line, f"{quoted} was not applied to its row.", remedy
 
+    def other_stations(self) -> Iterator[tuple[int, str, str]]:
+        """As in "from T2", on a row that takes its station from the rows above."""
+        table = self.table
+        for heading in self.remarked if "station" in table and "target" in table else ():
+            remarks = table.cells_at(heading.column)
+            said = {text: match[1] for text in set(remarks) if (match := _SIGHTED_FROM.fullmatch(text))}
+            if not said:
+                continue
+            points, station = set(table.cells("target")), ""
+            for row, (own, text) in enumerate(zip(table.names("station"), remarks, strict=True)):
+                station = own or station
+                if not own and said.get(text, station) != station and said[text] in points:
+                    message = f'The row remarked "{text[:80]}" was taken as sighted from {station}.'
+                    yield int(table.lines[row]), message, "Type its station in the station column."
+
+    def quadrants(self) -> Iterator[tuple[int, str, str]]:
+        table = self.table
+        for heading in self.remarked if "bearing" in table else ():
+            rows = zip(table.cells("bearing"), table.cells_at(heading.column), strict=True)
+            remarks = {text.upper().replace(".", "") for bearing, text in rows if bearing[:1].isdigit()}
+            if remarks <= _QUADRANTS and remarks - {"NE"}:
+                message = f'The quadrants under "{heading.text}" were not applied to the bearings.'
+                yield table.header_line, message, 'If the bearings are reduced ones, head that column "Quadrant".'
+
     def _is_words(self, heading: Heading) -> bool:
-        return heading.column >= 0 and letters_of(heading.text) != "ignore" and not self.table.holds_numbers(heading)
+        is_free_text = heading.column >= 0 and letters_of(heading.text) != "ignore"
+        return heading in self.remarked or (is_free_text and not self.table.holds_numbers(heading))
 
     def _lost_headings(self) -> dict[int, Row]:
         """The cells of a header of several rows that became part of no heading."""

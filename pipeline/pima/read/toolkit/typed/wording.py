@@ -17,7 +17,7 @@ def _by_word(**groups: str) -> dict[str, str]:
 
 
 _SUBJECTS = _by_word(
-    length="distance distances dist dists length lengths hd sd leg legs measurements offset offsets",
+    length="umbali distance distances dist dists length lengths hd sd leg legs measurements offset offsets",
     angle="angle angles direction directions hz ha circle reading readings deflection deflections",
     bearing="bearing bearings azimuth azimuths brg brgs wcb az",
     vertical="zenith zeniths va za vertical verticals",
@@ -29,8 +29,8 @@ _SUBJECTS = _by_word(
     any="values figures numbers sign signs unit units columns",
 )
 UNITS = _by_word(
-    metre="m metre metres meter meters",
-    foot="ft foot feet",
+    metre="m metre metres meter meters mita",
+    foot="ft foot feet futi",
     yard="yd yds yard yards",
     chain="chain chains chs",
     link="link links lk lks",
@@ -47,7 +47,7 @@ ANGLE_UNIT_WORDS = frozenset(word for word, unit in UNITS.items() if unit in ("g
 _STRONG = re.compile(
     r"\b(?:magnetic|declination|deflection|anti ?clockwise|counter ?clockwise|ccw|eccentric\w*|ecc|uncorrected"
     r"|unreduced|face (?:left|right|[12]|ii?)|(?:left|right) face|swapped"
-    r"|interchanged|transposed|index error|too (?:long|short))"
+    r"|interchanged|transposed|index error|too (?:long|short)|stadia intercept|compass (?:traverse|survey))"
     r"s?\b"
 )
 # These do so beside the name of a value, or alone: there are roads and estates called Slope and West.
@@ -57,6 +57,13 @@ _QUALIFIER = re.compile(
     r"|halved|twice|stadia|add(?:ed)?|subtract\w*|deduct\w*|less|multipl\w+|divided?|omitted|dropped|truncated"
     r"|const(?:ants?)?|changed|raised|lowered|extended|reset|zeroed|approx\w*|provisional|assumed|estimated|scaled"
     r"|true|fr|offset)\b"
+)
+# An amount that is still to be put on a value, which need not be named: "add 0.15", "0.5 m short", "o/s 2 R".
+_AMENDMENT = re.compile(
+    r"\b(?:add|plus|less|minus|subtract|deduct|o/s|p\.?c\.?(?= ?[=:-]| \+)|ppm|ongeza|toa|punguza)[ :=]*[-+]? ?\.?\d"
+    r"|^[-+] ?\d*\.\d+ ?(?:m|ft)?$|\d ?(?:[cm]?m|ft)? (?:short|beyond|further)\b"
+    r"|\b(?:tape (?:start\w*|held|read|zero)|zero) (?:at|from|on) \d|\b(?:plus|add|less) \w+ tape"
+    r"|\btape\b.*\d ?[cm]m long|\bstaff (?:held )?on (?:a )?\d*\.\d|\bdist\w* ?[x×*] ?\d"
 )
 _COMPASS_AS_SENSE = re.compile(
     r"\b(?:are|is|from|to|towards?|positive|all|northings?|eastings?|azimuths?|bearings?)"
@@ -122,6 +129,8 @@ def wording_of(typed: str) -> Wording:
     if re.search(r"\b(?:target|instrument|inst|signal) h(?:eigh)?ts?\b|\bheights? of (?:target|inst)", spaced):
         subjects = subjects - {"height"} | {"rod"}
     strong, weak = set(_STRONG.findall(spaced)), set(_QUALIFIER.findall(spaced))
+    if _AMENDMENT.search(text):
+        strong.add("amended")
 
     def unknown(part: str) -> bool:
         rest = re.findall(r"\b[^\W\d_]+\b", _QUALIFIER.sub("", _STRONG.sub("", part)))
@@ -151,6 +160,7 @@ def wording_of(typed: str) -> Wording:
 # A quick test that spares most of a large book's remarks the closer look.
 _ANY_KNOWN = re.compile(
     rf"\b(?:{'|'.join([*_SUBJECTS, *UNITS])}|h\.[it])(?![a-z])|{_STRONG.pattern}|{_QUALIFIER.pattern}"
+    rf"|{_AMENDMENT.pattern}"
 )
 
 

@@ -42,6 +42,8 @@ def lay_out(table: TypedTable) -> TypedTable:
     # A back bearing is that of its own row's line; or, beside a backsight's name, perhaps the one observed to it.
     choices = (zip(target, station, strict=True), zip(station, names_in(table, "backsight"), strict=True))
     lines = min(map(list, choices), key=lambda own: usual_size(gaps_along(own)))
+    if not fores and any(heading.column >= 0 and table.filled(heading) for heading in table.find("backsight")):
+        lines = list(zip(station, names_in(table, "backsight"), strict=True))
     gaps = gaps_along(lines)
     table.bearings_settled = True
     if (gaps[~np.isnan(back)] < _EXACT).all():

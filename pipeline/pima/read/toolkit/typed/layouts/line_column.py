@@ -41,6 +41,8 @@ def lay_out(table: TypedTable) -> TypedTable:
 
 
 def ways_to_split(cell: str) -> list[Ends]:
+    if "<" in cell or "←" in cell:  # an arrow that points back
+        return []
     for joint in _JOINTS if len(cell) < _LONGEST else ():
         ways = [(cell[: at.start()].strip(), cell[at.end() :].strip()) for at in joint.finditer(cell)]
         if ways := [ends for ends in ways if all(ends)]:
