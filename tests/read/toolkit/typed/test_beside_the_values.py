@@ -113,3 +113,13 @@ def test_foresights_booked_with_a_minus_are_questioned():
 def test_zeros_that_fill_a_level_book_are_no_readings():
     found = rises("Point,BS,IS,FS\nBM1,1.5,0,0\nP1,0,1.2,0\nP2,2.0,0,0.9\nBM2,0,0,1.4\n")
     assert found == pytest.approx({"P1": 0.3, "P2": 0.6, "BM2": 0.6})
+
+
+@pytest.mark.parametrize(("heading", "value"), [("Bearing", "30 00 00"), ("Distance", "200")])
+def test_a_column_between_backsight_and_foresight_could_be_of_either(heading, value):
+    book = f"At,BS,{{}}{heading},FS,Angle\nA,RO,{value},P,60 00 00\n"
+    assert "beside the backsight" in warnings(book.format(""))
+    for side, target in (("BS ", "RO"), ("FS ", "P")):
+        assert warnings(book.format(side)) == ""
+        sightings = read_text(book.format(side), "page.csv").sightings
+        assert list(sightings.target[getattr(sightings, heading.lower()) > 0]) == [target]

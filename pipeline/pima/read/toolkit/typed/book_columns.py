@@ -46,9 +46,23 @@ def settle_book_columns(table: TypedTable) -> None:
     if "bearing" in table and re.search("magnetic|compass", table.columns["bearing"].word):
         message = f"The bearings under {table.title('bearing')} were taken as grid bearings, with no declination."
         table.cite().warn("magnetic-bearings", message, "On a grid, add the declination and the convergence to them.")
+    _warn_if_beside_the_backsight(table)
     _find_worked_columns(table)
     refuse_loose_hands(table)
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
+
+
+def _warn_if_beside_the_backsight(table: TypedTable) -> None:
+    """In "At, BS, Bearing, FS, Angle" the bearing may be that of either ray."""
+    if "backsight" not in table or "angle" not in table:
+        return
+    back, fore, angle = (table.columns[quantity].column for quantity in ("backsight", "target", "angle"))
+    for quantity in ("bearing", "distance", "slope_distance"):
+        heading = table.columns.get(quantity)
+        if heading and not heading.side and 0 <= back < heading.column < fore < angle:
+            message = f'"{heading.text}" stands beside the backsight, but was taken as to the target.'
+            remedy = f'Head it "BS {heading.text}" or "FS {heading.text}", whichever is right.'
+            table.cite().warn("beside-backsight", message, remedy)
 
 
 def _find_worked_columns(table: TypedTable) -> None:

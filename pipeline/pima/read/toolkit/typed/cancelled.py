@@ -12,7 +12,7 @@ _CANCELS = (
     r"canc(?:el(?:l?ed)?|l?d)?|canx|cxl|rej|void(?:ed)?|reject(?:ed)?|deleted?|discard(?:ed)?|ignored?|disregard(?:ed)?|scrap(?:ped)?|invalid"
     r"|omit(?:ted)?|(?:struck|crossed) (?:out|off|through)|superseded|abandoned"
     r"|(?:do not|don['’]?t) use|not (?:to be )?used|not valid|no good|unusable|withdrawn|excluded?"
-    r"|(?:ime|ume|zime|lime|kime)(?:futwa|batilishwa|kataliwa|ondolewa)|futa|batili|usitumie|isitumike|haitumiki|puuza"
+    r"|(?:ime|ume|zime|lime|kime)(?:futwa|batilishwa|kataliwa|ondolewa)|batili|usitumie|isitumike|haitumiki|puuza"
 )
 _THIS = r"(?:(?:this )?(?:shot|reading|obs\w*\.?|row|ray|sight\w*|entry|point)s? |this ?)?"
 CANCELLING = re.compile(rf"\b(?:{_CANCELS})\b", re.IGNORECASE)
@@ -24,7 +24,7 @@ _DESCRIPTIVE = re.compile(r"void|abandoned|scrap|invalid|omit|not used|supersede
 _DOUBTS = re.compile(
     r"\b(?:wrong\w*|mistake\w*|in error|blunder|doubtful|suspect|bad|misread|re-?do|x{2,}"
     r"|incorrect|error|faulty|unreliable|re-?observe|re-?measure|n[./]g"
-    r"|kosa|makosa|imekosewa|si sahihi|rudia|irudiwe|mbaya"
+    r"|futa|kosa|makosa|imekosewa|si sahihi|rudia|irudiwe|mbaya"
     r"|to be repeated|see (?:below|above|next))\b|^[x✗✘×?]+$",
     re.I,
 )
