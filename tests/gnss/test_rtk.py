@@ -238,3 +238,20 @@ def test_two_wrong_fixes_and_a_disturbed_beacon_are_each_named():
     rover.truth["RD4"] += 0.4
     found = {(own.kind, own.station) for own in compute_texts(rover.files()).suspects}
     assert found == {("rtk_position", "B1"), ("rtk_position", "B3"), ("control", "RD4")}
+
+
+@pytest.mark.parametrize(("tapes", "is_checked"), [(["B2"], False), (["B1", "B3"], True)])
+def test_one_tape_does_not_check_a_visit_and_two_do(tapes, is_checked):
+    rover = Rover().visit([*OLD, "B1", "B2", "B3"] * 2).visit("B4")
+    book = [{"station": "B4", "target": to, "distance": abs(NEW[to] - NEW["B4"]) / 1.00015} for to in tapes]
+    result = compute_texts(rover.files() | {"tapes.csv": as_csv(book)})
+    assert unchecked(result) == (set() if is_checked else {"B4"})
+
+
+def test_one_known_point_may_be_tied_by_total_station_alone():
+    site = verdict_sweep.Site(1).place(True, A=0j).place(G=10 + 30j, H=40 - 10j, D=120 + 220j)
+    files = site.visit("G H D G H D").occupy("G", "A H").files()
+    moved = site.places["A"] + 50_000
+    result = compute_texts(files | {"control.csv": f"name,north,east\nA,{moved.real},{moved.imag}\n"})
+    assert worst_miss(result, {name: z + 50_000 for name, z in site.places.items()}) < 0.04
+    assert result.status == "unchecked" and "orientation-assumed" not in codes(result)

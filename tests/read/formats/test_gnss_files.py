@@ -202,3 +202,9 @@ def test_control_that_only_a_total_station_uses_leaves_the_controllers_values():
         {"a.rw5": RW5.partition("GPS,PN2")[0].replace("SRBASE", "SRROVER"), "book.csv": book, "control.csv": control}
     )
     assert worst_miss(result, {"1": 9858000 + 257000j, "L": 9858100 + 257150j}) < 1e-6
+
+
+def test_a_real_setup_on_its_own_origin_that_backsights_an_rtk_point():
+    found = places(compute_texts({"a.rw5": shared("field-files/rw5/survpc_ss.rw5").read_bytes()}))
+    assert abs(found["4"] - found["1"]) == pytest.approx(4.948, abs=0.002)
+    assert found["G2"] - found["G1"] == pytest.approx(16.0203 + 9.6343j, abs=1e-4)

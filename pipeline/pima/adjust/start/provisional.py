@@ -12,7 +12,7 @@ from pima.adjust.start.rigid import place_rigid_parts
 from pima.adjust.start.sights import Sights
 from pima.model.observations import PLAN_KINDS, Kind, Marks, Observations, plan_of
 from pima.model.table import Bools, Places
-from pima.reduce.frames import carried_places
+from pima.reduce.frames import carried_places, gradient_between
 
 LOCAL_ORIGIN = 10_000 + 20_000j
 # Over so many points a frame drifts by metres between its control points.
@@ -67,7 +67,7 @@ class _Locator:
             self._fit_positions,
             self._attach_frames,
             self._place_rigid_parts,
-            lambda: self._fit_positions(least=0),
+            self._place_positions,
             self._lay_on_starts,
             self._orient_hinged,
             self._anchor,
@@ -87,11 +87,25 @@ class _Locator:
         return bool(self._unplaced)
 
     def _fit_positions(self, least: int = 2) -> bool:
-        """RTK positions are carried onto the points placed so far. Failing two of those, they stand as they are."""
+        """RTK positions are carried onto the points placed so far, where `least` of those have one."""
         found = carried_places(self._observations, self._ground.place, least)
         if found:
             self._ground.add(found, spread=not self._unplaced <= found.keys())
         return bool(found)
+
+    def _place_positions(self) -> bool:
+        """Work that hangs on one known point takes its north from two RTK points, and then ties the rest to it."""
+        if not self._observations.is_position.any():
+            return False
+        if self._fit_positions(least=1):
+            return True
+        received = carried_places(self._observations, {}, 0)
+        for frame in self._open_frames():
+            shared, points = self._shared(frame), [point for point in frame.place if point in received]
+            if len(shared) == 1 and frame.scaled and frame.handed and len(points) > 1:
+                turn = gradient_between(*(np.array([own[p] for p in points]) for own in (frame.place, received)))
+                return self._carry(frame, shared, turn / abs(turn))
+        return self._orient_hinged() or self._fit_positions(least=0)
 
     def _open_frames(self) -> Iterator[Frame]:
         """The local frames that still hold unplaced points, built as they are first needed."""

@@ -230,6 +230,8 @@ class Part:
             return "the unit of the distances", own.file[row]
         if value in (Value.BASE, Value.ANTENNA):
             return ("the base's position" if value == Value.BASE else "the antenna height"), own.source(row)
+        if value == Value.VISIT:
+            return f"the visit to {marks.names[own.target[row]]}", own.source(row)
         if value == Value.INSTRUMENT_HEIGHT:
             return f"the instrument height at {marks.names[own.station[row]]}", own.source(row)
         assumed = "assumed " * bool(own.assumed[row])

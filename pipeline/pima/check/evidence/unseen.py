@@ -14,7 +14,16 @@ from pima.adjust.adjustment import Fitted
 from pima.adjust.precision import UNCHECKED
 from pima.adjust.solver import Solution
 from pima.check.blunders.significance import CERTAIN_SHARE, OBSERVATION_RISK
-from pima.check.evidence.values import Errors, Value, Values, control_values, joined, readings, shared_values
+from pima.check.evidence.values import (
+    Errors,
+    Value,
+    Values,
+    control_values,
+    joined,
+    readings,
+    shared_values,
+    shifted_positions,
+)
 from pima.check.reliability import POWER
 from pima.model.table import Bools, Floats, Ints
 
@@ -54,6 +63,8 @@ def find_unseen(fit: Fitted, inflation: float) -> Unseen:
     probes = _probes(solution)
 
     shared, control = shared_values(solution), control_values(solution)
+    if own.is_position.any() and not own.is_position.all():
+        shared = joined([shared, _least_seen(*shifted_positions(own), probes)])
     marks, confirmed = _marks(solution, control, probes)
     # No value that a group shares can leave less than this, since the group's own rows take up no more.
     least_share = 1 - shared.columns.astype(bool).T @ (1 - own_shares)
@@ -149,6 +160,13 @@ def _shifts(solution: Solution, values: Values, steps: Floats, sizes: Floats) ->
     ways = np.column_stack([values.north, values.east, values.height])[rows]
     shifts[rows, values.point[rows]] += ways * network.held[values.point[rows]]
     return np.asarray(shifts * sizes[:, None, None])
+
+
+def _least_seen(north: Errors, east: Errors, probes: Floats) -> Errors:
+    """A wrong fix may lie any way, and one across a taped line does not show in it."""
+    seen = np.stack([own.columns.T @ probes for own in (north, east)], axis=1)
+    ways = np.linalg.eigh(np.einsum("nik,njk->nij", seen, seen))[1][:, :, 0]
+    return Errors(north.values, csc_array(north.columns.multiply(ways[:, 0]) + east.columns.multiply(ways[:, 1])))
 
 
 def _marks(solution: Solution, control: Errors, probes: Floats) -> tuple[Errors, frozenset[int]]:

@@ -139,3 +139,19 @@ def _grouped(own: Observations, value: Value, rows: Ints, amounts: Floats, keys:
     is_angle = (own.kind[first] <= Kind.ZENITH) & (value is not Value.INSTRUMENT_HEIGHT)
     largest = np.where(is_angle | (value is Value.UNIT), 1.0, _GROSSEST_LENGTH)
     return Errors(Values.of(len(kept), value=value, row=first, largest=largest), csc_array(columns))
+
+
+def shifted_positions(own: Observations) -> tuple[Errors, Errors]:
+    """Each visit and each base that other measurements bear on, shifted north; and the same, shifted east."""
+    parts: tuple[list[Errors], list[Errors]] = [], []
+    measured = own.take(~own.is_position).points_used(
+        int(max(own.station.max(), own.target.max(), own.backsight.max())) + 1
+    )
+    for value, key in ((Value.VISIT, own.visit), (Value.BASE, own.session)):
+        north, east = (key[own.kind == kind] for kind in (Kind.RTK_NORTH, Kind.RTK_EAST))
+        chosen = np.isin(key, np.intersect1d(north, east)) & np.isin(key, key[measured[own.target]])
+        for part, kind in zip(parts, (Kind.RTK_NORTH, Kind.RTK_EAST), strict=True):
+            rows = np.flatnonzero(chosen & (own.kind == kind))
+            rows = rows[np.argsort(key[rows], kind="stable")]
+            part.append(_grouped(own, value, rows, np.ones(len(rows)), [key[rows]], least=1))
+    return joined(parts[0]), joined(parts[1])

@@ -211,9 +211,10 @@ class _Archive:
                 code=self._descriptions.get(name),
                 on_grid=True,
             )
-        elif "excluded" in own and not self._positions[own["position"]]["excluded"]:
-            values[f"{own['kind']}_sd"] = FREE
         row = self._positions[own["position"]]
+        # A sighting is excluded whole, so a coordinate that was excluded alone is only freed.
+        row |= {} if "excluded" in own else {"excluded": None}
+        values |= {f"{own['kind']}_sd": FREE} if "excluded" in own else {}
         row |= values | {"leeway": max(row.get("leeway", 1.0), values.get("leeway", 1.0))}
 
 
