@@ -61,7 +61,7 @@ def test_every_listed_file_is_read_and_computed(listed, tmp_path):
     result = with_suggested_lines(name)
     (file,) = result.job.files
     expected = DIFFERENT.get(name) or (int(listed["setups"]), int(re.match(r"\d+", listed["sightings"])[0]))
-    assert (file.setups, int((~file.sightings.implied).sum())) == expected
+    assert (file.setups, int((~file.sightings.implied & ~file.sightings.is_position).sum())) == expected
     pima.write(result, tmp_path, formats="html,json,landxml")
     placed = {point: place for point, place in places(result).items() if cmath.isfinite(place)}
     assert len(placed) > 1
