@@ -145,3 +145,15 @@ def test_starnets_listing():
     assert len(wanted) == 12 and heights(result) == pytest.approx(wanted, abs=0.0001)
     statistics = result.statistics[0]
     assert (statistics.redundancy, statistics.variance_factor * 49) == (49, pytest.approx(40.156, abs=0.01))
+
+
+def test_spot_levels_between_two_bench_marks_are_detail():
+    result = level("Point,BS,IS,FS\nBM1,1.500,,\nP1,,1.200,\nP2,,0.950,\nBM2,,,0.300\n")
+    assert_heights(result, {"P1": 100.3, "P2": 100.55})
+    assert result.status == "passed" and not result.height_evidence.checked.any()
+
+
+def test_two_books_that_each_count_from_cp1_give_two_change_points():
+    result = level(BOOK, **{"second.csv": f"Point,BS,IS,FS\n{SECOND}"})
+    assert_heights(result, {"CP1": 100.6, "CP1~2": 99.0})
+    assert result.status == "passed"

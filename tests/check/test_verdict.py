@@ -378,3 +378,18 @@ def test_no_checked_point_is_wrong_unless_the_job_fails(shape):
     for number in rng.choice(count, 3, replace=False):
         assert verdict_sweep.spoil(shape, seed, number)[2] < verdict_sweep.WRONG
     assert "failed" not in [verdict_sweep.sound(shape, seed, stated) for stated in (True, False)]
+
+
+def test_a_remedy_prefers_a_station_to_the_nearer_end_of_a_tape():
+    site = Site(beacons=["B1", "B2", "B3", "B4"]).place(True, 0, RA=-900 - 500j, A=0j, B=20 + 420j, RB=1100 + 1200j)
+    site.place(scatter=0, T1=80 + 150j, T2=-20 + 170j, B1=20 + 190j, B2=60 + 190j, B3=60 + 230j, B4=20 + 230j)
+    site.walk("A T1 T2 B", "RA", "RB", detail={"T2": "B1 B2 B3 B4"}).tape("B1 B2 B3")
+    assert "B4 from T1" in finding(compute_texts(site.files()), "points-unchecked").remedy
+
+
+def test_tapes_do_not_join_heights_into_one_run():
+    site = sites.beacons_partly_taped(Site(with_heights=True))
+    (told,) = (
+        own for own in compute_texts(site.files()).findings if (own.code, own.part) == ("points-unchecked", "heights")
+    )
+    assert all(f"evel {name} from" in told.remedy for name in site.beacons)

@@ -106,13 +106,19 @@ class Part:
         return evidence, [finding.about(self._title) for finding in findings]
 
     def _signed(self) -> Bools:
-        """The beacons; with none, the new stations; with none of those, every new point."""
+        """The beacons; with none, the new stations; with none of those, every new point but spot levels."""
         job, names = self._job, self._outcome.coordinates.name
         beacons = {job.settings.aliases.get(c.name, c.name) for outline in job.parcels for c in outline.corners}
         beacons |= set(job.points.name[job.points.origin == Origin.THEORETICAL])
         is_beacon = np.array([name in beacons for name in names], bool)
-        choices: list[Bools] = [self._new & is_beacon, self._new & self._occupied, self._new]
-        return next((choice for choice in choices if choice.any()), self._new)
+        choices: list[Bools] = [self._new & is_beacon, self._new & self._occupied]
+        return next((choice for choice in choices if choice.any()), self._new & ~self._spot_levels())
+
+    def _spot_levels(self) -> Bools:
+        lines = (line for file in self._job.files for line in file.level_lines if self._axis == HEIGHT)
+        sights = (sight for line in lines for setup in line.setups if setup.fore for sight in setup.intermediates)
+        spots = {self._job.settings.aliases.get(sight.name, sight.name) for sight in sights}
+        return np.array([name in spots for name in self._outcome.coordinates.name], bool)
 
     def _first_unchecked(self) -> Bools:
         """An archive read back by itself proves no more than its job did."""

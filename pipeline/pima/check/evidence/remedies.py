@@ -3,7 +3,7 @@
 import numpy as np
 
 from pima.model.findings import listing
-from pima.model.observations import LENGTHS, NORTH, Kind, Observations
+from pima.model.observations import AXES_OF_KIND, LENGTHS, NORTH, Kind, Observations
 from pima.model.table import Bools, Floats, Places
 
 _MOST_TOLD = 6
@@ -18,12 +18,14 @@ class Fieldwork:
         self._names, self._own, self._axis = names, own.take((own.sighting >= 0) & ~own.idle), axis
         self._places: Places = coordinates[:, 0] + 1j * coordinates[:, 1]
         self._firm = firm & np.isfinite(coordinates[:, axis])
-        self._occupied = np.bincount(self._own.station[~self._own.is_position], minlength=len(names)) > 0
+        turned = self._own.of_kind(Kind.DIRECTION, Kind.ANGLE)
+        self._occupied = np.bincount(self._own.station[turned], minlength=len(names)) > 0
 
     def to_check(self, points: Bools, reach: Floats, signed: Bools) -> str:
         """One tie at the far end checks a whole hanging run, so each run is named by that end."""
         own, tips = self._own, list[int]()
         among = own.take(points[own.station] & points[own.target] & ~own.side_shot)
+        among = among.take(AXES_OF_KIND[among.kind, self._axis])
         waiting = points.copy()
         while waiting.any() and len(tips) <= _MOST_TOLD:
             tips.append(int(np.argmax(np.where(waiting, reach, -1))))

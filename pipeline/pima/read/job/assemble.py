@@ -22,6 +22,7 @@ from pima.read.job.geoid import without_geoid
 from pima.read.job.job_file import laid_over, parse_job_file, place_of, validate
 from pima.read.job.lapses import with_records, without_lapsed
 from pima.read.job.layers import layered
+from pima.read.job.level_names import with_level_names
 from pima.read.job.outlines import stated_outlines
 from pima.read.job.precisions import assign_instruments
 from pima.read.job.stated_lines import fixed_bearings, plan_joins
@@ -37,7 +38,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     findings = list(folder.findings)
     settings = validate(laid_over(defaults or {}, stated), job_file)
     folder, geoid = without_geoid(folder, settings, job_file)
-    files = read_files(folder, settings, findings)
+    files = with_level_names(read_files(folder, settings, findings), findings)
     settings = validate(layered(defaults or {}, files, stated), job_file)
     settings = without_lapsed(settings, files, job_file, findings)
     sightings, points, covariances = _merge(files)
