@@ -53,3 +53,10 @@ def test_every_commented_line_of_a_new_job_file_is_valid():
     text = re.sub(r'^# (?=[\w"]+ = |\[)', "", text, flags=re.MULTILINE).replace("21037", "21096")
     text = text.replace('distance = "metre"', 'distance = "foot"').replace("1700", "0")
     assert compute_texts(fixture_texts() | {"job.toml": text}).job.settings.standard == "kenya-fourth-order"
+
+
+def test_inspect_counts_rtk_positions_apart_from_sightings(tmp_path):
+    rows = "".join(f"P{n},{9850000 + n}.123,250000.456,Fixed,0.012\n" for n in range(3))
+    (tmp_path / "rover.csv").write_text(f"Name,Northing (m),Easting (m),Solution,HRMS\n{rows}")
+    held = json.loads(run_pima("inspect", tmp_path / "rover.csv", "--json").stdout)
+    assert (held["rtk_positions"], held["sightings"]) == (3, 0)

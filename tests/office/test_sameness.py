@@ -80,3 +80,15 @@ def test_control_that_came_first_is_the_same_job_but_only_under_the_same_name():
 
 def test_a_book_that_cannot_be_read_decides_nothing():
     assert same({"book.csv": BOOK}, {"book.csv": BOOK.replace("354 02 54", "354 61 54")}) is None
+
+
+def test_two_rtk_surveys_that_count_from_one_are_told_apart():
+    def rover(seed, count):
+        rng = random.Random(seed)
+        rows = (
+            f"{n},{rng.uniform(9850e3, 9851e3):.3f},{rng.uniform(250e3, 251e3):.3f},2.0,Fixed,0.012\n"
+            for n in range(count)
+        )
+        return {"rover.csv": "Name,Northing (m),Easting (m),Antenna height,Solution,HRMS\n" + "".join(rows)}
+
+    assert (same(rover(1, 8), rover(2, 8)), same(rover(1, 8), rover(1, 12))) == (False, True)

@@ -156,3 +156,12 @@ def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
     # 3, 4, 5: B lies 300 m north of A, and C 400 m east of it.
     assert names["points"].loc["C", ["north", "east"]].tolist() == pytest.approx([1000, 2400], abs=1e-4)
     assert (tmp_path / "out/results.xlsx").is_file()
+
+
+def test_the_workbook_is_not_read_back_as_field_work(tmp_path):
+    job = put(tmp_path, fixture_texts())
+    first = pima.compute(job)
+    pima.write(first, job, formats="xlsx")
+    again = pima.compute(job)
+    assert again.coordinates.places.tolist() == first.coordinates.places.tolist()
+    assert [own.source for own in again.findings if own.code == "not-used"] == ["results.xlsx"]

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+import pima
 import quick_work
 from office.test_office import MANUAL, state, wait_for, zipped
 from pima.office import inbox
@@ -14,7 +15,7 @@ from pima.office.layout import Office
 from pima.office.watcher import Options, Watcher
 from pima.web.form import control_file
 from pima.web.server import serving
-from support import edited, put
+from support import codes, edited, put
 from web.test_web import Visitor, ask, compute_waiting
 
 
@@ -124,3 +125,12 @@ def test_the_page_takes_over_from_a_watcher_and_frees_its_port_at_the_end(office
         wait_for(lambda: state(office, "plot") == "passed")
     socket.create_server(("127.0.0.1", port)).close()
     wait_for(lambda: set(threading.enumerate()) <= threads)
+
+
+def test_an_exclusion_made_on_the_page_lapses_when_the_line_is_measured_again(office):
+    job = put(office.inbox / "plot", MANUAL)
+    compute_waiting(office)
+    Visitor(office).post("/job/plot/source?at=fieldbook.csv:8&revision=1", reason="Misread")
+    assert "lapsed" not in codes(pima.compute(job))
+    (job / "fieldbook.csv").write_text(MANUAL["fieldbook.csv"].replace("1573.15", "1573.16"), encoding="utf-8")
+    assert "lapsed" in codes(pima.compute(job))

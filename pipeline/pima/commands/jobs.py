@@ -47,6 +47,8 @@ def inspect(file: Path, as_json: AsJson = False, job: JobFile = None) -> None:
         return say_json(held)
     say(f"{held['file']}: {held['format']}, lengths in {held['length_unit']}")
     say("  " + ", ".join(counted(held[f"{noun}s"], noun) for noun in ("setup", "sighting", "point", "parcel")))
+    if held["rtk_positions"]:
+        say(f"  {counted(held['rtk_positions'], 'RTK position')}")
     if held["sightings"]:
         say(f"  Values: {', '.join(f'{name} {count:,}' for name, count in held['values'].items())}")
         say(f"  Stations: {listing(dict.fromkeys(own['station'] or '(unnamed)' for own in held['stations']), 30)}")

@@ -162,5 +162,8 @@ def _write_summary(path: Path, summaries: list["Summary"]) -> None:
             writer.writerows([as_text(v) if isinstance(v, str) else v for v in astuple(own)] for own in summaries)
     except OSError as fault:
         raise refusal(
-            "cannot-write", f"The summary cannot be written ({fault.strerror}).", str(path), "Close it."
+            "cannot-write",
+            f"The summary cannot be written ({fault.strerror}).",
+            str(path),
+            "Close it, or choose another folder with --out.",
         ) from None

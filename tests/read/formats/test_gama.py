@@ -183,3 +183,10 @@ def test_an_empty_network_is_refused_and_gamas_output_is_not_claimed():
 
 def test_damage():
     check_survives_damage(SAMPLE, read_text)
+
+
+def test_a_network_of_observed_coordinates_alone(tmp_path):
+    observed = '<coordinates><point id="B" x="100" y="200"/><cov-mat dim="2" band="0">25 25</cov-mat></coordinates>'
+    (tmp_path / "n.gkf").write_text(network(f'<point id="B" adj="xy"/>{observed}', 'axes-xy="ne"'))
+    result = compute(tmp_path)
+    assert (result.status, result.coordinates.places.tolist()) == ("unchecked", [approx(100 + 200j)])

@@ -20,6 +20,7 @@ _OUTPUT_SIGNS = {
     "coordinates.csv": b"name,north,east,height,sd_north,sd_east,sd_height,ellipse_major",
     "observations.csv": b"kind,station,backsight,target,",
     "network.gkf": b"Written by Pima",
+    "results.xlsx": b">Pima</dc:creator>",
 } | dict.fromkeys(
     ["report.html", "report.pdf", "results.json", "lines.csv", "plan.dxf", "plan.geojson", "plan.kml"], b""
 )

@@ -26,7 +26,7 @@ def inspect_file(path: Path, job_file: Path | None = None) -> dict[str, Any]:
     file = read_source(source, settings.for_file(source.name))
     if file is None:
         raise Refusal(unknown_format(source))
-    own = file.sightings.take(~file.sightings.implied)
+    own = file.sightings.take(~file.sightings.implied & ~file.sightings.is_position)
     setup, first = group_numbers(own.setup)
     counts = np.bincount(setup, minlength=len(first)).tolist()
     findings = [*file.findings, *correction_notes(own, settings), *([] if settings.setup else unnamed_setups(own))]
@@ -36,6 +36,7 @@ def inspect_file(path: Path, job_file: Path | None = None) -> dict[str, Any]:
         "length_unit": file.length_unit.name,
         "setups": file.setups,
         "sightings": len(own),
+        "rtk_positions": int(file.sightings.is_position.sum()),
         "points": len(set(file.points.name)),
         "parcels": len(file.parcels),
         "values": {name: count for name in MEASURED if (count := int(np.isfinite(getattr(own, name)).sum()))},
