@@ -255,3 +255,11 @@ def test_one_known_point_may_be_tied_by_total_station_alone():
     result = compute_texts(files | {"control.csv": f"name,north,east\nA,{moved.real},{moved.imag}\n"})
     assert worst_miss(result, {name: z + 50_000 for name, z in site.places.items()}) < 0.04
     assert result.status == "unchecked" and "orientation-assumed" not in codes(result)
+
+
+@pytest.mark.parametrize("out", [0.4, 2.0])
+def test_two_visits_that_disagree_are_not_blamed_on_the_control(out):
+    first, *others = NEW
+    result = compute_texts(Rover().visit(EVERY).visit([first], out=out).visit(others).files())
+    assert result.control_tests[0].constraints == 2 * len(OLD) - 4
+    assert "agree among themselves" not in finding(result, "variance-too-large").message

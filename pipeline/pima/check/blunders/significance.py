@@ -32,6 +32,11 @@ _PRECISIONS_WRONG = 1e-4
 CERTAIN_SHARE = 0.06
 # With few observations to spare the limit for certainty has no bound, so this many times the ordinary one will do.
 _PLAINLY = 4.0
+# A direction with less than this share of its weight left is rounding error.
+_LEAST_SEEN = 1e-9
+# With all its control let go, an RTK fit can shrink the figure, and its residuals with it. That direction keeps
+# (residual / extent)² of its weight, so this shuts it out for residuals of up to 1 % of the job.
+_LEAST_SEEN_UNDER_A_FIT = 1e-4
 _MOST_SETUPS = 12
 _MOST_CONTROL_ENTRIES = 20_000_000
 
@@ -77,11 +82,11 @@ def passes_global_test(trial: Trial, risk: float = 0.025) -> bool:
     return trial.redundancy <= 0 or trial.square_sum <= float(chdtri(trial.redundancy, risk))
 
 
-def drop_for(normal: Floats, right: Floats, scale: Floats) -> tuple[float, int]:
+def drop_for(normal: Floats, right: Floats, scale: Floats, least_seen: float = _LEAST_SEEN) -> tuple[float, int]:
     """Directions that the network cannot see at all have no say. `scale` is each column's weight before that."""
     root = np.sqrt(np.maximum(scale, 1e-300))
     values, vectors = np.linalg.eigh(normal / np.outer(root, root))
-    seen = values > 1e-9
+    seen = values > least_seen
     return float(((vectors.T @ (right / root))[seen] ** 2 / values[seen]).sum()), int(seen.sum())
 
 
@@ -127,10 +132,11 @@ class Tester:
         points, owner, normal, right, scale = _control_equations(solution, self._case.control)
         if not len(owner) or len(points) < len(_held_among(solution, self._case.control)):
             return None
-        drop, freedom = drop_for(normal, right, scale)
+        is_fitted = bool(solution.network.survey.frames)
+        drop, freedom = drop_for(normal, right, scale, _LEAST_SEEN_UNDER_A_FIT if is_fitted else _LEAST_SEEN)
         rest = solution.redundancy - freedom
-        # With all its control let go, an RTK fit may shrink the figure to a point, which proves nothing.
-        if not freedom or rest <= 0 or (solution.network.survey.frames and drop > 0.9999 * solution.square_sum):
+        # A grosser error may still let the figure shrink to a point, which proves nothing.
+        if not freedom or rest <= 0 or (is_fitted and drop > 0.9999 * solution.square_sum):
             return None
         free_factor = max(solution.square_sum - drop, 1e-12) / rest
         return ControlTest(drop / freedom / free_factor, float(fdtri(freedom, rest, 0.95)), freedom, rest, free_factor)
