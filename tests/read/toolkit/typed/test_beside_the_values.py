@@ -41,7 +41,7 @@ def test_a_row_cancelled_in_swahili_is_left_out(remark):
     "remark",
     [
         *("add 0.15", "+0.15", "less 1.000", "0.5m short", "centre 0.15 beyond", "o/s 0.5 R", "PC=-30"),
-        *("tape started at 1m", "plus one tape length", "zero at 0.1", "from P", "Kosa"),
+        *("tape started at 1m", "plus one tape length", "zero at 0.1", "from P", "Kosa", "2 m beyond peg"),
     ],
 )
 def test_a_remark_that_changes_its_row_is_quoted(remark):
@@ -49,7 +49,8 @@ def test_a_remark_that_changes_its_row_is_quoted(remark):
 
 
 @pytest.mark.parametrize(
-    "remark", ["wall 12 m long", "PC 3", "from A", "from road", "SW", "12 mm pin", "plus sign cut"]
+    "remark",
+    ["wall 12 m long", "PC 3", "from A", "from road", "SW", "12 mm pin", "plus sign cut", "10 m beyond river"],
 )
 def test_a_remark_that_describes_is_left_in_peace(remark):
     assert warnings(RAYS.format(remark)) == ""

@@ -58,10 +58,12 @@ _QUALIFIER = re.compile(
     r"|const(?:ants?)?|changed|raised|lowered|extended|reset|zeroed|approx\w*|provisional|assumed|estimated|scaled"
     r"|true|fr|offset)\b"
 )
+# No prism stands for one of these, so "10 m beyond river" only says where the point is.
+_LANDMARK = r" (?:of )?(?:the )?(?:river|stream|swamp|road|track|railway|bridge|junction)\b"
 # An amount that is still to be put on a value, which need not be named: "add 0.15", "0.5 m short", "o/s 2 R".
 _AMENDMENT = re.compile(
     r"\b(?:add|plus|less|minus|subtract|deduct|o/s|p\.?c\.?(?= ?[=:-]| \+)|ppm|ongeza|toa|punguza)[ :=]*[-+]? ?\.?\d"
-    r"|^[-+] ?\d*\.\d+ ?(?:m|ft)?$|\d ?(?:[cm]?m|ft)? (?:short|beyond|further)\b"
+    rf"|^[-+] ?\d*\.\d+ ?(?:m|ft)?$|\d ?(?:[cm]?m|ft)? (?:short|beyond|further)\b(?!{_LANDMARK})"
     r"|\b(?:tape (?:start\w*|held|read|zero)|zero) (?:at|from|on) \d|\b(?:plus|add|less) \w+ tape"
     r"|\btape\b.*\d ?[cm]m long|\bstaff (?:held )?on (?:a )?\d*\.\d|\bdist\w* ?[x×*] ?\d"
 )
