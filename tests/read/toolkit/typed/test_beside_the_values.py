@@ -124,3 +124,24 @@ def test_a_column_between_backsight_and_foresight_could_be_of_either(heading, va
         assert warnings(book.format(side)) == ""
         sightings = read_text(book.format(side), "page.csv").sightings
         assert list(sightings.target[getattr(sightings, heading.lower()) > 0]) == [target]
+
+
+@pytest.mark.parametrize(
+    ("headings", "values", "is_told"),
+    [
+        ("Hz,Dist,Correction", "90 00 00,400.5,-0.5", True),
+        ("Hz,Dist,Tape corr,Corrected dist", "90 00 00,400.5,-0.5,400.0", True),
+        ("Hz,Dist,Correction", "90 00 00,400.5,0.000", False),
+        ("Dist,Hz,Correction", "400.5,90 00 00,-5", False),
+    ],
+)
+def test_a_correction_to_a_distance_is_not_passed_over(headings, values, is_told):
+    assert ("not applied" in warnings(f"Stn,To,{headings}\nA,C,{values}\n")) == is_told
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_told"),
+    [("IPC disturbed", True), ("handheld GPS", True), ("found undisturbed", False), ("not disturbed", False)],
+)
+def test_control_that_is_remarked_as_doubtful(remark, is_told):
+    assert (remark in warnings(f"Name,North,East,Remarks\nA,1000,2000,\nB,1300,2000,{remark}\n")) == is_told

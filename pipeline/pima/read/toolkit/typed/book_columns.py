@@ -11,7 +11,7 @@ from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, 
 from pima.read.toolkit.typed.senses import refuse_loose_hands
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, WEAK_BOOK_WORDS, WORKED
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, WEAK_BOOK_WORDS, WORKED
 
 
 def settle_book_columns(table: TypedTable) -> None:
@@ -48,6 +48,7 @@ def settle_book_columns(table: TypedTable) -> None:
         table.cite().warn("magnetic-bearings", message, "On a grid, add the declination and the convergence to them.")
     _warn_if_beside_the_backsight(table)
     _find_worked_columns(table)
+    _warn_of_distance_corrections(table)
     refuse_loose_hands(table)
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
 
@@ -74,6 +75,17 @@ def _find_worked_columns(table: TypedTable) -> None:
                 table.worked_columns.add(heading.column)
         elif heading.column - 1 in table.worked_columns and letters_of(heading.text) in ("", *ANGLE_PARTS):
             table.worked_columns.add(heading.column)
+
+
+def _warn_of_distance_corrections(table: TypedTable) -> None:
+    """An angle's correction is the booker's own adjustment. A distance's may be the tape's, which Pima cannot know."""
+    beside = {table.columns[quantity].column + 1 for quantity in ("distance", "slope_distance") if quantity in table}
+    for heading in table.headings:
+        is_correction = not heading.quantity and not CORRECTION.isdisjoint(words_of(heading.text))
+        if is_correction and heading.column in beside and re.search("[1-9]", "".join(table.filled(heading))):
+            message = f'The values under "{heading.text}" were not applied to the distances beside them.'
+            remedy = "Pima reduces for slope, sea level and scale itself. Add any other correction to the distances."
+            table.cite().warn("correction-not-applied", message, remedy)
 
 
 def _renamed(heading: Heading, meanings: dict[str, str]) -> Heading:

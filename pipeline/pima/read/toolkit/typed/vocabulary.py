@@ -190,10 +190,11 @@ INCIDENTAL = frozenset(
         by_the_job_file="ignore",
     )
 )
+CORRECTION = frozenset({"correction", "corrections", "corr", "corrn"})
 # A heading with one of these words is over figures worked from the observations.
-WORKED = frozenset(
+WORKED = CORRECTION | frozenset(
     _by_word(
-        worked="mean average reduced plane orient oriented correction corrections corr corrn corrected adjusted adj "
+        worked="mean average reduced plane orient oriented corrected adjusted adj "
         "adjustment balanced computed calculated final departure departures dep latitudes misclosure error check "
         "sin cos"
     )
