@@ -87,6 +87,14 @@ def _writers(
         from pima.output.gama import write_gama
 
         yield FILE_NAMES["gama"], write_gama
+    if "upload" in formats:
+        from pima.output.upload import upload_writers
+
+        yield from upload_writers(result, findings)
+    if "survey-plan" in formats:
+        from pima.output.survey_plan import survey_plan_writers
+
+        yield from survey_plan_writers(result, findings)
     if "csv" in formats or (reported and result.is_large):
         from pima.output import csv_files
 

@@ -15,6 +15,8 @@ FILE_NAMES = {
     "gama": "network.gkf",
     "geojson": "plan.geojson",
     "kml": "plan.kml",
+    "upload": "upload.csv",
+    "survey-plan": "survey-plan.pdf",
 }
 DEFAULT_FORMATS = ("html", "pdf", "landxml", "json", "csv", "dxf")
 

@@ -11,6 +11,7 @@ from pima.model.settings.files import Units as Units
 from pima.model.settings.files import names_file as names_file
 from pima.model.settings.gnss import Gnss
 from pima.model.settings.levelling import Levelling
+from pima.model.settings.survey_plan import SurveyPlan
 from pima.model.settings.values import NotNegative, Positive, Section, Text, Word, as_word
 from pima.model.standards import ORDINARY_RATIO, STANDARDS, Standard
 from pima.model.units import LENGTH_UNITS as LENGTH_UNITS
@@ -157,6 +158,7 @@ class Report(Section):
     areas: str = ""
     remarks: str = ""
     decimals: Annotated[int, Field(ge=2, le=4)] | None = None
+    comparison: bool = True  # the annex that compares the methods of adjusting a traverse
 
 
 class Arc(Section):
@@ -259,6 +261,7 @@ class Settings(Section):
     surveyor: Surveyor = Field(default_factory=Surveyor)
     survey: Particulars = Field(default_factory=Particulars)
     report: Report = Field(default_factory=Report)
+    survey_plan: SurveyPlan = Field(default_factory=SurveyPlan)
 
     @property
     def accuracy_standard(self) -> Standard | None:
