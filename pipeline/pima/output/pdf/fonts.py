@@ -4,6 +4,7 @@ import io
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib.resources import files
+from typing import Any
 
 # Arimo has the widths of Arial, which report.html shows on a screen. report.css asks for these names first.
 SANS, MONO = "Pima Sans", "Pima Mono"
@@ -35,25 +36,31 @@ FACES = (
 )
 
 
+def static_font(face: Face, letters: str, weight: int) -> Any:
+    """A fontTools font of one weight, with only these letters."""
+    from fontTools.subset import Options, Subsetter
+    from fontTools.ttLib import TTFont
+    from fontTools.varLib.instancer import instantiateVariableFont
+
+    font = TTFont(io.BytesIO(face.read()), lazy=True, recalcTimestamp=False)
+    # Hints and ligatures take most of the time, and a sheet of figures needs neither.
+    options = Options(hinting=False, notdef_outline=True)
+    options.drop_tables += ["GDEF", "GPOS", "GSUB", "STAT", "meta"]
+    subsetter = Subsetter(options)
+    subsetter.populate(text=letters)
+    subsetter.subset(font)
+    return font if face.weight else instantiateVariableFont(font, {"wght": weight}, inplace=True)
+
+
 def static_faces(letters: str) -> Iterator[tuple[Face, bytes]]:
     """One file for each weight, with only these letters.
 
     A browser puts a variable font into a PDF as bare shapes, of which viewers may lose the decimal points.
     """
-    from fontTools.subset import Subsetter
-    from fontTools.ttLib import TTFont
-    from fontTools.varLib.instancer import instantiateVariableFont
-
     for face in FACES:
-        if face.weight:
-            yield face, face.read()
-            continue
-        font, subsetter = TTFont(io.BytesIO(face.read())), Subsetter()
-        subsetter.populate(text=letters)
-        subsetter.subset(font)
-        for weight in (400, 700):
+        for weight in (face.weight,) if face.weight else (400, 700):
             file = io.BytesIO()
-            instantiateVariableFont(font, {"wght": weight}).save(file)
+            static_font(face, letters, weight).save(file)
             yield replace(face, weight=weight), file.getvalue()
 
 
