@@ -14,7 +14,7 @@ from pima.cadastre.final import final_coordinates
 from pima.check.blunders.find import find_blunders
 from pima.check.judge import judge
 from pima.check.precisions import with_estimated_precisions
-from pima.model.findings import readers_advice
+from pima.model.findings import lengths_in, readers_advice
 from pima.model.job import Job
 from pima.model.ledger import Ledger, Topic
 from pima.model.results import Result
@@ -34,7 +34,7 @@ def compute_folder(folder: Folder) -> Result:
 
 def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None) -> Result:
     told = Ledger({Topic.READING: job.findings})
-    with readers_advice(job.findings):
+    with readers_advice(job.findings), lengths_in(job.coordinate_unit):
         progress("Reducing")
         job, fitted = told.keep(Topic.CONVERSION, convert_old_marks(job))
         job = told.keep(Topic.CONTROL, sift_listed_points(job))

@@ -2,8 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from enum import StrEnum
+
+from pima.model.units import METRE, LengthUnit
+
+_SPOKEN_UNIT = ContextVar("spoken_unit", default=METRE)
 
 
 class Severity(StrEnum):
@@ -27,8 +32,7 @@ class Finding:
 
     @property
     def place(self) -> str:
-        file, _, line = self.source.rpartition(":")
-        return f"{file} line {line}" if file and line.isdigit() else self.source
+        return place_words(self.source)
 
     def __str__(self) -> str:
         text = f"{self.place}{': ' * bool(self.place)}{self.message} {self.remedy}".strip()
@@ -86,13 +90,53 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def place_words(source: str) -> str:
+    """'book.csv line 12' for 'book.csv:12'."""
+    file, _, line = source.rpartition(":")
+    return f"{file} line {line}" if file and line.isdigit() else source
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def length_words(length: float) -> str:
-    size = abs(length)
-    return f"{size * 1000:.0f} mm" if size < 0.1 else f"{size:,.{2 if size < 10 else 1}f} m"
+@contextmanager
+def lengths_in(unit: LengthUnit) -> Iterator[None]:
+    """Messages written within give their lengths in `unit`, so that no stage need carry it."""
+    token = _SPOKEN_UNIT.set(unit)
+    try:
+        yield
+    finally:
+        _SPOKEN_UNIT.reset(token)
+
+
+def length_words(length: float, decimals: int | None = None) -> str:
+    """To those decimals, with its sign; or with none named, its size to as many as matter."""
+    unit = _SPOKEN_UNIT.get()
+    if decimals is not None:
+        return f"{length / unit.metres:z,.{decimals}f} {unit.symbol}"
+    size = abs(length) / unit.metres
+    if size < 0.1 and unit.is_metric:
+        return f"{size * 1000:.0f} mm"
+    return f"{size:,.{3 if size < 0.1 else 2 if size < 10 else 1}f} {unit.symbol}"
+
+
+def fine_words(length: float) -> str:
+    """The size of a misclosure or a spread, to a tenth of a millimetre while it is small."""
+    return (
+        f"{abs(length) * 1000:.1f} mm"
+        if _SPOKEN_UNIT.get().is_metric and abs(length) < 1
+        else length_words(abs(length), 3)
+    )
+
+
+def far_words(length: float) -> str:
+    return f"{length / 1000:,.0f} km" if _SPOKEN_UNIT.get().is_metric else length_words(round(length, -2), 0)
+
+
+def area_words(area: float) -> str:
+    unit = _SPOKEN_UNIT.get()
+    return f"{area / unit.metres**2:z,.1f} {unit.symbol}²"
 
 
 def toml_text(text: str) -> str:

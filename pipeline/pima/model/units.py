@@ -16,6 +16,10 @@ class LengthUnit:
         return abs(self.metres / 0.3048 - 1) < 1e-4  # every surveyor's foot is well within this
 
     @property
+    def is_metric(self) -> bool:
+        return abs(self.metres - 1) < 1e-4  # the German legal metre is too
+
+    @property
     def symbol(self) -> str:
         return "ft" if self.is_foot else "m" if self.metres == 1 else self.name
 

@@ -45,4 +45,5 @@ class Setup(PrismConstant):
     target: Text | None = None
     instrument_height: float | None = None
     target_height: float | None = None
+    reason: Text | None = None
     was: Text | None = None  # what it was made for; it lapses when that changes
