@@ -30,6 +30,13 @@ def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], 
     beacons = _Beacons(job, points)
     lacking = {outline.name: names for outline in job.parcels if (names := beacons.undetermined(outline))}
     parcels = tuple(_parcel(job, own, beacons) for own in job.parcels if own.corners and own.name not in lacking)
+    entries, metres = {entry.name: entry for entry in job.settings.parcel}, job.coordinate_unit.metres
+    parcels = tuple(
+        replace(own, kind=entry.kind, width=entry.width and entry.width * metres)
+        if (entry := entries.get(own.name))
+        else own
+        for own in parcels
+    )
     incomplete = {outline.parent for outline in job.parcels if outline.name in lacking}
     subdivisions = tuple(own for own in _subdivisions(job, parcels) if own.parent not in incomplete)
     findings = [finding for own in subdivisions for finding in _judge_subdivision(own)]

@@ -2,15 +2,18 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from pima.model.grid import CLARKE_1858_A, CLARKE_1858_RF
+from pima.model.scheme import Derivation, PlacingRay, Theoretical, Truncation
 from pima.model.table import Places
 
 ACRE = 4046.8564224  # m², international
+PLOT, ROAD = "plot", "road"
 _AB = CLARKE_1858_A**2 * (1 - 1 / CLARKE_1858_RF)
 
 
@@ -83,6 +86,8 @@ class Parcel:
     stated_area: float | None = None
     parent: str = ""
     rounded: bool = True  # false where a file's own coordinates are used as they stand
+    kind: str = PLOT
+    width: float | None = None  # of a road, where it is known
 
     @property
     def perimeter(self) -> float:
@@ -224,3 +229,8 @@ class Cadastre:
     fits: tuple[GridFit, ...] = ()
     converted: tuple[Converted, ...] = ()  # old marks brought onto the job's grid
     carried_back: tuple[Converted, ...] = ()  # the job's own marks on the other grid
+    theoreticals: tuple[Theoretical, ...] = ()
+    derivations: tuple[Derivation, ...] = ()
+    truncations: tuple[Truncation, ...] = ()
+    placing_data: tuple[PlacingRay, ...] = ()
+    drawn_plots: Mapping[str, complex] = field(default_factory=dict)  # the middle of each plot of the scheme

@@ -8,6 +8,7 @@ from pima.model.findings import Finding
 from pima.model.gnss import Geoid
 from pima.model.grid import Grid
 from pima.model.observations import Family
+from pima.model.scheme import Design
 from pima.model.settings import Instrument, Settings
 from pima.model.table import Ints
 from pima.model.units import METRE, LengthUnit
@@ -35,6 +36,7 @@ class Job:
     covariances: Covariances = field(default_factory=Covariances.of)
     files: tuple[FieldFile, ...] = ()
     parcels: tuple[Outline, ...] = ()
+    design: Design = field(default_factory=Design)
     pairs: GridPairs = field(default_factory=GridPairs.of)
     fixed_bearings: tuple[StatedLine, ...] = ()
     plan_joins: tuple[StatedLine, ...] = ()
@@ -51,7 +53,7 @@ class Job:
     @property
     def decimals(self) -> int:
         """Of the tabulated coordinates. Plans carry two, and their bearings, lengths and areas come from those."""
-        return self.settings.report.decimals or (2 if self.settings.parcel else 3)
+        return self.settings.report.decimals or (2 if self.settings.parcel or self.design else 3)
 
     def file_named(self, name: str) -> FieldFile | None:
         """The file behind a row's `file`, which for a workbook may end in [sheet]."""

@@ -11,6 +11,18 @@ from pima.model.settings.files import Units as Units
 from pima.model.settings.files import names_file as names_file
 from pima.model.settings.gnss import Gnss
 from pima.model.settings.levelling import Levelling
+from pima.model.settings.scheme import (
+    CutOff,
+    EqualPlots,
+    Intersection,
+    Offset,
+    OnLine,
+    PlacingSettings,
+    Polar,
+    RoadSecant,
+    Scheme,
+    Truncate,
+)
 from pima.model.settings.survey_plan import SurveyPlan
 from pima.model.settings.values import NotNegative, Positive, Section, Text, Word, as_word
 from pima.model.standards import ORDINARY_RATIO, STANDARDS, Standard
@@ -175,6 +187,8 @@ class ParcelEntry(Section):
     arcs: tuple[Arc, ...] = ()
     parent: Text | None = None
     area_ha: Positive | None = None
+    kind: Annotated[Literal["plot", "road"], Word] = "plot"
+    width: Positive | None = None  # of a road
 
 
 class PlanJoin(Section):
@@ -255,6 +269,16 @@ class Settings(Section):
     levelling: Levelling = Field(default_factory=Levelling)
     tape: Tape = Field(default_factory=Tape)
     parcel: tuple[ParcelEntry, ...] = ()
+    scheme: Scheme = Field(default_factory=Scheme)
+    on_line: tuple[OnLine, ...] = ()
+    polar: tuple[Polar, ...] = ()
+    intersection: tuple[Intersection, ...] = ()
+    offset: tuple[Offset, ...] = ()
+    road_secant: tuple[RoadSecant, ...] = ()
+    cut_off: tuple[CutOff, ...] = ()
+    equal_plots: tuple[EqualPlots, ...] = ()
+    truncation: tuple[Truncate, ...] = ()
+    placing: PlacingSettings = Field(default_factory=PlacingSettings)
     plan_join: tuple[PlanJoin, ...] = ()
     cadastre: CadastreLimits = Field(default_factory=CadastreLimits)
     transformation: Transformation = Field(default_factory=Transformation)
