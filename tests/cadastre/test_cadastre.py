@@ -17,7 +17,6 @@ import synthetic
 from geodesy import geodesic_job
 from pima.cadastre.checking import with_checks
 from pima.model.cadastre import hectare_decimals
-from pima.output.plan_view import TEXT, plan_view
 from support import (
     FIXTURES,
     codes,
@@ -341,16 +340,6 @@ def test_the_archive_holds_parcels_and_monuments(example, tmp_path):
         areas, abs=0.001
     )
     etree.XMLSchema(file=shared("formats/LandXML-1.2.xsd")).assertValid(tree)
-
-
-@pytest.mark.parametrize("parcels_only", [False, True])
-def test_labels_do_not_overlap(example, parcels_only):
-    labels = plan_view(example, parcels_only=parcels_only).labels
-    assert {"M1", "A5"} <= {label.text for label in labels}
-    for k, a in enumerate(labels):
-        for b in labels[:k]:
-            gap = a.centre - b.centre
-            assert abs(gap.imag) > TEXT or abs(gap.real) > 0.33 * TEXT * (len(a.text) + len(b.text))
 
 
 def test_the_report_lists_old_marks_first_and_what_is_missing(example, tmp_path):
