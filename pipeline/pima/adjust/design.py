@@ -97,7 +97,7 @@ class Design:
             origin = 0.0 if kind in OF_ONE_POINT else state.coordinates[own.station]
             north, east, height = (state.coordinates[own.target] - origin).T
             computed, partials = EQUATIONS[kind](Lines(north, east, height, own))
-            block = np.zeros((len(rows), 10))
+            block = np.zeros((len(rows), 10), order="F")
             for axis, partial in enumerate(partials):
                 block[:, 3 + axis] = partial
             block[:, :3] = -block[:, 3:6]

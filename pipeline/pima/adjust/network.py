@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array
+from scipy.sparse import coo_array, csr_array, diags_array, triu
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from pima.adjust.design import Design, State, Unknowns
@@ -13,7 +13,7 @@ from pima.adjust.sparse.dissection import Front, dissect
 from pima.model.findings import refusal
 from pima.model.gnss import Term
 from pima.model.observations import AXES_OF_KIND, LENGTHS, Correlations, Kind, Observations, Survey, plan_of
-from pima.model.table import Bools, Floats, Ints, Places, rows_by_group
+from pima.model.table import Bools, Floats, Ints, Places, distinct, rows_by_group
 from pima.reduce.frames import gradient_between
 
 # A held value is an observation this much sharper than its fellows: it yields a millionth of any misclosure.
@@ -81,6 +81,17 @@ class Network:
     @property
     def fronts(self) -> list[Front]:
         return self._numbering[1]
+
+    def linked_unknowns(self) -> csr_array:
+        """The pairs on one node or on two linked ones, as an upper triangle. With one front, every pair."""
+        count, (node, first, second) = self.unknowns.count, self._numbering[2]
+        if len(self.fronts) <= 1:
+            return csr_array(np.triu(np.ones((count, count), bool)))
+        nodes = np.arange(node.max() + 1)
+        ends = np.concatenate([nodes, first, second]), np.concatenate([nodes, second, first])
+        graph = csr_array(coo_array((np.ones(len(ends[0]), bool), ends)))
+        members = csr_array(coo_array((np.ones(count, bool), (np.arange(count), node))))
+        return csr_array(triu(members @ graph @ members.T, format="csr"))
 
     @cached_property
     def sd(self) -> Floats:
@@ -167,8 +178,11 @@ class Network:
         return csr_array(coo_array((values, (rows, columns)), (count, count)))
 
     @cached_property
-    def _numbering(self) -> tuple[Unknowns, list[Front]]:
-        """A point is one node, holding its own coordinates and the orientations of the circles set on it."""
+    def _numbering(self) -> tuple[Unknowns, list[Front], tuple[Ints, Ints, Ints]]:
+        """A point is one node, holding its own coordinates and the orientations of the circles set on it.
+
+        Last come each unknown's node, and the two ends of each link between nodes.
+        """
         own, points = self.observations, len(self.start)
         free = self.observed & ~self.held
         directions = own.kind == Kind.DIRECTION
@@ -192,7 +206,7 @@ class Network:
         node = np.full(points + 1, -1)
         node[nodes] = np.arange(len(nodes))
         a, b = np.minimum(node[first], node[second]), np.maximum(node[first], node[second])
-        a, b = np.divmod(np.unique((a * len(nodes) + b)[(a >= 0) & (a != b)]), max(len(nodes), 1))
+        a, b = np.divmod(distinct((a * len(nodes) + b)[(a >= 0) & (a != b)]), max(len(nodes), 1))
         order, fronts = dissect(self._layout(nodes, a, b), a, b, sizes)
 
         column = np.argsort(np.argsort(np.argsort(order)[node_of_unknown], kind="stable"))
@@ -202,7 +216,8 @@ class Network:
         orientations[circles] = column[free.sum() :][: len(circles)]
         terms = np.full(self._free_terms.shape, -1)
         terms[self._free_terms] = column[len(column) - shared :][: shared - scaled]
-        return Unknowns(coordinates, orientations, int(column[-1]) if scaled else -1, len(column), terms), fronts
+        unknowns = Unknowns(coordinates, orientations, int(column[-1]) if scaled else -1, len(column), terms)
+        return unknowns, fronts, (np.repeat(order, sizes[order]), a, b)
 
     def _layout(self, nodes: Ints, a: Ints, b: Ints) -> Places:
         """Where the nodes lie. A level net has no plan, so steps from two far-apart marks stand in for one."""

@@ -8,7 +8,8 @@ from scipy.sparse import csr_array
 from pima.adjust.solver import Solution
 from pima.model.table import Floats, Ints
 
-_CHUNK = 50_000
+# Entries of the inverse that are looked up at once: few enough to stay in the processor's cache.
+_CHUNK = 60_000
 # Below this an observation's residual is rounding noise: nothing checks it.
 UNCHECKED = 1e-4
 
@@ -26,7 +27,7 @@ class Cofactors:
     def __init__(self, solution: Solution) -> None:
         self.solution = solution
         factor, datum = solution.normals.factor, solution.datum
-        self._inverse = factor.selected_inverse()
+        self._inverse = factor.selected_inverse(solution.network.linked_unknowns())
         # The S-transformation to inner constraints changes the inverse by H C Hᵀ − H Uᵀ − U Hᵀ.
         self._response = datum.response
         self._reaction = factor.solve(datum.constraints) if datum.defect else datum.constraints
@@ -66,7 +67,7 @@ class Cofactors:
                 a, b = a[a <= b], b[a <= b]
                 share = np.where(a == b, 1.0, 2.0)
             same = np.flatnonzero(widths == width)
-            for rows in np.array_split(same, 1 + len(same) * len(a) // (15 * _CHUNK)):
+            for rows in np.array_split(same, 1 + len(same) * len(a) // _CHUNK):
                 i, j = first.indptr[rows, None] + a, second.indptr[rows, None] + b
                 inverse = self._inverse.at(first.indices[i].ravel(), second.indices[j].ravel())
                 result[rows] = (first.data[i] * second.data[j] * inverse.reshape(i.shape)) @ share

@@ -56,23 +56,26 @@ def solve(network: Network, most_iterations: int = _MOST_ITERATIONS) -> Solution
     weights, state = network.weights, network.initial_state()
     datum = find_datum(network, state)
     large = network.unknowns.count > _LARGE
-    normals: Normals | None = None
+    factor: Factor | None = None
+    factored: tuple[csr_array, Datum] | None = None
     converged, change, largest, gains = False, np.inf, np.inf, [np.inf, np.inf]
     for iteration in range(1, most_iterations + 1):
         design, residuals = network.design.linearise(state)
-        if datum.defect and normals:
+        if datum.defect and factor:
             datum = find_datum(network, state)
         # A stale factor still points the way, so a large network's is renewed only when it slows, and at the end.
         slowing = change > _MUCH_CHANGED or gains[-1] > gains[-2] / 30 or largest < _NEARLY_METRES
-        if normals is None or not large or (change > _KEEP_FACTOR and slowing):
+        if factor is None or not large or (change > _KEEP_FACTOR and slowing):
+            factor = None  # there may not be room for two
             try:
-                normals, change = Normals(design, weights, factorise(network, design, weights, datum)), 0.0
+                factor, factored, change = factorise(network, design, weights, datum), (design, datum), 0.0
             except Singular:
-                if normals is None:
+                if factored is None:
                     raise
+                factor = factorise(network, factored[0], weights, factored[1])
                 break
         gradient = design.T @ (weights @ residuals)
-        step = -normals.factor.solve(gradient)
+        step = -factor.solve(gradient)
         gain = -float(step @ gradient)
         square_sum = float(residuals @ (weights @ residuals))
         if large and square_sum - gain > _HOPELESS * len(residuals) and gain < square_sum / 2:
@@ -94,7 +97,8 @@ def solve(network: Network, most_iterations: int = _MOST_ITERATIONS) -> Solution
         )
         if converged := bool(settled and change <= _KEEP_FACTOR):
             break
-    assert normals is not None
+    assert factor is not None and factored is not None
+    normals = Normals(factored[0], weights, factor)
     return Solution(network, state, network.design.residuals(state), normals, datum, iteration, converged)
 
 
@@ -133,8 +137,9 @@ def _damped(network: Network, state: State, step: Floats, weights: csr_array, sq
 
 def _relative_change(network: Network, state: State, shift: Floats) -> float:
     first, second = network.links
-    lengths = np.linalg.norm(np.nan_to_num(state.coordinates[first] - state.coordinates[second]), axis=1)
-    return float((np.linalg.norm(shift[first] - shift[second], axis=1) / np.maximum(lengths, 1)).max(initial=0))
+    squares = sum(np.nan_to_num(axis[first] - axis[second]) ** 2 for axis in state.coordinates.T)
+    changes = sum((axis[first] - axis[second]) ** 2 for axis in shift.T)
+    return float(np.sqrt(np.max(changes / np.maximum(squares, 1), initial=0)))
 
 
 def loose_points(network: Network) -> Bools:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,11 @@ Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]
 # A plan position as north + i·east, so that its phase is the bearing and its modulus the length.
 Places = NDArray[np.complex128]
+
+# Where a table that was taken from another keeps that table, and its rows in it.
+_TAKEN = "_taken"
+# A shorter column is not worth searching for a second value.
+_LONG = 10_000
 
 
 def floats(blank: float = np.nan) -> Any:
@@ -35,12 +40,22 @@ def _is_constant(column: NDArray[Any]) -> bool:
     return len(column) > 0 and column.strides[0] == 0
 
 
+def _column(given: Any, dtype: Any, length: int) -> NDArray[Any]:
+    values = np.asarray(given, dtype)
+    if values.shape == (length,) and length >= _LONG and values.dtype.kind in "fi" and not _is_constant(values):
+        bits = values.view(f"i{values.itemsize}")  # so that a blank equals a blank
+        if bits[0] == bits[-1] and (bits == bits[0]).all():
+            values = values[:1].copy()
+    return np.broadcast_to(values, length)
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A column that holds one value throughout is a broadcast view, so unused columns cost no memory."""
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        taken = self.__dict__.get(_TAKEN)
+        return len(taken[1] if taken else getattr(self, next(iter(self.__dataclass_fields__))))
 
     @classmethod
     def of(cls, length: int = 0, /, **given: Any) -> Self:
@@ -48,7 +63,7 @@ class Table:
         columns = {}
         for column in fields(cls):
             values = given.pop(column.name, column.metadata["blank"])
-            columns[column.name] = np.broadcast_to(np.asarray(values, column.metadata["dtype"]), length)
+            columns[column.name] = _column(values, column.metadata["dtype"], length)
         if given:
             raise TypeError(f"{cls.__name__} has no column {', '.join(given)}")
         return cls(**columns)
@@ -75,18 +90,28 @@ class Table:
         return cls.of(sum(map(len, filled)), **columns)
 
     def take(self, rows: Ints | Bools) -> Self:
-        index = np.flatnonzero(rows) if rows.dtype == np.bool_ else rows
-        columns = {}
-        for column in fields(self):
-            values = getattr(self, column.name)
-            constant = _is_constant(values)
-            columns[column.name] = np.broadcast_to(values[:1], len(index)) if constant else values[index]
-        return type(self)(**columns)
+        """The chosen rows. A column is copied only when it is first read: most callers want a few of forty."""
+        index = np.flatnonzero(rows) if rows.dtype == np.bool_ else np.array(rows)
+        if len(index) == len(self) and (rows.dtype == np.bool_ or np.array_equal(index, np.arange(len(index)))):
+            return self
+        whole, within = self.__dict__.get(_TAKEN, (self, None))
+        taken = object.__new__(type(self))
+        taken.__dict__[_TAKEN] = whole, index if within is None else within[index]
+        return taken
+
+    if not TYPE_CHECKING:  # or any misspelt column would pass the type check
+
+        def __getattr__(self, name):
+            if name not in self.__dataclass_fields__:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            whole, index = self.__dict__[_TAKEN]
+            values = getattr(whole, name)
+            self.__dict__[name] = np.broadcast_to(values[:1], len(index)) if _is_constant(values) else values[index]
+            return self.__dict__[name]
 
     def with_columns(self, **given: Any) -> Self:
-        dtypes = {name: getattr(self, name).dtype for name in given}
-        columns = {name: np.broadcast_to(np.asarray(given[name], dtypes[name]), len(self)) for name in given}
-        return replace(self, **columns)
+        dtypes = {name: self.__dataclass_fields__[name].metadata["dtype"] for name in given}
+        return replace(self, **{name: _column(given[name], dtypes[name], len(self)) for name in given})
 
     def with_values(self, rows: Ints | Bools, **given: Any) -> Self:
         """A copy with `given` written into the chosen rows."""
@@ -94,6 +119,12 @@ class Table:
         for name, values in given.items():
             columns[name][rows] = values
         return self.with_columns(**columns)
+
+
+def distinct(numbers: Ints) -> Ints:
+    """In rising order. `np.unique` hashes, which is many times slower where most of them differ."""
+    ordered = np.sort(numbers, axis=None)
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])] if len(ordered) else ordered
 
 
 def group_numbers(*keys: NDArray[Any]) -> tuple[Ints, Ints]:
@@ -112,6 +143,8 @@ def group_numbers(*keys: NDArray[Any]) -> tuple[Ints, Ints]:
 def number_texts(values: Iterable[str], numbers: dict[str, int] | None = None) -> Ints:
     """Number texts in order of appearance, extending `numbers` where it is given."""
     known = {} if numbers is None else numbers
+    if isinstance(values, np.ndarray) and _is_constant(values):
+        return np.full(len(values), known.setdefault(values[:1].tolist()[0], len(known)), np.intp)
     listed = values.tolist() if isinstance(values, np.ndarray) else list(values)
     for text in dict.fromkeys(listed):
         known.setdefault(text, len(known))

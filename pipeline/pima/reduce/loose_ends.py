@@ -7,6 +7,7 @@ import numpy as np
 from pima.model.findings import Finding, error, toml_text
 from pima.model.names import is_misspelling
 from pima.model.observations import Marks, Observations
+from pima.model.table import distinct
 
 # Each loose end is compared with every name, so a long list of unused control is cut short.
 _MOST_COMPARISONS = 200_000
@@ -20,7 +21,7 @@ def misspellings(marks: Marks, observations: Observations) -> dict[int, int]:
     own, count = observations.take(observations.sighting >= 0), len(marks.names)
     ends = np.concatenate([own.station, own.target, own.backsight[own.backsight >= 0]])
     rows = np.concatenate([own.sighting, own.sighting, own.sighting[own.backsight >= 0]])
-    uses = np.bincount(np.unique(ends * (rows.max(initial=0) + 1) + rows) // (rows.max(initial=0) + 1), minlength=count)
+    uses = np.bincount(distinct(ends * (rows.max(initial=0) + 1) + rows) // (rows.max(initial=0) + 1), minlength=count)
     occupied, sighted = (
         np.bincount(own.station, minlength=count) > 0,
         np.bincount(ends[len(own) :], minlength=count) > 0,

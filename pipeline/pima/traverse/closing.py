@@ -10,7 +10,7 @@ from pima.model.angles import ARCSEC, signed
 from pima.model.findings import Finding, note
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, Survey, plan_of
-from pima.model.table import Places
+from pima.model.table import Places, distinct
 from pima.model.traverse import BearingSheet, Join, Shape, Traverse
 from pima.reduce.control import point_number
 from pima.traverse import rules
@@ -29,7 +29,7 @@ def close_traverses(job: Job, survey: Survey) -> tuple[tuple[Traverse, ...], lis
     legs = observations.take(observations.in_network & observations.of_kind(*LENGTHS))
     stations = int(legs.points_used(len(marks.names)).sum())
     lines = len(
-        np.unique(np.minimum(legs.station, legs.target) * len(marks.names) + np.maximum(legs.station, legs.target))
+        distinct(np.minimum(legs.station, legs.target) * len(marks.names) + np.maximum(legs.station, legs.target))
     )
     if not stated and (stations > MOST_STATIONS or is_braced(lines, stations)):
         message = "The observations form a network, so it is adjusted as one and no traverse sheets are drawn up."

@@ -1,8 +1,8 @@
-"""Multifrontal Cholesky factor of sparse normal equations, and the part of the inverse inside its pattern."""
+"""Multifrontal Cholesky factor of sparse normal equations, and chosen entries of the inverse inside its pattern."""
 
 import os
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -92,22 +92,33 @@ class Factor:
         return front.rows[front.stop - front.start :]
 
     def solve(self, right_side: Floats) -> Floats:
-        x = np.array(right_side, float)
-        steps = [
+        x = np.array(right_side, float, order="C")
+        if not x.size:
+            return x
+        with _threads(1) if len(self._steps) > 1 else nullcontext():
+            for own, border, inverse_root, below in self._steps:
+                # The error of one value leaves most fronts untouched on the way up.
+                if (part := x[own]).any():
+                    part = x[own] = inverse_root @ part
+                    x[border] = x.take(border, axis=0) - below @ part
+            for own, border, inverse_root, below in reversed(self._steps):
+                x[own] = inverse_root.T @ (x[own] - below.T @ x.take(border, axis=0))
+        return x
+
+    @cached_property
+    def _steps(self) -> list[tuple[slice, Ints, Floats, Floats]]:
+        return [
             (slice(front.start, front.stop), self._border(k), self._inverse_roots[k], self._below[k])
             for k, front in enumerate(self.fronts)
         ]
-        with _threads(1) if len(steps) > 1 else nullcontext():
-            for own, border, inverse_root, below in steps:
-                x[own] = inverse_root @ x[own]
-                x[border] -= below @ x[own]
-            for own, border, inverse_root, below in reversed(steps):
-                x[own] = inverse_root.T @ (x[own] - below.T @ x[border])
-        return x
 
-    def selected_inverse(self) -> "SelectedInverse":
-        """Takahashi's recurrence, a front at a time from the root down."""
-        inverse = SelectedInverse(self.fronts)
+    def selected_inverse(self, wanted: csr_array) -> "SelectedInverse":
+        """Takahashi's recurrence, a front at a time from the root down.
+
+        It passes through the factor's whole pattern, but keeps only `wanted`: an upper triangle within that pattern.
+        """
+        values, local = np.empty(wanted.nnz), np.zeros(wanted.shape[0], np.intp)
+        row_of = np.repeat(np.arange(wanted.shape[0], dtype=wanted.indices.dtype), np.diff(wanted.indptr))
         handed_down: dict[int, Floats] = {}
         with _threads(1) if len(self.fronts) > 1 else nullcontext():
             for k, front in reversed(list(enumerate(self.fronts))):
@@ -120,41 +131,30 @@ class Factor:
                     corner = inverse_root.T @ inverse_root + multipliers.T @ across
                 block[:own, own:] = across.T
                 block[:own, :own] = (corner + corner.T) / 2
-                inverse.columns(k)[:] = block[:, :own]
+                local[front.rows] = np.arange(size)
+                entries = slice(wanted.indptr[front.start], wanted.indptr[front.stop])
+                values[entries] = block[row_of[entries] - front.start, local[wanted.indices[entries]]]
                 for child in front.children:
-                    index = np.searchsorted(front.rows, self._border(child))
+                    index = local[self._border(child)]
                     part = handed_down[child] = np.empty((len(index), len(index)))
                     for there, here in _blocks(index):
                         part[here] = block[there]
-        return inverse
+        return SelectedInverse(wanted, values)
 
 
 class SelectedInverse:
-    """Entries of the inverse between unknowns that share an observation, and so a front."""
+    """Chosen entries of the inverse, on and above its diagonal."""
 
-    def __init__(self, fronts: list[Front]) -> None:
-        self._start = np.array([front.start for front in fronts], np.intp)
-        self._own = np.array([front.stop - front.start for front in fronts], np.intp)
-        sizes = np.array([len(front.rows) for front in fronts], np.intp)
-        self._count = int(self._own.sum())
-        self._front_of = np.repeat(np.arange(len(fronts)), self._own)
-        self._keys = np.concatenate([self._own[:0], *(k * self._count + f.rows for k, f in enumerate(fronts))])
-        self._first_key = np.cumsum(sizes) - sizes
-        self._first_value = np.concatenate([[0], np.cumsum(sizes * self._own)])
-        self._values = np.empty(self._first_value[-1])
-
-    def columns(self, k: int) -> Floats:
-        return self._values[self._first_value[k] : self._first_value[k + 1]].reshape(-1, self._own[k])
+    def __init__(self, wanted: csr_array, values: Floats) -> None:
+        self._values = values
+        # Counted from 1, since a sparse matrix answers 0 for an entry that it lacks.
+        places = np.arange(1, len(values) + 1, dtype=wanted.indices.dtype)
+        self._places = csr_array((places, wanted.indices, wanted.indptr), wanted.shape)
 
     def at(self, first: Ints, second: Ints) -> Floats:
-        early, late = np.minimum(first, second), np.maximum(first, second)
-        front = self._front_of[early]
-        start, own = self._start[front], self._own[front]
-        row = late - start
-        outside = np.flatnonzero(row >= own)
-        keys = front[outside] * self._count + late[outside]
-        found = np.searchsorted(self._keys, keys)
-        if (self._keys[found] != keys).any():
-            raise LookupError("a covariance outside the factor's pattern was asked for")
-        row[outside] = found - self._first_key[front[outside]]
-        return np.asarray(self._values[self._first_value[front] + row * own + early - start])
+        if not len(first):
+            return np.zeros(0)
+        places = np.asarray(self._places[np.minimum(first, second), np.maximum(first, second)])
+        if not places.all():
+            raise LookupError("a covariance between unknowns that are not linked was asked for")
+        return np.asarray(self._values[places - 1])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pima.model.table import Bools, Ints, Places
+from pima.model.table import Bools, Ints, Places, distinct
 
 _LEAF_POINTS = 40
 
@@ -75,7 +75,7 @@ def _fronts(
     borders: list[Ints] = []
     fronts = []
     for k, below in enumerate(children):
-        touched = np.unique(np.concatenate([late[link_edges[k] : link_edges[k + 1]], *(borders[c] for c in below)]))
+        touched = distinct(np.concatenate([late[link_edges[k] : link_edges[k + 1]], *(borders[c] for c in below)]))
         border = touched[touched >= node_edges[k + 1]]
         borders.append(border)
         start, stop = int(offsets[node_edges[k]]), int(offsets[node_edges[k + 1]])

@@ -9,7 +9,7 @@ from pima.adjust.adjustment import Fitted
 from pima.check.evidence.tolerance import Tolerance
 from pima.check.evidence.unseen import Unseen
 from pima.check.evidence.values import Value
-from pima.model.observations import HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, Observations, plan_of
+from pima.model.observations import EAST, HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, Observations, plan_of
 from pima.model.table import Bools, Floats, Ints, Places
 from pima.model.traverse import Shape, Traverse
 
@@ -35,7 +35,7 @@ def find_movable(fit: Fitted, unseen: Unseen, tolerance: Tolerance, axis: int, r
     in_network[own.target[own.made_up]] = False
     references = _references(own, known, axis)
     figure = np.flatnonzero(in_network & ~references)
-    shifts = unseen.shifts[:, figure, HEIGHT] + 0j if axis == HEIGHT else unseen.shifts[:, figure, :HEIGHT] @ [1, 1j]
+    shifts = unseen.shifts[:, figure, axis] + (0j if axis == HEIGHT else 1j * unseen.shifts[:, figure, EAST])
     places = plan_of(fit.solution.state.coordinates)[figure]
     limit = tolerance.most_unseen[figure]
     excess = (

@@ -13,7 +13,7 @@ from pima.check.evidence.unseen import MOST_SIGMAS
 from pima.check.variance import is_far_beyond
 from pima.model.job import Job
 from pima.model.observations import HEIGHT, NORTH, Kind, plan_of
-from pima.model.table import Floats
+from pima.model.table import Floats, distinct
 from pima.model.traverse import Shape, Traverse
 
 # Allowed to any point, however near its control: a beacon is seldom found again better than this.
@@ -73,7 +73,7 @@ def tolerances(job: Job, fit: Fitted, traverses: tuple[Traverse, ...], axis: int
 def _reach(fit: Fitted, places: np.ndarray, axis: int) -> Floats:
     network = fit.solution.network
     count, (first, second) = len(network.start), network.links
-    first, second = np.divmod(np.unique(first * count + second), count)
+    first, second = np.divmod(distinct(first * count + second), count)
     lengths = np.nan_to_num(np.abs(places[first] - places[second]), nan=_USUAL_LEVEL_LINE)
     known = np.flatnonzero(network.survey.marks.known[:, axis] & network.observed[:, axis])
     graph = coo_array((lengths + 1e-6, (first, second)), (count, count)).tocsr()

@@ -7,7 +7,7 @@ standard deviation, for the δ of the test. So only values with a small share ne
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array
+from scipy.sparse import coo_array, csc_array, csr_array
 from scipy.special import ndtri
 
 from pima.adjust.adjustment import Fitted
@@ -81,7 +81,7 @@ def find_unseen(fit: Fitted, inflation: float) -> Unseen:
     solved, rest = errors.take(doubtful[:room]), doubtful[room:]
     rest = rest[(shares[rest] < weak_share) & (errors.values.value[rest] != Value.MARK)]
 
-    steps, sensitivity = _respond(solution, solved.columns.toarray())
+    steps, sensitivity = _respond(solution, solved.columns)
     sizes = _sizes(delta, sensitivity, solved.values.largest)
     found = [(solved.values, sizes, _shifts(solution, solved.values, steps, sizes))]
     if len(rest):
@@ -97,7 +97,7 @@ def find_unseen(fit: Fitted, inflation: float) -> Unseen:
 def _mixtures(solution: Solution, errors: Errors, amounts: Floats) -> tuple[Values, Floats, Floats]:
     blend = amounts[:, None] * np.random.default_rng(1).normal(size=(len(amounts), _MIXTURES))
     values, ones = Values.of(_MIXTURES, largest=1.0), np.ones(_MIXTURES)
-    return values, ones, _shifts(solution, values, _respond(solution, errors.columns @ blend)[0], ones)
+    return values, ones, _shifts(solution, values, _respond(solution, csc_array(errors.columns @ blend))[0], ones)
 
 
 def _suspected(fit: Fitted, groups: Errors, probes: Floats, inflation: float) -> tuple[Values, Floats, Floats]:
@@ -113,7 +113,7 @@ def _suspected(fit: Fitted, groups: Errors, probes: Floats, inflation: float) ->
     rough_w = np.abs(groups.columns.T @ pulls) / np.sqrt(np.where(is_seen, sensitivity, np.inf))
     likeliest = np.argsort(-rough_w)[:_MOST_SUSPECTED]
     errors = joined([single, groups.take(likeliest[rough_w[likeliest] > limit / np.sqrt(_PROBE_MARGIN)])])
-    steps, sensitivity = _respond(solution, errors.columns.toarray())
+    steps, sensitivity = _respond(solution, errors.columns)
     pull = np.abs(errors.columns.T @ pulls)
     kept = np.flatnonzero(pull > limit * np.sqrt(sensitivity))
     values, sizes = errors.values.take(kept), pull[kept] / sensitivity[kept]
@@ -132,34 +132,38 @@ def _own_weights(solution: Solution, columns: csc_array) -> Floats:
     return np.asarray(np.maximum(columns.power(2).T @ solution.normals.weights.diagonal(), 1e-300))
 
 
-def _leftovers(solution: Solution, errors: Floats) -> tuple[Floats, Floats]:
-    """For errors in the observations, a column each: how the unknowns move, and what stays in the residuals."""
-    normals = solution.normals
-    steps = normals.factor.solve(normals.design.T @ (normals.weights @ errors))
-    return steps, errors - normals.design @ steps
-
-
 def _probes(solution: Solution) -> Floats:
-    weights = solution.normals.weights
-    noise = np.random.default_rng(0).standard_normal((weights.shape[0], _PROBES)) / np.sqrt(weights.diagonal())[:, None]
-    return np.asarray(weights @ _leftovers(solution, noise)[1])
+    """What random errors in the observations, a column each, leave in the weighted residuals."""
+    normals, weights = solution.normals, solution.normals.weights
+    noise = np.random.default_rng(0).standard_normal((weights.shape[0], _PROBES))
+    noise /= np.sqrt(weights.diagonal())[:, None]
+    noise -= normals.design @ normals.factor.solve(normals.design.T @ (weights @ noise))
+    return np.asarray(weights @ noise)
 
 
-def _respond(solution: Solution, errors: Floats) -> tuple[Floats, Floats]:
-    steps, left = _leftovers(solution, errors)
+def _respond(solution: Solution, errors: csc_array) -> tuple[Floats, Floats]:
+    """For errors in the observations, a column each: how the unknowns move, and the square sum that is left."""
+    design, weights, count = solution.normals.design, solution.normals.weights, errors.shape[1]
+    steps = solution.normals.factor.solve((csr_array(errors.T) @ weights @ design).T.toarray(order="C"))
+    square_sums, at_once = np.zeros(count), max(_MOST_ENTRIES // max(errors.shape[0], 1), 1)
+    for part in (slice(first, first + at_once) for first in range(0, count, at_once)):
+        left = errors[:, part].toarray(order="C")
+        left -= design @ steps[:, part]
+        square_sums[part] = np.einsum("ij,ij->j", left, weights @ left)
     if (datum := solution.datum).defect:
         steps -= datum.response @ (datum.constraints.T @ steps)
-    return steps, np.einsum("ij,ij->j", left, solution.normals.weights @ left)
+    return steps, square_sums
 
 
 def _shifts(solution: Solution, values: Values, steps: Floats, sizes: Floats) -> Floats:
     network = solution.network
-    shifts = np.vstack([steps, np.zeros(len(values))]).T[:, network.unknowns.coordinates]
+    shifts = np.vstack([steps, np.zeros(len(values))])[network.unknowns.coordinates].transpose(2, 0, 1)
     # A held point is no unknown, but moves with its own error.
     rows = np.flatnonzero(values.point >= 0)
     ways = np.column_stack([values.north, values.east, values.height])[rows]
     shifts[rows, values.point[rows]] += ways * network.held[values.point[rows]]
-    return np.asarray(shifts * sizes[:, None, None])
+    shifts *= sizes[:, None, None]
+    return shifts
 
 
 def _least_seen(north: Errors, east: Errors, probes: Floats) -> Errors:
