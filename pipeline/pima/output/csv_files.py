@@ -1,7 +1,5 @@
 """coordinates.csv, and for a large job the tables that the report leaves out."""
 
-import csv
-import io
 import re
 from typing import Any, BinaryIO
 
@@ -12,10 +10,12 @@ from pima.model.angles import DEGREE
 from pima.model.observations import AXES
 from pima.model.results import Result
 from pima.output.headline import check_marks, height_marks
-from pima.output.records import Columns, determined, line_columns, observation_columns, rows_of
+from pima.output.records import Columns, determined, line_columns, observation_columns
+from pima.output.text_rows import Cells, as_numbers, chunks, converted, join_rows
 
 # A spreadsheet would run a cell that starts like this as a formula.
 _FORMULA = re.compile(r"[=+\-@\t\r](?!\d+$)")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write_coordinates(result: Result, file: BinaryIO) -> None:
@@ -59,16 +59,21 @@ def _fixed(values: NDArray[Any], decimals: int) -> NDArray[Any]:
 
 
 def _write(columns: Columns, file: BinaryIO, users_text: tuple[str, ...]) -> None:
-    for name, values in columns.items():
-        if name in users_text:
-            columns[name] = np.array([text and as_text(text) for text in values.tolist()], object)
-        elif values.dtype == np.float64:
-            columns[name] = np.where(np.isfinite(values), values.round(9), np.array(None))
     # Excel reads UTF-8 only after a byte-order mark, which other programs mind: so it is written only when needed.
-    plain = all(text is None or text.isascii() for name in users_text for text in set(columns[name]))
-    text = io.TextIOWrapper(file, encoding="utf-8" if plain else "utf-8-sig", newline="")
-    writer = csv.writer(text)
-    writer.writerow(columns)
-    for rows in rows_of(columns):
-        writer.writerows(rows)
-    text.detach()
+    plain = all("".join(filter(None, columns[name].tolist())).isascii() for name in users_text)
+    file.write(f"{','.join(columns)}\r\n".encode("utf-8" if plain else "utf-8-sig"))
+    for rows in chunks(len(next(iter(columns.values())))):
+        parts = [part for name, values in columns.items() for part in (",", _cells(values[rows], name in users_text))]
+        file.write(join_rows([*parts[1:], "\r\n"], rows.stop - rows.start).encode())
+
+
+def _cells(values: NDArray[Any], is_users: bool) -> Cells:
+    if values.dtype.kind in "fi":
+        return as_numbers(values.round(9))
+    if is_users:
+        return converted(values, lambda text: _quoted(as_text(text or "")))
+    return converted(values, str)
+
+
+def _quoted(cell: str) -> str:
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell

@@ -1,8 +1,7 @@
 """results.json. `schemas/results.schema.json` describes it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import asdict
-from itertools import repeat
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -16,7 +15,8 @@ from pima.model.verdict import Evidence
 from pima.output.headline import check_marks, height_marks
 from pima.output.json_cadastre import cadastre_records
 from pima.output.json_levels import level_records
-from pima.output.records import Columns, determined, line_columns, observation_columns, rows_of
+from pima.output.records import Columns, determined, line_columns, observation_columns
+from pima.output.text_rows import Cells, as_json, chunks, join_rows
 from pima.version import __version__
 
 FORMAT_VERSION = 1
@@ -28,23 +28,29 @@ def write_json(result: Result, file: BinaryIO) -> None:
     """The long lists are streamed, a record to a line. A number that is not known is null."""
     head = orjson.dumps(summary(result), option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY)
     file.write(head.removesuffix(b"\n}"))
-    lists = {
-        "points": _records(_point_columns(result), nest_ellipse=True),
-        "observations": _records(observation_columns(result)),
-        "lines": _records(line_columns(result), nest_ellipse=True),
-    }
-    for key, chunks in lists.items():
-        file.write(f',\n  "{key}": [\n    '.encode())
-        for number, chunk in enumerate(chunks):
-            file.write(b",\n    " * bool(number) + _a_record_a_line(list(chunk)))
+    for key, columns_of in (("points", _point_columns), ("observations", observation_columns), ("lines", line_columns)):
+        file.write(f',\n  "{key}": ['.encode())
+        for number, records in enumerate(_records(columns_of(result))):
+            file.write((records if number else records.removeprefix(",")).encode())
         file.write(b"\n  ]")
     file.write(b"\n}\n")
 
 
-def _a_record_a_line(records: list[Mapping[str, Any]]) -> bytes:
-    # A quote inside a name is always escaped, so this sequence occurs only between records.
-    opening = b'{"' + next(iter(records[0])).encode() + b'":'
-    return orjson.dumps(records)[1:-1].replace(b"}," + opening, b"},\n    " + opening)
+def _records(columns: Columns) -> Iterator[str]:
+    """A chunk at a time, each record after a comma. The figures of an ellipse are nested."""
+    ellipse: Columns = {key: columns.pop(key) for key in ("major", "minor", "bearing") if key in columns}
+    for rows in chunks(len(next(iter(columns.values())))):
+        parts = [",\n    ", *_members(columns, rows)]
+        if ellipse:
+            shapes = join_rows([*_members(ellipse, rows), "}\n"], rows.stop - rows.start).splitlines()
+            parts += [',"ellipse":', np.where(ellipse["major"][rows] >= 0, np.array(shapes, object), "null").tolist()]
+        yield join_rows([*parts, "}"], rows.stop - rows.start)
+
+
+def _members(columns: Columns, rows: slice) -> Iterator[Cells]:
+    for number, (key, values) in enumerate(columns.items()):
+        yield f'{"," if number else "{"}"{key}":'
+        yield as_json(values[rows])
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -117,14 +123,6 @@ def _point_columns(result: Result) -> Columns:
 
 def _untested(evidence: Evidence | None) -> tuple[str, ...] | None:
     return evidence.loose_datum if evidence else None
-
-
-def _records(columns: Columns, nest_ellipse: bool = False) -> Iterator[Iterable[Mapping[str, Any]]]:
-    if nest_ellipse:
-        parts = zip(*(columns.pop(key).tolist() for key in ("major", "minor", "bearing")), strict=True)
-        columns["ellipse"] = np.array([{"major": a, "minor": b, "bearing": t} if a >= 0 else None for a, b, t in parts])
-    for rows in rows_of(columns):
-        yield map(dict, map(zip, repeat(list(columns)), rows))
 
 
 def _suspect(suspect: Suspect) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pima.model.angles import DEGREE
+from pima.model.field import Sourced
 from pima.model.observations import Kind
 from pima.model.results import Result, Role
 from pima.model.table import Bools, Texts
@@ -25,10 +26,14 @@ def determined(result: Result) -> Bools:
     return np.asarray(~np.isin(result.coordinates.role, (Role.UNDETERMINED, Role.REFERENCE)))
 
 
+def sources_of(table: Sourced) -> Texts:
+    places = zip(table.file.tolist(), table.line.tolist(), strict=True)
+    return np.array([f"{file}:{line}" if line else file for file, line in places], object)
+
+
 def observation_columns(result: Result) -> Columns:
     own, residuals, names = result.survey.observations, result.residuals, name_column(result)
     unit = np.where(own.kind <= Kind.ZENITH, DEGREE, 1.0)
-    sources = [f"{file}:{line}" if line else file for file, line in zip(own.file, own.line.tolist(), strict=True)]
     return {
         "kind": np.array([kind.key for kind in Kind], object)[own.kind],
         "station": names[own.station],
@@ -42,7 +47,7 @@ def observation_columns(result: Result) -> Columns:
         "tau": residuals.tau,
         "detectable_error": residuals.detectable / unit,
         "detectable_effect": residuals.effect,
-        "source": np.array(sources, object),
+        "source": sources_of(own),
         "excluded": own.excluded != "",
         "exclusion_reason": np.where(own.excluded != "", own.excluded, np.array(None)),
         "in_adjustment": own.in_network,

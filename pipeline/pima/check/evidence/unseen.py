@@ -74,6 +74,10 @@ def find_unseen(fit: Fitted, inflation: float) -> Unseen:
     weight = _own_weights(solution, errors.columns)
     shares = np.append(_sensitivities(groups, probes) / weight[: len(groups.values)], own_shares[single.values.row])
 
+    limit = _SUSPECTED_SIGMAS / np.sqrt(inflation)
+    likeliest = _likeliest(fit, joined([control, shared]), probes, limit)
+    del probes, shared  # a large network needs their room for the solves
+
     doubtful = np.flatnonzero(shares < _PROBE_MARGIN * weak_share)
     # What ties the survey to its control goes first, since a mixture cannot tell a loose datum from a loose point.
     doubtful = doubtful[np.lexsort((shares[doubtful], errors.values.value[doubtful] < Value.UNIT))]
@@ -88,7 +92,7 @@ def find_unseen(fit: Fitted, inflation: float) -> Unseen:
         amounts = _sizes(delta, shares[rest] * weight[rest], errors.values.largest[rest])
         found.append(_mixtures(solution, errors.take(rest), amounts))
     blind = sum(len(values) for values, _, _ in found)
-    found.append(_suspected(fit, joined([control, shared]), probes, inflation))
+    found.append(_suspected(solution, likeliest, limit))
     tables, all_sizes, shifts = zip(*found, strict=True)
     values = Values.concat(tables)
     return Unseen(values, np.concatenate(all_sizes), np.concatenate(shifts), np.arange(len(values)) >= blind, confirmed)
@@ -100,9 +104,9 @@ def _mixtures(solution: Solution, errors: Errors, amounts: Floats) -> tuple[Valu
     return values, ones, _shifts(solution, values, _respond(solution, csc_array(errors.columns @ blend))[0], ones)
 
 
-def _suspected(fit: Fitted, groups: Errors, probes: Floats, inflation: float) -> tuple[Values, Floats, Floats]:
-    """With little redundancy, a blunder and a rough instrument look alike. So each likely blunder is followed up."""
-    solution, limit = fit.solution, _SUSPECTED_SIGMAS / np.sqrt(inflation)
+def _likeliest(fit: Fitted, groups: Errors, probes: Floats, limit: float) -> Errors:
+    """The readings and the shared values whose standardised residuals may be beyond `limit`."""
+    solution = fit.solution
     pulls = solution.normals.weights @ solution.residuals
     w = np.abs(np.nan_to_num(fit.reliability.standardised))
     single = readings(
@@ -112,9 +116,13 @@ def _suspected(fit: Fitted, groups: Errors, probes: Floats, inflation: float) ->
     is_seen = sensitivity > UNCHECKED**2 * _own_weights(solution, groups.columns)
     rough_w = np.abs(groups.columns.T @ pulls) / np.sqrt(np.where(is_seen, sensitivity, np.inf))
     likeliest = np.argsort(-rough_w)[:_MOST_SUSPECTED]
-    errors = joined([single, groups.take(likeliest[rough_w[likeliest] > limit / np.sqrt(_PROBE_MARGIN)])])
+    return joined([single, groups.take(likeliest[rough_w[likeliest] > limit / np.sqrt(_PROBE_MARGIN)])])
+
+
+def _suspected(solution: Solution, errors: Errors, limit: float) -> tuple[Values, Floats, Floats]:
+    """With little redundancy, a blunder and a rough instrument look alike. So each likely blunder is followed up."""
     steps, sensitivity = _respond(solution, errors.columns)
-    pull = np.abs(errors.columns.T @ pulls)
+    pull = np.abs(errors.columns.T @ (solution.normals.weights @ solution.residuals))
     kept = np.flatnonzero(pull > limit * np.sqrt(sensitivity))
     values, sizes = errors.values.take(kept), pull[kept] / sensitivity[kept]
     return values, sizes, _shifts(solution, values, steps[:, kept], sizes)
