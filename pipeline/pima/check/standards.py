@@ -98,8 +98,7 @@ def _findings(job: Job, survey: Survey, verdict: TraverseVerdict) -> list[Findin
         findings.append(
             (error if verdict.allowance_is_stated else warning)("angular-misclosure", message, source, remedy)
         )
-    if traverse.smirnoff_exceeds:
+    if traverse.smirnoff_exceeds and traverse.rule == "smirnoff":
         message = f"{title}: Smirnoff's angular parts exceed the {listing(traverse.smirnoff_exceeds)} misclosure."
-        tell = warning if traverse.rule == "smirnoff" else note
-        findings.append(tell("smirnoff-exceeds", message, source, "Do not rely on that rule here."))
+        findings.append(warning("smirnoff-exceeds", message, source, "Do not rely on that rule here."))
     return findings

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pima.commands.options import ALL_FORMATS, FAILED, AsJson, Formats, JobFile
-from pima.commands.terminal import progress, say, say_json, show_findings, show_result
+from pima.commands.terminal import progress, say, say_json, show_findings, show_result, show_written
 from pima.model.findings import Finding, counted, listing, refusal
 from pima.output.formats import choose_formats
 from pima.read.job.folder import JOB_FILE, OUTPUT_FOLDER, gather
@@ -33,8 +33,10 @@ def run(
     folder = out or (paths[0] if paths[0].is_dir() else paths[0].parent) / OUTPUT_FOLDER
     with progress() as stage:
         result = compute_job(read_job(gather(paths, job)), stage)
+    show_result(result)
+    with progress() as stage:
         written = write_files(result, folder, chosen, stage)
-    show_result(result, written)
+    show_written(written)
     raise typer.Exit(FAILED if result.status == "failed" else 0)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from pima.model.findings import Finding, Severity, counted
+from pima.model.findings import Finding, Severity, counted, thinned
 
 if TYPE_CHECKING:
     from pima.model.results import Result
@@ -55,16 +55,16 @@ def progress() -> Iterator[Callable[[str], object]]:
 
 def show_findings(findings: Iterable[Finding], failure: str = "FAILED ") -> None:
     for finding in findings:
-        # The lines to paste are shown with what needs action; the report has all of them.
+        # The lines to paste are shown with what needs action; the review has all of them.
         lines, most = str(finding).splitlines(), 1 if finding.severity is Severity.NOTE else _MOST_LINES
-        rest = ["    (more in the report)"] * (len(lines) > most > 1)
+        rest = ["    (more in review.html)"] * (len(lines) > most > 1)
         first = finding.message if most == 1 and finding.job_lines else lines[0]
         say("\n".join([f"{_LABELS.get(finding.severity, failure)}  {first}", *lines[1:most], *rest]))
 
 
-def show_result(result: "Result", written: "Written") -> None:
+def show_result(result: "Result") -> None:
     from pima.output.headline import verdict_words
-    from pima.output.sheets.opening import key_figures, thinned
+    from pima.output.sheets.opening import key_figures
 
     say(f"{result.status.upper()}: {result.job.title}")
     say(verdict_words(result))
@@ -73,8 +73,12 @@ def show_result(result: "Result", written: "Written") -> None:
         say(f"  {name}: {value}")
     say()
     kept, more = thinned(result.findings, _MOST_OF_A_KIND)
-    show_findings([*kept, *written.findings])
+    show_findings(kept)
     if more:
-        say(f"{counted(more, 'more finding')} like these: see the report.")
+        say(f"{counted(more, 'more finding')} like these: see review.html.")
+
+
+def show_written(written: "Written") -> None:
+    show_findings(written.findings)
     if written.files:
         say(f"Written to {written.files[0].parent}: {', '.join(path.name for path in written.files)}")

@@ -1,5 +1,6 @@
 """What the surveyor is told: findings beside a result, or a refusal in place of one."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -55,6 +56,16 @@ def by_severity(*groups: Iterable[Finding]) -> tuple[Finding, ...]:
     """Failures first, and otherwise in the order given."""
     findings = dict.fromkeys(finding for group in groups for finding in group)
     return tuple(sorted(findings, key=lambda finding: list(Severity).index(finding.severity)))
+
+
+def thinned(findings: Iterable[Finding], most: int) -> tuple[list[Finding], int]:
+    """The first few findings of each code, and how many are left out."""
+    seen: Counter[str] = Counter()
+    kept = []
+    for finding in findings:
+        seen[finding.code] += 1
+        kept += [finding] * (seen[finding.code] <= most)
+    return kept, seen.total() - len(kept)
 
 
 class Refusal(Exception):
@@ -123,11 +134,8 @@ def length_words(length: float, decimals: int | None = None) -> str:
 
 def fine_words(length: float) -> str:
     """The size of a misclosure or a spread, to a tenth of a millimetre while it is small."""
-    return (
-        f"{abs(length) * 1000:.1f} mm"
-        if _SPOKEN_UNIT.get().is_metric and abs(length) < 1
-        else length_words(abs(length), 3)
-    )
+    size = abs(length)
+    return f"{size * 1000:.1f} mm" if size < 1 and _SPOKEN_UNIT.get().is_metric else length_words(size, 3)
 
 
 def far_words(length: float) -> str:

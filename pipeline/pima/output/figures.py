@@ -12,6 +12,8 @@ from pima.model.units import LengthUnit
 
 MINUS = "−"
 SPACE = "\xa0"
+_GROSS = 1.0  # metres; thousands of millimetres are easily misread
+_LEAST_FACTOR = 1e-9  # below this it is the arithmetic's own rounding
 
 
 def fixed(value: float | None, decimals: int, *, sign: bool = False) -> str:
@@ -22,8 +24,10 @@ def fixed(value: float | None, decimals: int, *, sign: bool = False) -> str:
 
 
 def factor(value: float, digits: int = 3) -> str:
-    """A variance factor, which a blunder can make huge, without an exponent when it is."""
-    return fixed(value, 0) if value >= 10 ** (digits - 1) else f"{value:.{digits}g}"
+    """A variance factor, which can be huge or tiny, to that many figures and with no exponent."""
+    if not value > _LEAST_FACTOR:
+        return fixed(value, 0)
+    return fixed(value, max(digits - 1 - math.floor(math.log10(value)), 0))
 
 
 def seconds(angle: float | None, decimals: int = 1, *, sign: bool = True) -> str:
@@ -44,14 +48,6 @@ def abbreviated(angle: float, full: float, decimals: int, *, minutes: bool) -> s
 
 def millimetres(length: float | None, *, sign: bool = False) -> str:
     return fixed(None if length is None else length * 1000, 1, sign=sign)
-
-
-def small(value: float, kind: Kind, *, sign: bool = False) -> str:
-    """A residual or a precision, with its unit."""
-    if kind.is_angular:
-        return seconds(value, sign=sign)
-    text = millimetres(value, sign=sign)
-    return text and f"{text}{SPACE}mm"
 
 
 def one_in(ratio: float | None) -> str:
@@ -90,3 +86,38 @@ class Lengths:
 
     def observed(self, value: float, kind: Kind) -> str:
         return bearing(value, 1) if kind.is_angular else self(value, 4)
+
+    def words(self, metres: float, decimals: int = 3) -> str:
+        return f"{self(metres, decimals)} {self.unit.symbol}"
+
+    def area(self, square_metres: float | None, decimals: int = 2, *, sign: bool = False) -> str:
+        return "" if square_metres is None else fixed(square_metres / self.unit.metres**2, decimals, sign=sign)
+
+    @property
+    def area_unit(self) -> str:
+        return f"{self.unit.symbol}²"
+
+    @property
+    def plural(self) -> str:
+        return "feet" if self.unit.is_foot else "metres" if self.unit.is_metric else f"{self.unit.title}s"
+
+    def fine(self, metres: float | None, *, sign: bool = False) -> str:
+        """A residual, a precision or a shift, in `fine_unit`."""
+        return millimetres(metres, sign=sign) if self.unit.is_metric else self(metres, 3, sign=sign)
+
+    @property
+    def fine_unit(self) -> str:
+        return "mm" if self.unit.is_metric else self.unit.symbol
+
+    @property
+    def fine_plural(self) -> str:
+        return "millimetres" if self.unit.is_metric else self.plural
+
+    def fine_words(self, metres: float, *, sign: bool = False) -> str:
+        if abs(metres) >= _GROSS:
+            return f"{self(metres, sign=sign)}{SPACE}{self.unit.symbol}" * math.isfinite(metres)
+        return f"{self.fine(metres, sign=sign)}{SPACE}{self.fine_unit}" * math.isfinite(metres)
+
+    def small(self, value: float, kind: Kind, *, sign: bool = False) -> str:
+        """An observation's residual or precision, with its unit."""
+        return seconds(value, sign=sign) if kind.is_angular else self.fine_words(value, sign=sign)

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from pima.model.findings import Finding, listing, note, refusal, warning
 from pima.model.results import Result
-from pima.output.formats import FILE_NAMES
+from pima.output.formats import FILE_NAMES, REVIEW
 from pima.output.swap import FileInUse, swap_in
 
 Writer = Callable[[Result, BinaryIO], object]
@@ -109,6 +109,7 @@ def _report_writers(
 ) -> Iterator[tuple[str, Writer]]:
     from pima.output import pdf
     from pima.output.report import Report
+    from pima.output.review import write_review
 
     report, printed = Report(result), b""
     if "pdf" in formats:
@@ -117,10 +118,13 @@ def _report_writers(
             printed = report.as_pdf()
         except pdf.NoPdf as reason:
             findings.append(warning("no-pdf", f"The PDF was not written: {reason}", "", pdf.REMEDY))
+    copies: dict[str, Writer] = {}
     if "html" in formats or not printed:
-        yield FILE_NAMES["html"], lambda _, file: report.write_html(file)
+        copies[FILE_NAMES["html"]] = lambda _, file: report.write_html(file)
     if printed:
-        yield FILE_NAMES["pdf"], lambda _, file: file.write(printed)
+        copies[FILE_NAMES["pdf"]] = lambda _, file: file.write(printed)
+    yield from copies.items()
+    yield REVIEW, lambda _, file: write_review(result, file, list(copies), findings)
 
 
 def _imagery_writers(result: Result, formats: tuple[str, ...], findings: list[Finding]) -> Iterator[tuple[str, Writer]]:

@@ -18,6 +18,7 @@ FILE_NAMES = {
     "upload": "upload.csv",
     "survey-plan": "survey-plan.pdf",
 }
+REVIEW = "review.html"  # comes with either copy of the report
 DEFAULT_FORMATS = ("html", "pdf", "landxml", "json", "csv", "dxf")
 
 

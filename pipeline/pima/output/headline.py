@@ -9,14 +9,22 @@ from pima.model.verdict import HEIGHTS, Evidence, Status
 
 
 def verdict_words(result: Result) -> str:
+    """For the surveyor."""
     warnings = sum(finding.severity is Severity.WARNING for finding in result.findings)
     to_read = "warning" if warnings == 1 else counted(warnings, "warning")
-    return " ".join([*_sentences(result), *[f"Read the {to_read} before signing."] * bool(warnings)])
+    heights_alone = result.status is Status.FAILED and result.verdict.plan in (Status.PASSED, Status.UNCHECKED)
+    advice = ["Put the heights right, or leave them out."] * heights_alone
+    return " ".join([statement(result), *advice, *[f"Read the {to_read} before signing."] * bool(warnings)])
+
+
+def statement(result: Result) -> str:
+    """The same without advice, for any reader."""
+    return " ".join(_sentences(result))
 
 
 def stamp(result: Result) -> str:
     """For a file that travels without the report."""
-    return " ".join([f"{result.status.upper()}.", *_sentences(result)])
+    return f"{result.status.upper()}. {statement(result)}"
 
 
 def check_marks(result: Result, checked: object, unchecked: object, known: object) -> Texts:
@@ -38,7 +46,7 @@ def _sentences(result: Result) -> list[str]:
     if result.status is Status.FAILED:
         if verdict.plan in (Status.PASSED, Status.UNCHECKED):
             plan = "passes" if verdict.plan is Status.PASSED else "is unchecked"
-            return [f"The heights failed, and the plan {plan}. Put the heights right, or leave them out."]
+            return [f"The heights failed, and the plan {plan}."]
         return [f"{counted(len(errors), 'check')} failed. Do not use these coordinates until that is put right."]
     if evidence is None:
         return ["The job has no observations, so nothing checks its coordinates."]

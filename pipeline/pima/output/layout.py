@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pima.model.field import Sourced
+from pima.model.findings import place_words
 from pima.model.results import Result
 from pima.output.figures import Lengths
 
+TEXT_WIDTH = 176 / 25.4 * 72  # points between the margins that report.css sets
 # A table costs the PDF about a millisecond a cell, so a longer one is set as lines of fixed-width text.
 _MOST_ROWS = 250
-_LINES_A_PAGE = 72
-_CHARACTERS_A_LINE = 114
-_WIDEST_TEXT = 28
+# A block of no more rows than this is kept on one page. It then leaves a third of a page empty at most.
+_SHORT = 14
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Grid:
     def is_long(self) -> bool:
         return len(self.rows) > _MOST_ROWS
 
+    @property
+    def is_short(self) -> bool:
+        return len(self.rows) + len(self.foot) <= _SHORT
+
     def cells(self, row: Row) -> Iterator[Cell]:
         column = 0
         for cell in row.cells:
@@ -61,23 +66,6 @@ class Grid:
         ]
         return Grid([self.heads[k] for k in kept], thinned[: len(self.rows)], thinned[len(self.rows) :], self.style)
 
-    def text_pages(self) -> Iterator[dict[str, Any]]:
-        """A long table as pages of fixed-width lines. Its cells keep their anchors but cannot cite pages."""
-        rows = [list(self.cells(row)) for row in (*self.rows, *self.foot)]
-        texts = [[head.lstrip("<") for head in self.heads]]
-        texts += [[text for cell in cells for text in (cell.text, *[""] * (cell.span - 1))] for cells in rows]
-        padded = []
-        for head, column in zip(self.heads, zip(*texts, strict=True), strict=True):
-            width = min(max(map(len, column)), _WIDEST_TEXT)
-            if any(column[1:]):
-                padded.append([text.ljust(width) if head.startswith("<") else text.rjust(width) for text in column])
-        head_line, *lines = ("  ".join(line).rstrip() for line in zip(*padded, strict=True))
-        style = "wide" if max(map(len, lines)) > _CHARACTERS_A_LINE else ""
-        for start in range(0, len(lines), _LINES_A_PAGE):
-            page = slice(start, start + _LINES_A_PAGE)
-            anchors = [cell.anchor for cells in rows[page] for cell in cells if cell.anchor]
-            yield {"head": head_line, "lines": "\n".join(lines[page]), "anchors": anchors, "style": style}
-
 
 @dataclass(frozen=True)
 class Sheet:
@@ -94,5 +82,5 @@ def field_note(result: Result, table: Sourced, row: int, page: str = "") -> str:
     """Where a value was booked: its page, if it has one, and its line; the file too where there are several."""
     file, line = table.file[row], table.line[row]
     with_sightings = [own.name for own in result.job.files if len(own.sightings)]
-    place = f"line {line}" if with_sightings == [file] else table.source(row)
+    place = f"line {line}" if with_sightings == [file] else place_words(table.source(row))
     return f"p. {page}, {place}" if page else place

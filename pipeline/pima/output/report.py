@@ -1,32 +1,31 @@
 """The computation file: one self-contained HTML page, and the same as an A4 PDF."""
 
 import base64
-import datetime
+import re
 from functools import cached_property
 from typing import BinaryIO
 
-from jinja2 import ChoiceLoader, DictLoader, FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2 import FileSystemLoader
 from jinja2.sandbox import SandboxedEnvironment
 
-from pima.model.findings import listing, refusal
+from pima.model.findings import listing
 from pima.model.results import Result
 from pima.output import pdf
 from pima.output.layout import Sheet
 from pima.output.plan_view import plan_view
 from pima.output.sheets import front, opening
 from pima.output.sheets.order import SHEETS
+from pima.output.templating import render
 from pima.resources import resource
-from pima.version import __version__
+
+_HEADING_OR_TABLE = re.compile(r'<h([23])[^>]*>(.*?)</h\1>|data-of=""', re.DOTALL)
+_NOT_THE_NAME = re.compile(r"<span.*?</span>|<[^>]*>|\"")
+_LONGEST_NAME = 100  # letters, on one line of the margin
 
 
 def pdf_obstacle() -> str:
     """Why no PDF can be made here; empty where one can."""
     return pdf.obstacle()
-
-
-def _css_text(text: str) -> str:
-    """For the inside of a quoted string in a stylesheet."""
-    return "".join(c if c.isalnum() or c == " " else f"\\{ord(c):x} " for c in " ".join(text.split()))
 
 
 def plan_svg(result: Result) -> str:
@@ -38,17 +37,23 @@ def plan_svg(result: Result) -> str:
     return environment.get_template("plan.svg").render(view=view) if view else ""
 
 
+def _with_tables_named(html: str) -> str:
+    """A table that may break across pages takes the name of the headings above it, for its later pages to repeat."""
+    headings: list[str] = []
+
+    def named(found: re.Match[str]) -> str:
+        if found[1]:
+            headings[int(found[1]) - 2 :] = [_NOT_THE_NAME.sub("", found[2]).strip()]
+            return found[0]
+        name = re.sub(r"&\w*#?\w*$", "", ". ".join(headings)[:_LONGEST_NAME])
+        return f'data-of="{name}"'
+
+    return _HEADING_OR_TABLE.sub(named, html)
+
+
 class Report:
     def __init__(self, result: Result) -> None:
         self._result = result
-        self._environment = SandboxedEnvironment(
-            loader=ChoiceLoader([DictLoader(result.job.templates), FileSystemLoader(resource("templates"))]),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        self._environment.filters["css_text"] = _css_text
 
     @cached_property
     def _html(self) -> str:
@@ -57,30 +62,15 @@ class Report:
             f"data:{job.letterhead[0]};base64,{base64.b64encode(job.letterhead[1]).decode()}" if job.letterhead else ""
         )
         sheets: list[Sheet] = [sheet for build in SHEETS if (sheet := build(result))]
-        self._environment.globals |= {
-            "title": result.job.title,
-            "status": result.status.value,
-            "unit": result.job.coordinate_unit,
-            "program": f"Pima {__version__}",
-            "today": f"{datetime.date.today():%d %B %Y}",
+        values = {
             "sheet_number": {sheet.name: number for number, sheet in enumerate(sheets, 1)},
-            "surveyor": job.settings.surveyor,
             "letterhead_image": image,
-        }
-        values: dict[str, object] = {
-            "cover": opening.verdict(result),
+            "cover": opening.cover(result),
             "particulars": front.particulars(result),
             "sheets": sheets,
+            "field_files": listing(file.name for file in job.files if len(file.sightings)),
         }
-        values["field_files"] = listing(file.name for file in job.files if len(file.sightings))
-        try:
-            return self._environment.get_template("report.html").render(values)
-        except (TemplateError, RecursionError, TypeError) as fault:
-            if not job.templates:
-                raise
-            place = f"templates/{fault.name}:{fault.lineno}" if isinstance(fault, TemplateSyntaxError) else "templates"
-            remedy = "Correct the firm's template, or take it out of the templates folder."
-            raise refusal("bad-template", f"A template cannot be used ({fault}).", place, remedy) from None
+        return _with_tables_named(render(result, "report.html", values))
 
     def write_html(self, file: BinaryIO) -> None:
         file.write(self._html.encode(errors="replace"))

@@ -48,6 +48,8 @@ _RULES = """
 html { text-rendering: geometricPrecision; }
 html.paged a.cp::after { content: "Cp. " attr(data-page); }
 html.paged a.page::after { content: attr(data-page); }
+/* A browser cannot say in the margin what a page continues, so a table that may break repeats its name. */
+thead[data-of]::before { content: attr(data-of); display: table-row; white-space: nowrap; font-style: italic; }
 """
 _LINK = re.compile(r'<a [^<>]*?href="#([^"]*)"')
 _DOCTYPE = re.compile(r"\A\s*<!DOCTYPE[^>]*>", re.IGNORECASE)

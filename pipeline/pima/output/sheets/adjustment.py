@@ -3,10 +3,11 @@
 import numpy as np
 
 from pima.model.angles import DEGREE
+from pima.model.findings import counted
 from pima.model.observations import HEIGHT_KINDS, Kind
 from pima.model.results import Result, Role, Statistics
 from pima.model.table import Bools, Ints
-from pima.output.figures import factor, fixed, millimetres, one_in, small
+from pima.output.figures import factor, fixed, one_in
 from pima.output.layout import Cell, Grid, Row, Sheet, lengths_of
 from pima.output.residual_plot import residual_plot
 from pima.output.sheets.reductions import booked_at, line_name
@@ -22,7 +23,7 @@ def least_squares(result: Result) -> Sheet | None:
     rows = ~own.side_shot & (result.survey.spatial | ~own.of_kind(*HEIGHT_KINDS))
     values = {
         "figures": statistics_figures(result, statistics),
-        "components": components(statistics),
+        "components": components(result, statistics),
         "points": _points(result),
         "residuals": residuals(result, rows),
         "exclusions": exclusions(result),
@@ -39,9 +40,10 @@ def statistics_figures(result: Result, own: Statistics) -> list[tuple[str, str]]
     figures = [
         (
             "Size",
-            f"{own.observations:,} observations, {own.unknowns:,} unknowns{defect}: redundancy {own.redundancy:,}",
+            f"{counted(own.observations, 'observation')}, {counted(own.unknowns, 'unknown')}{defect}: "
+            f"redundancy {own.redundancy:,}",
         ),
-        ("Weighted square sum", f"{fixed(own.square_sum, 3)}, after {own.iterations} iterations"),
+        ("Weighted square sum", f"{fixed(own.square_sum, 3)}, after {counted(own.iterations, 'iteration')}"),
     ]
     if own.variance_factor is not None and own.bounds:
         found, (low, high) = own.variance_factor, own.bounds
@@ -53,7 +55,9 @@ def statistics_figures(result: Result, own: Statistics) -> list[tuple[str, str]]
             f"F({test.constraints}, {test.free_redundancy:,}) = {test.ratio:,.2f}, limit {test.limit:.2f}: {outcome}"
         )
         figures.append(("Minimally constrained", f"variance factor {factor(test.free_variance_factor)}; {words}"))
-    figures.append(("Covariance trace", f"{own.covariance_trace:.3g} m²"))
+    length = lengths_of(result)
+    trace = factor(own.covariance_trace / length.unit.metres**2)
+    figures.append(("Covariance trace", f"{trace} {length.area_unit}"))
     if own.title != "heights":
         figures.append(("Ellipse multiplier, 95 %", f"{own.ellipse_multiplier:.3f}"))
     if own.scale:
@@ -63,7 +67,8 @@ def statistics_figures(result: Result, own: Statistics) -> list[tuple[str, str]]
     return figures
 
 
-def components(statistics: Statistics) -> Grid | None:
+def components(result: Result, statistics: Statistics) -> Grid | None:
+    length = lengths_of(result)
     rows = [
         Row(
             [
@@ -71,13 +76,13 @@ def components(statistics: Statistics) -> Grid | None:
                 fixed(own.count, 0),
                 fixed(own.redundancy, 2),
                 factor(own.variance_factor),
-                small(own.typical_sd, own.kind),
-                small(own.suggested_sd, own.kind) if own.redundancy >= 5 else "too few to say",
+                length.small(own.typical_sd, own.kind),
+                length.small(own.suggested_sd, own.kind) if own.redundancy >= 5 else "too few to say",
             ]
         )
         for own in statistics.components
     ]
-    heads = ["<Kind", "Number", "Redundancy", "Variance factor", "Typical s.d. used", "Suggested s.d."]
+    heads = ["<Kind", "Number", "Redundancy", "Variance factor", "Typical s.d. used", "S.d. found"]
     return Grid(heads, rows) if rows else None
 
 
@@ -95,11 +100,11 @@ def _points(result: Result) -> Grid:
                 Cell(points.name[n], anchor=f"adjustment.point{n}"),
                 *length.pair(complex(points.north[n], points.east[n]), 4),
                 length(points.height[n]) if result.survey.spatial else "",
-                *(millimetres(column[n]) for column in (points.sd_north, points.sd_east)),
-                millimetres(points.sd_height[n]) if result.survey.spatial else "",
-                *(millimetres(column[n]) for column in (points.major, points.minor)),
+                *(length.fine(column[n]) for column in (points.sd_north, points.sd_east)),
+                length.fine(points.sd_height[n]) if result.survey.spatial else "",
+                *(length.fine(column[n]) for column in (points.major, points.minor)),
                 f"{points.bearing[n] / DEGREE:.0f}°",
-                millimetres(points.major[n] * multiplier),
+                length.fine(points.major[n] * multiplier),
             ]
         )
         for n in worst_if_large(result, chosen & np.isfinite(points.major), points.major).tolist()
@@ -128,18 +133,18 @@ def residuals(result: Result, chosen: Bools) -> Grid:
             line_name(result, row),
             kind.words,
             length.observed(own.value[row], kind),
-            small(own.sd[row], kind),
-            small(fit.residual[row], kind, sign=True),
+            length.small(own.sd[row], kind),
+            length.small(fit.residual[row], kind, sign=True),
             fixed(fit.redundancy[row], 2),
             fixed(fit.standardised[row], 1, sign=True),
-            small(fit.detectable[row], kind),
-            fixed(fit.effect[row] * 1000, 0),
+            length.small(fit.detectable[row], kind),
+            length.fine(fit.effect[row]),
             booked_at(result, row),
             remark or "unchecked" * bool(np.isnan(fit.standardised[row])),
         ]
         rows.append(Row(cells, "flagged" * suspect))
     heads = ["<Line", "<Kind", "Reduced", "S.d.", "Residual", "r", "w", "Detectable", "Effect", "<Field book", "<"]
-    return Grid(heads, rows, style="tight").without_empty_columns()
+    return Grid(heads, rows).without_empty_columns()
 
 
 def exclusions(result: Result) -> Grid | None:
@@ -150,7 +155,7 @@ def exclusions(result: Result) -> Grid | None:
                 line_name(result, row),
                 kind.words,
                 length.observed(own.value[row], kind),
-                small(result.residuals.residual[row], kind, sign=True) or "none",
+                length.small(result.residuals.residual[row], kind, sign=True) or "none",
                 booked_at(result, row),
                 own.excluded[row],
             ]
@@ -169,7 +174,7 @@ def _lines(result: Result) -> Grid:
             [
                 f"{names[lines.station[n]]} – {names[lines.target[n]]}",
                 length(lines.length[n]),
-                *(millimetres(column[n]) for column in (lines.sd_length, lines.major, lines.minor)),
+                *(length.fine(column[n]) for column in (lines.sd_length, lines.major, lines.minor)),
                 f"{lines.bearing[n] / DEGREE:.0f}°",
                 one_in(ratio[n]),
             ]

@@ -1,6 +1,7 @@
 """Datum joins (Survey Manual VI.7) and bearing sheets (VI.8)."""
 
 from pima.model.angles import ARCSEC, dms_parts
+from pima.model.findings import counted
 from pima.model.results import Result
 from pima.model.traverse import Join, Ray, StationBlock, TraverseVerdict
 from pima.output.figures import SPACE, abbreviated, bearing, seconds
@@ -62,7 +63,7 @@ def _sheet(result: Result, verdict: TraverseVerdict) -> dict[str, object]:
         observed, required = (_long_angle(total) for total in sheet.angle_sum)
         figures.append(("Sum of the angles", f"{observed}; the figure requires {required}"))
     if sheet.misclosure is not None:
-        words = f"{seconds(sheet.misclosure)} (carried minus datum) in {sheet.angles} angles"
+        words = f"{seconds(sheet.misclosure)} (carried minus datum) in {counted(sheet.angles, 'angle')}"
         figures.append(("Misclosure", f"{words}; correction {seconds(-sheet.misclosure)}"))
         basis = "by the standard" if verdict.allowance_is_stated else "three standard deviations; no limit is stated"
         outcome = "within" if verdict.meets_angular else "EXCEEDED"

@@ -49,11 +49,10 @@ def coordinate_list(result: Result) -> Sheet:
         members = sorted(np.flatnonzero(chosen).tolist(), key=order)[: _MOST_POINTS - len(rows)]
         for n in members:
             place = length.pair(complex(points.north[n], points.east[n]), decimals)
-            plan = points.plan[n] or ("" if surveyed[n] else result.survey.marks.sources[n])
             labels = [
                 points.mark_class[n],
                 points.description[n],
-                plan,
+                points.plan[n],
                 plan_checks[n] or height_checks[n],
                 Cell(link=pages.get(n, "")),
             ]
@@ -67,7 +66,7 @@ def coordinate_list(result: Result) -> Sheet:
         "Height",
         "<Class",
         "<Description",
-        "<Plan or source",
+        "<Plan",
         "<Remark",
         "<Computed",
     ]

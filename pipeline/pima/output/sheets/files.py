@@ -17,6 +17,10 @@ from pima.output.layout import Grid, Row, Sheet
 
 def field_files(result: Result) -> Sheet:
     rows = []
+    layouts: dict[str, list[str]] = {}
+    for told in (told for told in result.findings if told.code == "layout"):
+        if read := result.job.file_named(told.source.rpartition(":")[0] or told.source):
+            layouts.setdefault(read.name, []).append(told.message)
     for file in result.job.files:
         own = result.job.sightings.take(np.isin(result.job.sightings.file, list(set(file.sightings.file))))
         unit = file.length_unit
@@ -29,6 +33,7 @@ def field_files(result: Result) -> Sheet:
                 else counted(len(file.points) + len(file.pairs), "point"),
                 "unit": unit.title + (f", {unit.metres:.10g} m" if unit.metres != 1 else ""),
                 "corrections": _distance_corrections(own, result.job.settings),
+                "layouts": " ".join(layouts.get(file.name, ())),
                 "sha256": file.sha256,
             }
         )
@@ -87,4 +92,4 @@ def _distance_corrections(own: Sightings, settings: Settings) -> str:
     factors = np.unique(switches_in_force(own, settings).scale_factor[~own.on_grid])
     scale = listing((f"{factor:.8f}" for factor in factors[np.abs(factors - 1) > 0]), 4)
     applied = ", ".join(filter(None, [words(own.prism_due, due, ""), scale and f"scale factor {scale}"]))
-    return f"Already in the file's distances: {already}. Applied by Pima: {applied or 'none'}."
+    return f"Already in the file's distances: {already}. Applied here: {applied or 'none'}."

@@ -1,11 +1,13 @@
 """The cover's particulars, the surveyor's report and the index. Nothing in them is invented."""
 
+from typing import Any
+
 import numpy as np
 
-from pima.model.findings import Severity, counted, listing
+from pima.model.findings import counted, listing
 from pima.model.results import SURVEYED, Result, Role
 from pima.output.figures import factor, hectares, method_words
-from pima.output.layout import Sheet
+from pima.output.layout import Sheet, lengths_of
 from pima.output.sheets.opening import closure_words
 
 # Form SR3, in its order: the label, and where the job file gives it.
@@ -44,30 +46,33 @@ def particulars(result: Result) -> list[tuple[str, str]]:
     return [(label, getattr(getattr(settings, section), key)) for label, section, key in _PARTICULARS]
 
 
-def surveyors_report(result: Result) -> Sheet:
+def _sections(result: Result) -> dict[str, dict[str, Any]]:
     settings = result.job.settings
     facts = {"datum": _datum, "method": _method, "old_beacons": _old_beacons, "placing": _placing, "areas": _areas}
     facts["remarks"] = _remarks
-    sections = [
-        {
+    return {
+        key: {
             "heading": heading,
             "prose": [paragraph for paragraph in getattr(settings.report, key).split("\n\n") if paragraph.strip()],
             "facts": facts[key](result) if key in facts else [],
         }
         for key, heading in _HEADINGS.items()
-    ]
-    missing: dict[str, list[str]] = {}
-    for _, section, key in _PARTICULARS:
-        missing.setdefault(section, []).extend([key] * (not getattr(getattr(settings, section), key)))
-    missing["report"] = [
-        key for key, own in zip(_HEADINGS, sections, strict=True) if not own["prose"] and not own["facts"]
-    ]
-    values = {
-        "sections": [own for own in sections if own["prose"] or own["facts"]],
-        "missing": [(section, ", ".join(keys)) for section, keys in missing.items() if keys],
-        "surveyor": settings.surveyor,
     }
-    return Sheet("report", "Surveyor's report", values)
+
+
+def surveyors_report(result: Result) -> Sheet:
+    sections = [own for own in _sections(result).values() if own["prose"] or own["facts"]]
+    return Sheet("report", "Surveyor's report", {"sections": sections, "surveyor": result.job.settings.surveyor})
+
+
+def missing_particulars(result: Result) -> dict[str, list[tuple[str, str]]]:
+    """What the cover and the surveyor's report leave blank: by section of the job file, each label and its key."""
+    missing: dict[str, list[tuple[str, str]]] = {}
+    for label, section, key in _PARTICULARS:
+        if not getattr(getattr(result.job.settings, section), key):
+            missing.setdefault(section, []).append((label, key))
+    blank = [(own["heading"], key) for key, own in _sections(result).items() if not own["prose"] and not own["facts"]]
+    return missing | ({"report": blank} if blank else {})
 
 
 def index(result: Result) -> Sheet:
@@ -96,7 +101,8 @@ def _datum(result: Result) -> Facts:
         (finding.message, "") for finding in result.findings if finding.code in ("free-network", "orientation-assumed")
     ][:4]
     for fit in result.cadastre.fits[:3]:
-        words = f"a {fit.method} fit on {len(fit.names)} common points, whose worst residual is {fit.worst:.3f} m"
+        worst = lengths_of(result).words(fit.worst)
+        words = f"a {fit.method} fit on {counted(len(fit.names), 'common point')}, whose worst residual is {worst}"
         facts.append((f"Cassini and UTM are related by {words}.", "transformation"))
     return facts
 
@@ -116,10 +122,10 @@ def _method(result: Result) -> Facts:
         )
     for number, verdict in enumerate(result.traverses[:_MOST_LISTED]):
         route = verdict.traverse.route
-        legs = f"{counted(len(route) - 1, 'leg')}, {verdict.traverse.length:,.0f} m"
+        legs = f"{counted(len(route) - 1, 'leg')}, {lengths_of(result).words(verdict.traverse.length, 0)}"
         facts.append(
             (
-                f"Traverse {number + 1}, {names[route[0]]} to {names[route[-1]]} ({legs}): {closure_words(verdict)}.",
+                f"Traverse {number + 1}, {names[route[0]]} to {names[route[-1]]} ({legs}): {closure_words(result, verdict)}.",
                 f"traverses.{number}",
             )
         )
@@ -142,13 +148,9 @@ def _old_beacons(result: Result) -> Facts:
     facts = [(f"Old marks fixed by this survey: {_with_plans(result, found)}.", "coordinates")] * bool(found.any())
     if checks:
         worst = max(checks, key=lambda own: own.gap)
-        words = f"the largest difference is {worst.gap:.3f} m, on {worst.start}–{worst.end}"
-        facts.append(
-            (
-                f"Of {counted(len(checks), 'join')} between old marks compared with their given values, {words}.",
-                "consistency.datum",
-            )
-        )
+        join, gap = f"{worst.start}–{worst.end}", lengths_of(result).words(worst.gap)
+        words = f"The join {join} between old marks differs from its given value by {gap}"
+        facts.append((words + f", the most of {len(checks):,} compared" * (len(checks) > 1) + ".", "consistency.datum"))
     return facts
 
 
@@ -156,8 +158,8 @@ def _placing(result: Result) -> Facts:
     if not (placings := result.cadastre.placings):
         return []
     worst = max(placings, key=lambda own: own.gap)
-    words = f"the farthest from its theoretical position is {worst.name}, at {worst.gap:.3f} m"
-    return [(f"Of {counted(len(placings), 'placed beacon')} checked, {words}.", "consistency.placing")]
+    words = f"{worst.name} stands {lengths_of(result).words(worst.gap)} from its theoretical position"
+    return [(words + f", the farthest of {len(placings):,} checked" * (len(placings) > 1) + ".", "consistency.placing")]
 
 
 def _areas(result: Result) -> Facts:
@@ -175,13 +177,7 @@ def _areas(result: Result) -> Facts:
 
 
 def _remarks(result: Result) -> Facts:
-    excluded = int((result.survey.observations.excluded != "").sum())
-    counts = {
-        words: sum(own.severity is severity for own in result.findings)
-        for severity, words in ((Severity.ERROR, "failed check"), (Severity.WARNING, "warning"))
-    }
-    tally = listing(counted(count, words) for words, count in counts.items() if count)
-    facts = [(f"The computation has {tally}.", "findings")] * bool(tally)
-    return facts + [
-        (f"The job file excludes {counted(excluded, 'observation')}; the reasons are given with the residuals.", "")
-    ] * bool(excluded)
+    settings = result.job.settings
+    made = {"exclusion": settings.exclude, "correction": settings.setup, "acceptance": settings.accept}
+    tally = listing(counted(len(entries), noun) for noun, entries in made.items() if entries)
+    return [(f"The surveyor has made {tally}.", "record")] * bool(tally)

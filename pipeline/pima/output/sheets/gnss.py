@@ -5,11 +5,12 @@ import datetime
 import numpy as np
 
 from pima.model.angles import DEGREE, dms
+from pima.model.findings import place_words
 from pima.model.gnss import Fix, FrameFit, Term
 from pima.model.observations import POSITIONS
 from pima.model.results import Result
 from pima.model.table import Floats, Ints
-from pima.output.figures import fixed, millimetres, seconds
+from pima.output.figures import fixed, seconds
 from pima.output.layout import Grid, Row, Sheet, field_note, lengths_of
 
 _MOST_ROWS = 2000
@@ -54,7 +55,7 @@ def rtk(result: Result) -> Sheet | None:
         "left_out": max(len(repeated) - _MOST_ROWS, 0),
         "once": int((is_new & (np.bincount(target)[target] == 1)).sum()),
         "minutes": f"{result.job.settings.gnss.revisit_minutes:g}",
-        "placed": _placed(result),
+        "has_placings": bool(result.cadastre.placings),
     }
     return Sheet("rtk", "RTK survey", values)
 
@@ -67,6 +68,8 @@ def _when(time: float, form: str = "%Y-%m-%d %H:%M") -> str:
 
 
 def _bases(result: Result) -> Grid:
+    length = lengths_of(result)
+
     def angle(degrees: float, letters: str) -> str:
         return f"{dms(abs(degrees) * DEGREE, 5)} {letters[int(degrees < 0)]}"
 
@@ -76,34 +79,34 @@ def _bases(result: Result) -> Grid:
                 own.name,
                 angle(own.latitude, "NS"),
                 angle(own.longitude, "EW"),
-                fixed(own.height, 3),
-                fixed(own.antenna_height, 3),
-                own.source,
+                length(own.height),
+                length(own.antenna_height),
+                place_words(own.source),
             ]
         )
         for file in result.job.files
         for own in file.bases
     ]
-    heads = ["<Base", "<Base latitude", "<Base longitude", "Antenna above ellipsoid, m", "Above mark, m", "<Field file"]
+    heads = ["<Base", "<Base latitude", "<Base longitude", "Antenna above ellipsoid", "Above mark", "<Field file"]
     return Grid(heads, rows[:_MOST_ROWS]).without_empty_columns()
 
 
 def _sessions(result: Result, visits: _Visits) -> Grid:
-    rows = []
+    rows, length = [], lengths_of(result)
     for session in np.unique(visits.own.session)[:_MOST_ROWS].tolist():
         own = visits.fixes.take(visits.own.session == session)
         heights = np.unique(own.target_height[own.target_height > 0].round(3))
         cells = [
-            own.source(0),
+            place_words(own.source(0)),
             own.base[0],
             *(_when(pick(own.time)) for pick in (np.fmin.reduce, np.fmax.reduce)),
             fixed(len(own), 0),
             fixed(int(np.isin(own.solution, (Fix.FLOAT, Fix.SINGLE)).sum()), 0),
-            ", ".join(f"{height:.3f}" for height in heights[:4]) + " …" * (len(heights) > 4),
+            ", ".join(map(length, heights[:4])) + " …" * (len(heights) > 4),
         ]
         rows.append(Row(cells))
     return Grid(
-        ["<Session from", "<Base", "<First", "<Last", "Positions", "Not fixed", "Antenna, m"], rows
+        ["<Session from", "<Base", "<First", "<Last", "Positions", "Not fixed", "Antenna"], rows
     ).without_empty_columns()
 
 
@@ -142,7 +145,7 @@ def _fit(result: Result, visits: _Visits, frame: int, fit: FrameFit) -> dict[str
     if np.isfinite(fit.terms[Term.HEIGHT]):
         figures.append(("Shift in height", term(Term.HEIGHT, per, 3, unit)))
     if np.isfinite(fit.terms[Term.TILT_NORTH]):
-        tilts = (term(which, 1e6, 0, "mm/km") for which in (Term.TILT_NORTH, Term.TILT_EAST))
+        tilts = (term(which, 1e6, 0, "ppm") for which in (Term.TILT_NORTH, Term.TILT_EAST))
         figures.append(("Tilt", "northwards {}, eastwards {}".format(*tilts)))
     rows = []
     for row in visits.by_point((own.frame == frame) & marks.known[own.target].any(axis=1))[:_MOST_ROWS].tolist():
@@ -152,13 +155,13 @@ def _fit(result: Result, visits: _Visits, frame: int, fit: FrameFit) -> dict[str
             marks.names[point],
             *length.pair(complex(visits.fixes.rtk_north[row], visits.fixes.rtk_east[row])),
             *length.pair(complex(*np.where(marks.known[point], marks.given[point], np.nan)[:2])),
-            *(millimetres(gap, sign=True) for gap in gaps),
+            *(length.fine(gap, sign=True) for gap in gaps),
             field_note(result, own, row),
             remark,
         ]
         rows.append(Row(cells, "flagged" * (remark == "SUSPECT")))
     heads = ["<Old beacon", "Receiver N", "Receiver E", "Given N", "Given E", "ΔN", "ΔE", "ΔH", "<Field file", "<"]
-    return {"name": fit.name, "figures": figures, "table": Grid(heads, rows, style="tight").without_empty_columns()}
+    return {"name": fit.name, "figures": figures, "table": Grid(heads, rows).without_empty_columns()}
 
 
 def _repeats(result: Result, visits: _Visits, chosen: Ints) -> Grid:
@@ -171,40 +174,26 @@ def _repeats(result: Result, visits: _Visits, chosen: Ints) -> Grid:
             points.name[point] if is_first else "",
             _when(visits.fixes.time[row]),
             *length.pair(places[point] + complex(*visits.gaps[row, :2])),
-            *(millimetres(gap, sign=True) for gap in visits.gaps[row]),
+            *(length.fine(gap, sign=True) for gap in visits.gaps[row]),
             field_note(result, own, row),
             remark,
         ]
         rows.append(Row(cells, "flagged" * (remark == "SUSPECT")))
     heads = ["<Point", "<Time", "Fitted N", "Fitted E", "ΔN", "ΔE", "ΔH", "<Field file", "<"]
-    return Grid(heads, rows, style="tight").without_empty_columns()
-
-
-def _placed(result: Result) -> Grid:
-    length = lengths_of(result)
-    rows = [
-        Row(
-            [own.name, *length.pair(own.theoretical), *length.pair(own.found), millimetres(own.gap), "OUT" * is_out],
-            "flagged" * is_out,
-        )
-        for own in result.cadastre.placings
-        for is_out in [round(own.gap, 3) > own.tolerance]
-    ]
-    return Grid(
-        ["<Beacon", "Theoretical N", "Theoretical E", "Found N", "Found E", "Apart, mm", "<"], rows
-    ).without_empty_columns()
+    return Grid(heads, rows).without_empty_columns()
 
 
 def baselines(result: Result) -> Sheet | None:
     own = result.job.sightings.take(np.isfinite(result.job.sightings.delta_x))
     if not len(own):
         return None
+    length = lengths_of(result)
     columns = (own.delta_x, own.delta_y, own.delta_z, own.delta_north, own.delta_east, own.delta_height)
     vectors = [
         Row(
             [
                 f"{own.station[row]} – {own.target[row]}",
-                *(fixed(part[row], 4) for part in columns),
+                *(length(part[row], 4) for part in columns),
                 field_note(result, own, row),
             ]
         )
@@ -214,16 +203,16 @@ def baselines(result: Result) -> Sheet | None:
         Row(
             [
                 " – ".join(loop.route),
-                fixed(loop.length, 0),
-                *(millimetres(part, sign=True) for part in (loop.north, loop.east, loop.height)),
+                length(loop.length, 0),
+                *(length.fine(part, sign=True) for part in (loop.north, loop.east, loop.height)),
                 fixed(loop.ppm, 1),
             ]
         )
         for loop in result.loops
     ]
     values = {
-        "vectors": Grid(["<Baseline", "dX", "dY", "dZ", "ΔN", "ΔE", "ΔH", "<Field file"], vectors, style="tight"),
-        "loops": Grid(["<Loop", "Length, m", "North", "East", "Height", "ppm"], loops),
+        "vectors": Grid(["<Baseline", "dX", "dY", "dZ", "ΔN", "ΔE", "ΔH", "<Field file"], vectors),
+        "loops": Grid(["<Loop", "Length", "North", "East", "Height", "ppm"], loops),
         "geoid": result.job.settings.gnss.geoid,
     }
     return Sheet("baselines", "GNSS baselines", values)

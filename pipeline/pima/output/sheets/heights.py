@@ -4,7 +4,7 @@ import numpy as np
 
 from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, Kind
 from pima.model.results import Result, Role
-from pima.output.figures import bearing, millimetres
+from pima.output.figures import bearing
 from pima.output.layout import Grid, Row, Sheet, lengths_of
 from pima.output.sheets.adjustment import components, exclusions, residuals, statistics_figures, worst_if_large
 from pima.output.sheets.reductions import booked_at
@@ -19,13 +19,13 @@ def heights(result: Result) -> Sheet | None:
     own, points, length = result.survey.observations, result.coordinates, lengths_of(result)
     chosen = (points.sd_height > 0) & (points.role != Role.SIDE_SHOT)
     rows = [
-        Row([points.name[n], length(points.height[n], 4), millimetres(points.sd_height[n])])
+        Row([points.name[n], length(points.height[n], 4), length.fine(points.sd_height[n])])
         for n in worst_if_large(result, chosen, points.sd_height).tolist()
     ]
     values = {
         "figures": statistics_figures(result, statistics),
-        "components": components(statistics),
-        "points": Grid(["<Station", "Height", "σH, mm"], rows, style="narrow"),
+        "components": components(result, statistics),
+        "points": Grid(["<Station", "Height", f"σH, {length.fine_unit}"], rows, style="narrow"),
         "residuals": residuals(result, ~own.side_shot & own.of_kind(*HEIGHT_KINDS)),
         "exclusions": exclusions(result) if statistics is result.statistics[0] else None,
         "large": result.is_large,
@@ -55,13 +55,23 @@ def side_shots(result: Result) -> Sheet | None:
                 length(own.measured[row]),
                 length(own.value[row]),
                 length(own.value[rises[target]], sign=True) if target in rises else "",
-                millimetres(points.major[target]),
+                length.fine(points.major[target]),
                 booked_at(result, row),
             ]
         )
         for target, row in measured[:_MOST_SIDE_SHOTS]
     ]
-    heads = ["<From", "<Point", "Observed", "Bearing", "Measured", "Reduced", "Rise", "Major, mm", "<Field book"]
+    heads = [
+        "<From",
+        "<Point",
+        "Observed",
+        "Bearing",
+        "Measured",
+        "Reduced",
+        "Rise",
+        f"Major, {length.fine_unit}",
+        "<Field book",
+    ]
     values = {
         "table": Grid(heads, rows).without_empty_columns(),
         "left_out": len(measured) - len(rows),

@@ -1,18 +1,20 @@
 """Our coordinates against the instrument's own, a setup to a row."""
 
+from pima.model.findings import place_words
 from pima.model.results import Result
-from pima.output.figures import fixed, millimetres
-from pima.output.layout import Grid, Row, Sheet
+from pima.output.figures import fixed
+from pima.output.layout import Grid, Row, Sheet, lengths_of
 
 
 def instrument_comparison(result: Result) -> Sheet | None:
+    length = lengths_of(result)
     rows = [
         Row(
             [
                 check.station,
                 fixed(check.count, 0),
-                *map(millimetres, (check.median, check.largest, check.largest_height, check.largest_recomputed)),
-                f"{check.worst_point}, {check.source}",
+                *map(length.fine, (check.median, check.largest, check.largest_height, check.largest_recomputed)),
+                f"{check.worst_point}, {place_words(check.source)}",
             ]
         )
         for check in result.instrument_checks

@@ -7,10 +7,10 @@ from typing import Any
 from pima.model.findings import counted, listing
 from pima.model.levelling import USUAL_SETUP, ClosedLevelLine, LevelLine
 from pima.model.results import Result
-from pima.output.figures import Lengths, fixed, millimetres
+from pima.output.figures import Lengths, fixed
 from pima.output.layout import Grid, Row, Sheet, lengths_of
 
-_HEADS = ["<Point", "BS", "IS", "FS", "Rise", "Fall", "Reduced", "Corr., mm", "Adjusted", "Length", "Row"]
+_HEADS = ["<Point", "BS", "IS", "FS", "Rise", "Fall", "Reduced", "Corr.", "Adjusted", "Length", "Row"]
 _MOST_ROWS = 5000  # as for side shots: a longer book is in observations.csv
 
 
@@ -23,7 +23,12 @@ def level_sheets(result: Result) -> Sheet | None:
         rows += len(closed.names)
         lines.append(_line(result, number, closed, heights, is_printed=rows <= _MOST_ROWS))
     settings = result.job.settings.levelling
-    values = {"lines": lines, "k": f"{settings.k:g}", "is_set": bool(settings.limit_mm), "usual": f"{USUAL_SETUP:.0f}"}
+    values = {
+        "lines": lines,
+        "k": f"{settings.k:g}",
+        "is_set": bool(settings.limit_mm),
+        "usual": lengths_of(result).words(USUAL_SETUP, 0),
+    }
     return Sheet("levels", "Levels", values)
 
 
@@ -51,8 +56,8 @@ def _line(
     return {
         "title": f"Line {number}: {closed.names[0]} to {closed.names[-1]}",
         "file": line.file,
-        "table": Grid(_HEADS, rows, [Row(["Sums", *sums])], "tight") if rows else None,
-        "figures": [*checks, *_closures(closed, number)],
+        "table": Grid(_HEADS, rows, [Row(["Sums", *sums])]) if rows else None,
+        "figures": [*checks, *_closures(closed, number, length)],
         "failed": bool(result.job.settings.levelling.limit_mm) and not all(own.is_met for own in closed.closures),
     }
 
@@ -68,7 +73,7 @@ def _rows(
 ) -> Iterator[Row]:
     def levels(name: str, level: float) -> list[str]:
         adjusted = heights.get(name, math.nan)
-        return [length(level, places), millimetres(adjusted - level, sign=True), length(adjusted, places)]
+        return [length(level, places), length.fine(adjusted - level, sign=True), length(adjusted, places)]
 
     line, start = closed.line, closed.names[0]
     following = iter(line.setups[1:])
@@ -84,15 +89,16 @@ def _rows(
         yield Row([name, *figures, *levels(name, first + own.level), span, str(sight.line)])
 
 
-def _closures(closed: ClosedLevelLine, number: int) -> Iterator[tuple[str, str]]:
+def _closures(closed: ClosedLevelLine, number: int, length: Lengths) -> Iterator[tuple[str, str]]:
     for own in closed.closures:
         route = f"loop on {own.end}" if own.start == own.end else f"{own.start} to {own.end}"
         others = [line for line in own.lines if line != number]
-        over = f"{fixed(own.length / 1000, 3)} km{' (assumed)' * (not own.is_measured)}"
+        over = f"{fixed(own.length / 1000, 3)} km" if length.unit.is_metric else length.words(own.length, 0)
+        over += " (assumed)" * (not own.is_measured)
         yield (
             f"Misclosure, {route}" + f", with {_lines(others)}" * bool(others),
-            f"{millimetres(own.misclosure, sign=True)} mm in {counted(own.setups, 'setup')}, {over}: "
-            f"{'within' if own.is_met else 'BEYOND'} the limit of {millimetres(own.limit)} mm",
+            f"{length.fine(own.misclosure, sign=True)} {length.fine_unit} in {counted(own.setups, 'setup')}, {over}: "
+            f"{'within' if own.is_met else 'BEYOND'} the limit of {length.fine(own.limit)} {length.fine_unit}",
         )
     if closed.closed_by:
         yield "Closed under", _lines(list(closed.closed_by))

@@ -1,27 +1,30 @@
-"""The verdict and the findings."""
+"""The cover, and why a job has not passed."""
 
 from typing import Any
 
 import numpy as np
 
-from pima.model.findings import Finding, Severity, counted, listing
+from pima.model.findings import Finding, Severity, counted, listing, thinned
 from pima.model.results import Result, Role
 from pima.model.traverse import TraverseVerdict
-from pima.output.figures import factor, fixed, hectares, method_words, millimetres, one_in, seconds
-from pima.output.headline import verdict_words
-from pima.output.layout import Sheet
+from pima.model.verdict import HEIGHTS, Status
+from pima.output.figures import SPACE, factor, hectares, method_words, one_in, seconds
+from pima.output.headline import statement
+from pima.output.layout import Sheet, lengths_of
 
 _MOST_ON_COVER = 4
+_MOST_REASONS = 3
 _MOST_OF_A_KIND = 25
+_LEAVES_UNCHECKED = ("unchecked", "weak-geometry", "undetermined", "datum-unchecked", "borrowed-unconfirmed")
 
 
-def closure_words(verdict: TraverseVerdict) -> str:
+def closure_words(result: Result, verdict: TraverseVerdict) -> str:
     traverse = verdict.traverse
     if traverse.misclosure is None:
         return "open, unchecked"
     angular = "" if traverse.sheet.misclosure is None else f"; bearings {seconds(traverse.sheet.misclosure)}"
     outcome = {True: "; meets the standard", False: "; FAILS the standard", None: ""}[verdict.meets_linear]
-    return f"{abs(traverse.misclosure):.3f} m, {one_in(traverse.ratio)}{angular}{outcome}"
+    return f"{lengths_of(result).words(abs(traverse.misclosure))}, {one_in(traverse.ratio)}{angular}{outcome}"
 
 
 def key_figures(result: Result) -> list[tuple[str, str]]:
@@ -48,7 +51,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
         figures.append(("Standard", f"{standard.title}, {one_in(standard.ratio)}"))
     for verdict in result.traverses[:_MOST_ON_COVER]:
         route = verdict.traverse.route
-        figures.append((f"Traverse {names[route[0]]} – {names[route[-1]]}", closure_words(verdict)))
+        figures.append((f"Traverse {names[route[0]]} – {names[route[-1]]}", closure_words(result, verdict)))
     for own in result.statistics:
         if own.observations:
             fit = "" if own.variance_factor is None else f", variance factor {factor(own.variance_factor)}"
@@ -57,7 +60,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
     if (major := np.nan_to_num(points.major)).any():
         weakest = int(np.argmax(major))
         doubt = major[weakest] * result.statistics[0].ellipse_multiplier
-        size = f"{millimetres(doubt)} mm" if doubt < 1 else f"{fixed(doubt, 1)} m"
+        size = lengths_of(result).fine_words(doubt).replace(SPACE, " ")
         proviso = "" if result.checked_points[weakest] else ", if it holds no blunder"
         figures.append(("Weakest point", f"{points.name[weakest]}, within {size} at 95 %{proviso}"))
     if parcels := result.cadastre.parcels:
@@ -65,26 +68,31 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
     return figures
 
 
-def verdict(result: Result) -> dict[str, Any]:
-    pressing = [finding for finding in result.findings if finding.severity is not Severity.NOTE]
+def why_not_passed(result: Result) -> list[Finding]:
+    """The failed checks, or else what leaves the job unchecked."""
+    if result.status is not Status.UNCHECKED:
+        return [own for own in result.findings if own.severity is Severity.ERROR]
+    of_heights_only = HEIGHTS if result.verdict.plan else None
+    return [
+        own
+        for own in result.findings
+        if own.code in _LEAVES_UNCHECKED and own.severity is Severity.WARNING and own.part != of_heights_only
+    ]
+
+
+def cover(result: Result) -> dict[str, Any]:
+    pressing = why_not_passed(result)
     return {
-        "words": verdict_words(result),
-        "pressing": pressing[:_MOST_ON_COVER],
-        "more": max(len(pressing) - _MOST_ON_COVER, 0),
+        "words": statement(result),
+        "pressing": pressing[:_MOST_REASONS],
+        "more": max(len(pressing) - _MOST_REASONS, 0),
         "figures": key_figures(result),
     }
 
 
-def thinned(findings: tuple[Finding, ...], most: int) -> tuple[list[Finding], int]:
-    """The first few findings of each code, and how many are left out."""
-    seen: dict[str, int] = {}
-    kept = []
-    for finding in findings:
-        seen[finding.code] = seen.get(finding.code, 0) + 1
-        kept += [finding] * (seen[finding.code] <= most)
-    return kept, len(findings) - len(kept)
-
-
-def findings(result: Result) -> Sheet:
-    kept, more = thinned(result.findings, _MOST_OF_A_KIND)
-    return Sheet("findings", "Findings", {"findings": kept, "more": more})
+def reasons(result: Result) -> Sheet | None:
+    """For those that the cover has no room for."""
+    pressing = why_not_passed(result)
+    kept, more = thinned(pressing, _MOST_OF_A_KIND)
+    title = "Checks that failed" if result.status is Status.FAILED else "What is unchecked"
+    return Sheet("findings", title, {"findings": kept, "more": more}) if len(pressing) > _MOST_REASONS else None

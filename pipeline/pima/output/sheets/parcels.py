@@ -4,6 +4,7 @@ import numpy as np
 
 from pima.model.angles import signed
 from pima.model.cadastre import Parcel
+from pima.model.findings import place_words
 from pima.model.results import Result
 from pima.output.figures import acres, bearing, fixed, hectares, seconds
 from pima.output.layout import Cell, Grid, Row, Sheet, lengths_of
@@ -51,7 +52,7 @@ def boundaries(result: Result) -> Sheet | None:
 
 def consistency(result: Result) -> Sheet | None:
     cadastre = result.cadastre
-    values = {"runs": _runs(result), "limit": result.job.settings.cadastre.consistency_m}
+    values = {"runs": _runs(result), "limit": lengths_of(result).words(result.job.settings.cadastre.consistency_m, 2)}
     tables = {"datum": _datum_checks(result), "placing": _placings(result)}
     shown = cadastre.parcels or cadastre.datum_checks or cadastre.placings
     return Sheet("consistency", "Consistency, datum and placing checks", values | tables) if shown else None
@@ -92,7 +93,7 @@ def _datum_checks(result: Result) -> Grid:
                 length(abs(own.plan)),
                 seconds(signed(float(np.angle(own.observed) - np.angle(own.plan))), 0) if own.oriented else "",
                 length(abs(own.observed) - abs(own.plan), sign=True),
-                own.basis,
+                place_words(own.basis),
                 _outcome(own.gap <= own.tolerance),
             ]
         )
@@ -109,7 +110,7 @@ def _datum_checks(result: Result) -> Grid:
         "<Given by",
         "<",
     ]
-    return Grid(heads, rows, style="tight").without_empty_columns()
+    return Grid(heads, rows).without_empty_columns()
 
 
 def _placings(result: Result) -> Grid:
@@ -120,33 +121,31 @@ def _placings(result: Result) -> Grid:
                 own.name,
                 *length.pair(own.theoretical),
                 *length.pair(own.found),
-                fixed(own.gap, 3),
-                own.source,
+                length(own.gap),
                 _outcome(round(own.gap, 3) <= own.tolerance),
             ]
         )
         for own in result.cadastre.placings
     ]
     return Grid(
-        ["<Beacon", "Theoretical N", "Theoretical E", "Found N", "Found E", "Off, m", "<Source", "<"],
+        ["<Beacon", "Theoretical N", "Theoretical E", "Found N", "Found E", f"Apart, {length.unit.symbol}", "<"],
         rows,
-        style="tight",
     )
 
 
 def areas(result: Result) -> Sheet | None:
-    cadastre = result.cadastre
+    cadastre, length = result.cadastre, lengths_of(result)
     if not cadastre.parcels:
         return None
     rows = [
         Row(
             [
                 parcel.name,
-                fixed(parcel.area, 2),
-                fixed(parcel.area_by_triangles, 2),
+                length.area(parcel.area),
+                length.area(parcel.area_by_triangles),
                 Cell(hectares(parcel.area), "strong"),
                 acres(parcel.area),
-                fixed(parcel.stated_area, 1),
+                length.area(parcel.stated_area, 1),
                 parcel.parent,
             ]
         )
@@ -157,9 +156,9 @@ def areas(result: Result) -> Sheet | None:
             [
                 own.parent,
                 str(len(own.parts)),
-                *(fixed(area, 2) for area in (own.total, own.parent_area)),
-                fixed(own.total - own.parent_area, 2, sign=True),
-                fixed(own.tolerance, 2),
+                *(length.area(area) for area in (own.total, own.parent_area)),
+                length.area(own.total - own.parent_area, sign=True),
+                length.area(own.tolerance),
                 _outcome(own.agrees),
             ]
         )
@@ -168,9 +167,29 @@ def areas(result: Result) -> Sheet | None:
     values = {
         "workings": [_working(result, parcel) for parcel in cadastre.parcels[:_MOST_WORKED]],
         "summary": Grid(
-            ["<Parcel", "Area, m²", "Check, m²", "Hectares", "Acres", "Stated, m²", "<Part of"], rows
+            [
+                "<Parcel",
+                f"Area, {length.area_unit}",
+                f"Check, {length.area_unit}",
+                "Hectares",
+                "Acres",
+                f"Stated, {length.area_unit}",
+                "<Part of",
+            ],
+            rows,
         ).without_empty_columns(),
-        "sums": Grid(["<Parent", "Parts", "Their sum, m²", "Parent, m²", "Difference", "Allowed", "<"], sums),
+        "sums": Grid(
+            [
+                "<Parent",
+                "Parts",
+                f"Their sum, {length.area_unit}",
+                f"Parent, {length.area_unit}",
+                "Difference",
+                "Allowed",
+                "<",
+            ],
+            sums,
+        ),
     }
     return Sheet("areas", "Areas", values)
 
@@ -197,10 +216,10 @@ def _working(result: Result, parcel: Parcel) -> dict[str, object]:
         )
     foot = [Row(["Sums", "", "", *(fixed(total, 3, sign=True) for total in totals)])]
     area = abs((totals[0] - totals[1]) / 2 + totals[2])
-    in_unit = f"{fixed(area, 2)} {unit.symbol}² = " * (unit.metres != 1)
+    length = lengths_of(result)
     return {
         "name": parcel.name,
         "table": Grid(["<Beacon", "N", "E", "N × next E", "E × next N", "Segment"], rows, foot).without_empty_columns(),
-        "result": f"{in_unit}{fixed(area * square, 2)} m² = {hectares(parcel.area)} ha ({acres(parcel.area)} acres)",
-        "check": fixed(parcel.area_by_triangles, 2),
+        "result": f"{fixed(area, 2)} {length.area_unit} = {hectares(parcel.area)} ha ({acres(parcel.area)} acres)",
+        "check": f"{length.area(parcel.area_by_triangles)} {length.area_unit}",
     }

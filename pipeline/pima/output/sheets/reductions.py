@@ -7,7 +7,7 @@ from pima.model.observations import HORIZONTAL_ANGLES, LENGTHS, Kind, Observatio
 from pima.model.results import Result
 from pima.model.switches import switches_of
 from pima.model.table import Floats, Ints
-from pima.output.figures import fixed, millimetres, small
+from pima.output.figures import Lengths, fixed
 from pima.output.layout import Grid, Row, Sheet, field_note, lengths_of
 
 _CORRECTIONS = {
@@ -50,11 +50,13 @@ def rounds(result: Result) -> Sheet | None:
             row = ray.get(column, first)
             kind = Kind(own.kind[row])
             cells += (
-                [length.observed(own.measured[row], kind), small(own.spread[row], kind)] if column in ray else ["", ""]
+                [length.observed(own.measured[row], kind), length.small(own.spread[row], kind)]
+                if column in ray
+                else ["", ""]
             )
         rows.append(Row([line_name(result, first), str(own.pointings[first]), *cells, booked_at(result, first)]))
     heads = ["<Line", "Pointings", "Reading", "Spread", "Distance", "Spread", "Rise or zenith", "Spread", "<Field book"]
-    table = Grid(heads, rows, style="tight").without_empty_columns()
+    table = Grid(heads, rows).without_empty_columns()
     return Sheet("rounds", "Abstract of rounds", {"table": table}) if rows else None
 
 
@@ -66,28 +68,19 @@ def distances(result: Result) -> Sheet | None:
     own = observations.take(rows)
     units = [result.job.length_unit_of(file) for file in own.file]
     booked = own.measured / np.array([unit.metres for unit in units])
-    in_feet, one_unit = any(unit.metres != 1 for unit in units), len(set(units)) == 1
+    length, one_unit = lengths_of(result), len(set(units)) == 1
+    is_converted = any(unit.metres != length.unit.metres for unit in units)
     corrections = {head: values for name, head in _CORRECTIONS.items() if (values := getattr(own, name)).any()}
     final = "Grid" if result.job.grid or own.scale.any() else "Reduced"
     slanted = own.of_kind(Kind.SLOPE_DISTANCE)
     final = "Corrected" if slanted.any() else final
-    heads = [
-        "<Line",
-        "Measured",
-        "<Field book",
-        "Metres",
-        *corrections,
-        f"{final} metres",
-        f"{final} {_plural(result)}",
-    ]
-    heads += ["Rise", "Horizontal", "Grid metres"]
+    heads = ["<Line", "Measured", "<Field book", length.plural.capitalize(), *corrections, f"{final} {length.plural}"]
+    heads += ["Rise", "Horizontal", f"Grid {length.plural}"]
     for_traverses = np.where(slanted, [own.rise, own.reach, own.reach * own.grid_factor], np.nan)
-    feet = lengths_of(result) if result.job.coordinate_unit.metres != 1 else None
 
     def cells(chosen: Ints) -> list[str]:
-        metres = fixed(own.measured[chosen].sum(), 3) if in_feet else ""
-        changes = [fixed(values[chosen].sum(), 3, sign=True) for values in corrections.values()]
-        return [metres, *changes, fixed(own.value[chosen].sum(), 3), feet(own.value[chosen].sum()) if feet else ""]
+        changes = [length(values[chosen].sum(), sign=True) for values in corrections.values()]
+        return [length(own.measured[chosen].sum()) * is_converted, *changes, length(own.value[chosen].sum())]
 
     body = [
         Row(
@@ -96,7 +89,7 @@ def distances(result: Result) -> Sheet | None:
                 f"{fixed(booked[k], 3)} {units[k].symbol}",
                 booked_at(result, row),
                 *cells(np.array([k])),
-                *(fixed(value, 3) for value in for_traverses[:, k]),
+                *map(length, for_traverses[:, k]),
             ]
         )
         for k, row in enumerate(rows.tolist())
@@ -106,25 +99,22 @@ def distances(result: Result) -> Sheet | None:
         heads, body, [Row(["Totals", total, "", *cells(np.arange(len(rows))), "", "", ""])]
     ).without_empty_columns()
     figures = [
-        (unit.title[0].upper() + unit.title[1:], f"{unit.metres:.10g} m") for unit in set(units) if unit.metres != 1
+        (unit.title[0].upper() + unit.title[1:], f"{unit.metres / length.unit.metres:.10g} {length.unit.symbol}")
+        for unit in dict.fromkeys(units)
+        if unit.metres != length.unit.metres
     ]
     values = {
         "table": table,
         "figures": figures + _factors(result, own),
-        "check": _check(own, booked, one_unit, corrections),
+        "check": _check(own, booked, one_unit, corrections, length),
     }
     return Sheet(
         "distances", "Conversion of measured distances", values | {"spatial": result.survey.spatial} | _taped(result)
     )
 
 
-def _plural(result: Result) -> str:
-    unit = result.job.coordinate_unit
-    return "feet" if unit.is_foot else f"({unit.title})"
-
-
 def _taped(result: Result) -> dict[str, object]:
-    lines, tape = result.taped, result.job.settings.tape
+    lines, tape, length = result.taped, result.job.settings.tape, lengths_of(result)
     own = result.job.sightings.take(lines.sighting)
     if not len(own):
         return {"taped": None}
@@ -133,10 +123,10 @@ def _taped(result: Result) -> dict[str, object]:
         Row(
             [
                 f"{own.station[k]} – {own.target[k]}",
-                fixed(lines.length[k], 3),
+                length(lines.length[k]),
                 *(fixed(column[k], 0) for column in (own.tape_temperature, own.tension, own.spans)),
-                *(millimetres(change[k], sign=True) for change in changes),
-                fixed(lines.horizontal[k], 3),
+                *(length.fine(change[k], sign=True) for change in changes),
+                length(lines.horizontal[k]),
                 field_note(result, own, k, own.page[k]),
             ]
         )
@@ -144,7 +134,7 @@ def _taped(result: Result) -> dict[str, object]:
     ]
     heads = [
         "<Line",
-        "Metres",
+        length.plural.capitalize(),
         "°C",
         "Pull, N",
         "Spans",
@@ -165,7 +155,7 @@ def _taped(result: Result) -> dict[str, object]:
     if tape.true_length:
         words = f"The tape's {tape.nominal_length:g} is truly {tape.true_length:g}"
         words += f" at {' and '.join(standard)}." if standard else "."
-    return {"taped": Grid(heads, rows, style="tight").without_empty_columns(), "tape": words}
+    return {"taped": Grid(heads, rows).without_empty_columns(), "tape": words}
 
 
 def _factors(result: Result, own: Observations) -> list[tuple[str, str]]:
@@ -180,20 +170,27 @@ def _factors(result: Result, own: Observations) -> list[tuple[str, str]]:
             factors = listing((f"{factor:.7f}" for factor in np.unique(stated[own.file == file])), 4)
             figures.append((f"Scale factor, {file}", factors))
     elif own.scale.any():
-        origin = "as stated in the job file" if reductions.scale_factor else "the mean; each line has its own"
+        origin = "as stated by the surveyor" if reductions.scale_factor else "the mean; each line has its own"
         origin = "as in the field file" if (job.sightings.scale_factor[own.sighting] == stated).all() else origin
         figures.append(("Scale factor", f"{own.value.sum() / (own.value - own.scale).sum():.7f} ({origin})"))
     at_sea_level = own.value - own.scale
     if own.sea_level.any():
         basis = (
-            "each line's own height" if reductions.mean_height is None else f"a height of {reductions.mean_height:g} m"
+            "each line's own height"
+            if reductions.mean_height is None
+            else f"a height of {length.words(reductions.mean_height, 0)}"
         )
         reduced = own.sea_level != 0
         factor = at_sea_level[reduced].sum() / (at_sea_level - own.sea_level)[reduced].sum()
         figures.append(("Sea-level factor", f"{factor:.7f}, from {basis}"))
     elif job.grid and own.of_kind(Kind.DISTANCE).any() and not own.on_grid.all():
         figures.append(
-            ("Sea level", "NOT REDUCED: no height is known" if reductions.mean_height is None else "mean height 0")
+            (
+                "Sea level",
+                "NOT REDUCED: no height is known"
+                if reductions.mean_height is None
+                else "none: the height is taken as 0",
+            )
         )
     if own.slope.any():
         curved = switches.curvature[own.slope != 0]
@@ -204,11 +201,11 @@ def _factors(result: Result, own: Observations) -> list[tuple[str, str]]:
     return figures
 
 
-def _check(own: Observations, booked: Floats, one_unit: bool, corrections: dict[str, Floats]) -> str:
+def _check(own: Observations, booked: Floats, one_unit: bool, corrections: dict[str, Floats], length: Lengths) -> str:
     """The total as booked, converted and corrected as a whole, against the total of the lines."""
-    factor = own.measured.sum() / booked.sum() if one_unit else 1.0
-    start = f"{fixed(booked.sum(), 3)} × {factor:.10g}" if abs(factor - 1) > 1e-9 else fixed(own.measured.sum(), 3)
-    changes = "".join(f" {fixed(values.sum(), 3, sign=True)}" for values in corrections.values())
+    factor = own.measured.sum() / length.unit.metres / booked.sum() if one_unit else 1.0
+    start = f"{fixed(booked.sum(), 3)} × {factor:.10g}" if abs(factor - 1) > 1e-9 else length(own.measured.sum())
+    changes = "".join(f" {length(values.sum(), sign=True)}" for values in corrections.values())
     total = own.measured.sum() + sum(values.sum() for values in corrections.values())
     outcome = "agrees with the total" if abs(total - own.value.sum()) < 0.0005 else "DOES NOT AGREE with the total"
-    return f"{start}{changes} = {fixed(total, 3)}, which {outcome}." if changes or "×" in start else ""
+    return f"{start}{changes} = {length(total)}, which {outcome}." if changes or "×" in start else ""

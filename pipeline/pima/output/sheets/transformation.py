@@ -3,6 +3,7 @@
 import numpy as np
 
 from pima.model.cadastre import Converted, GridFit
+from pima.model.findings import place_words
 from pima.model.results import Result
 from pima.model.units import LENGTH_UNITS, METRE
 from pima.output.figures import Lengths, fixed, seconds
@@ -72,7 +73,7 @@ def _fit(fit: GridFit, cassini: Lengths, tolerance: float) -> dict[str, object]:
     return {
         "sheet": fit.sheet,
         "method": fit.method,
-        "source": fit.source,
+        "source": place_words(fit.source),
         "table": Grid(heads, rows),
         "figures": figures,
     }

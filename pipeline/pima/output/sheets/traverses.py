@@ -3,11 +3,13 @@
 import numpy as np
 
 from pima.model.results import Result, Role
+from pima.model.table import Places
 from pima.model.traverse import RULES, TraverseVerdict
-from pima.output.figures import bearing, fixed, millimetres, one_in, seconds
+from pima.output.figures import bearing, method_words, one_in, seconds
 from pima.output.layout import Cell, Grid, Row, Sheet, lengths_of
 from pima.output.sheets.bearings import traverse_title
 
+_SAME_AS_PRINTED = 0.0005  # metres: half of the last decimal
 _TITLES = RULES | {"conditions": "Conditions", "least-squares": "Least squares"}
 
 
@@ -56,11 +58,26 @@ def _sheet(result: Result, number: int, verdict: TraverseVerdict) -> dict[str, o
     heads = ["<Station", "Bearing", "Length", "ΔN", "ΔE", "Corr. N", "Corr. E", "Northing", "Easting"]
     turned = any(ray.orientation is not None for block in traverse.sheet.blocks for ray in block.rays)
     return {
-        "table": Grid(heads, rows, foot, "tight"),
+        "table": Grid(heads, rows, foot),
         "figures": _figures(result, verdict),
+        "not_final": _unlike_the_final(result, verdict, places),
         "failed": verdict.meets_linear is False,
         "bearings": f"bearings.{number}" if turned else "",
     }
+
+
+def _unlike_the_final(result: Result, verdict: TraverseVerdict, places: Places) -> str:
+    traverse = verdict.traverse
+    gap = float(np.abs(places - result.coordinates.places[list(traverse.route)]).max())
+    if not gap > _SAME_AS_PRINTED:
+        return ""
+    these = f"by the {RULES[traverse.rule]} rule" if traverse.methods else "carried forward without adjustment"
+    is_by_rule = result.job.settings.adjustment.method in RULES
+    final = "the traverses taken together" if is_by_rule else method_words(result.job)
+    return (
+        f"The coordinates in bold are {these}, and are not the final ones. "
+        f"Those come from {final}, and differ by up to {lengths_of(result).fine_words(gap)}"
+    )
 
 
 def _figures(result: Result, verdict: TraverseVerdict) -> list[tuple[str, str]]:
@@ -88,38 +105,41 @@ def comparisons(result: Result) -> Sheet | None:
     sheets = [
         {"title": traverse_title(result, number)} | _comparison(result, verdict)
         for number, verdict in enumerate(result.traverses)
-        if verdict.comparisons and len(verdict.traverse.route) > 2
+        if result.job.settings.report.comparison and verdict.comparisons and len(verdict.traverse.route) > 2
     ]
-    return Sheet("comparison", "Comparison of methods", {"sheets": sheets}) if sheets else None
+    return Sheet("comparison", "Annex: comparison of methods", {"sheets": sheets}) if sheets else None
 
 
 def _comparison(result: Result, verdict: TraverseVerdict) -> dict[str, object]:
     traverse, compared = verdict.traverse, verdict.comparisons
     names = [result.survey.marks.names[point] for point in traverse.route]
-    rules = compared[:-1]
+    rules, length = compared[:-1], lengths_of(result)
 
     def rms(values: np.ndarray) -> float:
         return float(np.sqrt(np.mean(values**2)))
 
-    def mm(length: float) -> str:
-        return fixed(length * 1000, 0, sign=True)
+    def signed(shift: float) -> str:
+        return length.fine(shift, sign=True)
 
     shifts = Grid(
         ["<Station", *(f"{_TITLES[own.rule]} {axis}" for own in rules for axis in "NE")],
         [
-            Row([names[k], *(mm(part) for own in rules for part in (own.shifts[k].real, own.shifts[k].imag))])
+            Row([names[k], *(signed(part) for own in rules for part in (own.shifts[k].real, own.shifts[k].imag))])
             for k in range(1, len(names) - 1)
         ],
-        [Row(["RMSE", *(millimetres(rms(p[1:-1])) for own in rules for p in (own.shifts.real, own.shifts.imag))])],
-        "tight",
+        [Row(["RMSE", *(length.fine(rms(p[1:-1])) for own in rules for p in (own.shifts.real, own.shifts.imag))])],
     )
     changes = Grid(
-        ["<Leg to", *(f"{_TITLES[own.rule]} {part}" for own in compared for part in ("″", "mm"))],
+        ["<Leg to", *(f"{_TITLES[own.rule]} {part}" for own in compared for part in ("″", length.fine_unit))],
         [
             Row(
                 [
                     name,
-                    *(t for own in compared for t in (seconds(own.bearing_changes[k])[:-1], mm(own.length_changes[k]))),
+                    *(
+                        t
+                        for own in compared
+                        for t in (seconds(own.bearing_changes[k])[:-1], signed(own.length_changes[k]))
+                    ),
                 ]
             )
             for k, name in enumerate(names[1:])
@@ -133,18 +153,17 @@ def _comparison(result: Result, verdict: TraverseVerdict) -> dict[str, object]:
                         for own in compared
                         for text in (
                             seconds(rms(own.bearing_changes), sign=False)[:-1],
-                            millimetres(rms(own.length_changes)),
+                            length.fine(rms(own.length_changes)),
                         )
                     ),
                 ]
             )
         ],
-        "tight",
     )
     return {
         "shifts": shifts,
         "changes": changes,
-        "rms": ", ".join(f"{_TITLES[own.rule]} {millimetres(own.rms_shift)}" for own in rules),
+        "rms": ", ".join(f"{_TITLES[own.rule]} {length.fine(own.rms_shift)}" for own in rules),
         "smirnoff": seconds(traverse.smirnoff_angle, sign=False),
         "exceeds": " and ".join(traverse.smirnoff_exceeds),
     }
