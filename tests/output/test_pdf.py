@@ -46,7 +46,7 @@ def test_the_pdf_numbers_its_pages_and_cites_them_truly(printer, tmp_path):
     texts = ["".join(page.extract_text().split()) for page in pages]
     assert "PASSED" in texts[0] and f"{len(pages)}pages:" in texts[0]
     assert all(f"Page{number}of{len(pages)}" in text for number, text in enumerate(texts, 1))
-    assert all(TITLE.replace(" ", "") in text and "passed" in text for text in texts[1:])
+    assert all(TITLE.replace(" ", "") in text and "PASSED" in text for text in texts[1:])
     whole = "".join(texts)
     joins = int(re.search(r"237°01′12.0″Cp.(\d)", whole)[1])
     assert "5027.628" in texts[joins - 1]
@@ -92,7 +92,7 @@ def test_with_nothing_to_print_it_the_html_is_written_and_no_old_pdf_stays(progr
     monkeypatch.setattr(browser, "find", lambda: program and tmp_path / program)
     monkeypatch.setattr(browser, "static_faces", lambda letters: ())
     written = pima.write(compute_texts(fixture_texts()), tmp_path, formats="pdf")
-    assert [path.name for path in tmp_path.iterdir()] == ["report.html"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["report.html", "review.html"]
     assert codes(written) == ["no-pdf"] and "Edge or Chrome" in written.findings[0].remedy
 
 

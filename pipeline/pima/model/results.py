@@ -24,6 +24,7 @@ class Role(StrEnum):
     SIDE_SHOT = "side-shot"
     GIVEN = "given"  # listed in a file, and neither held nor observed
     REFERENCE = "reference"  # a reference object: only its bearing is known
+    THEORETICAL = "theoretical"  # designed, and not yet surveyed
     UNDETERMINED = "undetermined"
 
 

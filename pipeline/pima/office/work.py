@@ -145,7 +145,8 @@ def _stage(task: Task, files: dict[str, bytes], progress: Progress) -> dict[str,
 
 def _refuse_if_only_control(job: Job, dropped: Dropped) -> None:
     """It is waiting for its field file, and must not go into the archive as a job of its own."""
-    if not (len(job.sightings) or len(job.pairs) or job.parcels or Origin.THEORETICAL in job.points.origin):
+    is_designed = job.design or Origin.THEORETICAL in job.points.origin
+    if not (len(job.sightings) or len(job.pairs) or job.parcels or is_designed):
         message = "No loose field file that came with this control list sights any of its points."
         remedy = (
             "Drop the field file, or put the two in one folder. Control for every job goes beside the inbox, not in it."

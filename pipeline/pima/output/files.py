@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from pima.model.findings import Finding, listing, note, refusal, warning
 from pima.model.results import Result
-from pima.output.formats import FILE_NAMES, REVIEW
+from pima.output.formats import FILE_NAMES, REVIEW, files_of
 from pima.output.swap import FileInUse, swap_in
 
 Writer = Callable[[Result, BinaryIO], object]
@@ -41,7 +41,7 @@ def write_files(
                     writer(result, file)
                 names.append(name)
             # A PDF that was asked for and could not be made must not leave an old one beside the new results.
-            swap_in(staging, folder, names, [FILE_NAMES[own] for own in formats])
+            swap_in(staging, folder, names, files_of(formats))
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except FileInUse as fault:
@@ -53,7 +53,7 @@ def write_files(
         raise refusal(
             "cannot-write", f"The output cannot be written ({fault.strerror}).", str(folder), remedy
         ) from None
-    if older := [name for name in FILE_NAMES.values() if name not in names and (folder / name).exists()]:
+    if older := [name for name in files_of(FILE_NAMES) if name not in names and (folder / name).exists()]:
         findings.append(note("older-output", f"Left from an earlier run: {listing(older)}.", str(folder)))
     return Written(tuple(folder / name for name in names), tuple(findings))
 

@@ -18,8 +18,18 @@ FILE_NAMES = {
     "upload": "upload.csv",
     "survey-plan": "survey-plan.pdf",
 }
-REVIEW = "review.html"  # comes with either copy of the report
+REVIEW = "review.html"
+_BESIDE = {
+    "html": (REVIEW,),
+    "pdf": (REVIEW,),
+    "upload": ("upload.gsi", "upload.sdr"),
+    "survey-plan": ("survey-plan.dxf",),
+}
 DEFAULT_FORMATS = ("html", "pdf", "landxml", "json", "csv", "dxf")
+
+
+def files_of(formats: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(name for own in formats for name in (FILE_NAMES[own], *_BESIDE.get(own, ()))))
 
 
 def choose_formats(formats: str | Iterable[str] | None) -> tuple[str, ...]:

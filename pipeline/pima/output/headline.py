@@ -81,9 +81,10 @@ def _passed(result: Result, evidence: Evidence) -> list[str]:
 
 
 def _unchecked(result: Result, evidence: Evidence) -> list[str]:
-    lost = result.coordinates.role == Role.UNDETERMINED
+    lost, designed = (result.coordinates.role == role for role in (Role.UNDETERMINED, Role.THEORETICAL))
     kinds = {
-        "nothing checks": ~lost & ~evidence.weak,
+        "nothing checks": ~lost & ~designed & ~evidence.weak,
+        "nothing has been surveyed at": designed,
         "the figure is too weak at": evidence.weak,
         "nothing fixes": lost,
     }

@@ -28,7 +28,7 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
     # An adjustment program's input may hold nothing but observed coordinates.
     is_weighted = any(((sd != HELD) & (sd != FREE)).any() for sd in (job.points.north_sd, job.points.height_sd))
     is_observed = len(job.sightings) or (is_weighted and not all(file.typed for file in job.files))
-    if not (is_observed or job.parcels or len(job.pairs)):
+    if not (is_observed or job.parcels or len(job.pairs) or job.design):
         message = f"There are coordinates only ({counted(len(job.points), 'point')}), and no observations to compute."
         remedy = "Add the field book, or export the job from the instrument with its raw observations."
         raise refusal("no-observations", message, job.points.file[0], remedy)

@@ -151,7 +151,8 @@ def _variances(job: Job, own: Observations, spec: Precisions, places: Places) ->
         + spec.target_centring**2 * (1 / reach**2 + 1 / back_reach**2)
         + (spec.centring * np.nan_to_num(np.abs(ray - back_ray)) / (reach * back_reach)) ** 2,
         Kind.BEARING: spec.bearing**2 / own.rounds + centring / reach**2,
-        Kind.ZENITH: zenith + (heights * level**2 + centring * steep**2) / slant**2,
+        # A zenith angle with no distance is often to a far mark, where refraction outweighs the instrument.
+        Kind.ZENITH: zenith + (heights * level**2 + centring * steep**2 + refraction * np.isnan(own.reach)) / slant**2,
         Kind.DISTANCE: edm * level**2 + zenith * (rise * (own.slope != 0)) ** 2 + centring,
         Kind.SLOPE_DISTANCE: edm + centring * level**2 + heights * steep**2,
         Kind.HEIGHT_DIFFERENCE: np.where(

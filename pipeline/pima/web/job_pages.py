@@ -33,7 +33,16 @@ _DOWNLOADS = {
     "adjusted.xml": "LandXML",
     "plan.dxf": "Drawing (DXF)",
     "coordinates.csv": "Coordinates (CSV)",
+    "survey-plan.pdf": "Survey plan (PDF)",
+    "survey-plan.dxf": "Survey plan (DXF)",
 }
+# These are the surveyor's own, and stay out of the submission.
+_UPLOADS = {
+    "upload.gsi": "For Leica (GSI)",
+    "upload.sdr": "For Sokkia (SDR)",
+    "upload.csv": "For other instruments (CSV)",
+}
+_PAGES = ("report.html", "review.html")
 _MOST_ROWS = 100
 _LINES_AROUND = 25
 _SOURCE = re.compile(r"(.*?)(\[[^\[\]]*\])?(?::(\d{1,9})(?:-\d+)?)?", re.DOTALL)
@@ -98,7 +107,10 @@ def _result_page(office: Office, status: Status, number: int | None, **more: Any
         is_latest=revision.number == revisions[-1].number and status["state"] != "refused",
         summary=summary,
         plan=within(office, plan).read_text(encoding="utf-8") if plan.is_file() else "",
-        downloads={name: label for name, label in _DOWNLOADS.items() if name in revision.manifest["files"]},
+        downloads={
+            name: label for name, label in (_DOWNLOADS | _UPLOADS).items() if name in revision.manifest["files"]
+        },
+        has_review="review.html" in revision.manifest["files"],
         moved=moved and moved[:_MOST_ROWS],
         points=list(revision.points().values())[: _MOST_ROWS + 1] if is_small else [],
         aliases=_aliases(suggestions),
@@ -231,9 +243,9 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
     @app.get("/job/<job>/<int:number>/files/<name>")
     def download(job: str, number: int, name: str) -> ResponseReturnValue:
         revision = _revision(office, _status(office, job)["job"], number)
-        if name not in (*_DOWNLOADS, "report.html"):
+        if name not in (*_DOWNLOADS, *_UPLOADS, *_PAGES) or name not in revision.manifest["files"]:
             abort(404)
-        is_page = name == "report.html"
+        is_page = name in _PAGES
         response = send_file(
             within(office, revision.folder / name), as_attachment=not is_page, download_name=f"{job} {name}"
         )

@@ -275,7 +275,9 @@ class Part:
     def _detail(self, evidence: Evidence) -> Iterator[Finding]:
         detail = evidence.new & ~evidence.signed & ~evidence.sound & self._has_value
         if (weak := detail & self._weak).any():
-            yield warning(
+            # A far reference mark gets a height from its zenith angle, which nobody set out to measure.
+            is_incidental = self._axis == HEIGHT and self._marks.known_in_plan[weak].all()
+            yield (note if is_incidental else warning)(
                 "weak-geometry", *self._weakness(weak), "Do not rely on it, or measure to it from a nearer station."
             )
         if detail.any() and self._axis == NORTH:

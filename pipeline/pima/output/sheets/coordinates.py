@@ -32,6 +32,7 @@ def coordinate_list(result: Result) -> Sheet:
             points.role == Role.SIDE_SHOT
         )
         & ~is_old,
+        "Theoretical positions, not surveyed": points.role == Role.THEORETICAL,
     }
     pages, plan_checks, height_checks = (
         _pages(result),
@@ -99,5 +100,6 @@ def _pages(result: Result) -> dict[int, str]:
         if verdict.traverse.methods:
             pages |= {n: f"traverses.{number}" for n in verdict.traverse.route[1:-1] if points.role[n] == Role.ADJUSTED}
     own = result.survey.observations
+    pages |= dict.fromkeys(np.flatnonzero(points.role == Role.THEORETICAL).tolist(), "theoreticals")
     pages |= dict.fromkeys(np.flatnonzero(points.role == Role.SIDE_SHOT).tolist(), "side_shots")
     return pages | dict.fromkeys(own.target[own.side_shot & own.is_position].tolist(), "rtk")

@@ -123,12 +123,8 @@ def _method(result: Result) -> Facts:
     for number, verdict in enumerate(result.traverses[:_MOST_LISTED]):
         route = verdict.traverse.route
         legs = f"{counted(len(route) - 1, 'leg')}, {lengths_of(result).words(verdict.traverse.length, 0)}"
-        facts.append(
-            (
-                f"Traverse {number + 1}, {names[route[0]]} to {names[route[-1]]} ({legs}): {closure_words(result, verdict)}.",
-                f"traverses.{number}",
-            )
-        )
+        title = f"Traverse {number + 1}, {names[route[0]]} to {names[route[-1]]}"
+        facts.append((f"{title} ({legs}): {closure_words(result, verdict)}.", f"traverses.{number}"))
     for own in (own for own in result.statistics if own.variance_factor is not None):
         words = f"a redundancy of {own.redundancy:,} and a variance factor of {factor(own.variance_factor or 0)}"
         facts.append(

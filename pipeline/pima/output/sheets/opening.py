@@ -35,7 +35,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
         Role.ADJUSTED: "adjusted",
         Role.SIDE_SHOT: "by one shot or visit" if result.frame_fits else "by side shot",
     }
-    roles |= {Role.GIVEN: "as given", Role.UNDETERMINED: "undetermined"}
+    roles |= {Role.GIVEN: "as given", Role.THEORETICAL: "theoretical", Role.UNDETERMINED: "undetermined"}
     counts = [f"{count:,} {words}" for role, words in roles.items() if (count := int((points.role == role).sum()))]
     figures = [
         ("Grid", job.grid.name if job.grid else "a plane, with no projection corrections"),

@@ -175,11 +175,8 @@ def _factors(result: Result, own: Observations) -> list[tuple[str, str]]:
         figures.append(("Scale factor", f"{own.value.sum() / (own.value - own.scale).sum():.7f} ({origin})"))
     at_sea_level = own.value - own.scale
     if own.sea_level.any():
-        basis = (
-            "each line's own height"
-            if reductions.mean_height is None
-            else f"a height of {length.words(reductions.mean_height, 0)}"
-        )
+        height = reductions.mean_height
+        basis = "each line's own height" if height is None else f"a height of {length.words(height, 0)}"
         reduced = own.sea_level != 0
         factor = at_sea_level[reduced].sum() / (at_sea_level - own.sea_level)[reduced].sum()
         figures.append(("Sea-level factor", f"{factor:.7f}, from {basis}"))

@@ -22,7 +22,8 @@ _OUTPUT_SIGNS = {
     "network.gkf": b"Written by Pima",
     "results.xlsx": b">Pima</dc:creator>",
 } | dict.fromkeys(
-    ["report.html", "report.pdf", "results.json", "lines.csv", "plan.dxf", "plan.geojson", "plan.kml"], b""
+    ["report.html", "report.pdf", "review.html", "results.json", "lines.csv", "plan.dxf", "plan.geojson", "plan.kml"],
+    b"",
 )
 _NEVER_FIELD_FILES = {".jpg", ".jpeg", ".png", ".heic", ".tif", ".tiff", ".mp4", ".mov", ".pdf", ".dwg", ".ecw"}
 # Notepad adds .txt to a name unless told not to.
