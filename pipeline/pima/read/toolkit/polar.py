@@ -15,9 +15,15 @@ from pima.read.toolkit.values import BadValue, number, recorded_angle
 
 Row = dict[str, Any]
 
+UNREAD_BACKSIGHT = (
+    "If it is the backsight, give the bearing of one ray of that setup as a [[fixed_bearing]] in job.toml."
+)
+
 _SAME_CIRCLE = 120 * ARCSEC
 _NULL_HEIGHT = -9999.0
 _NULL_COORDINATE = re.compile(r"-9{4,}(\.(9*|0*))?")
+# A number with two decimals or more, or three numbers in a row.
+_LIKE_MEASUREMENTS = re.compile(r"(?:^|[,\s])[+-]?\d+(?:\.\d{2,}\s*(?:,|$)|(?:\.\d)?(?:, *[+-]?[\d.]+){2})")
 _LOCAL_GRID = 10_000.0
 _LOCAL_DATUM = 50.0
 
@@ -100,8 +106,8 @@ def decimals(text: str) -> int:
 
 
 def list_unknown(reading: Reading, kind: str, rest: str) -> None:
-    """A record of no known kind. One that holds a decimal number may be a measurement or a station."""
-    if re.search(r"(?:^|[,\s])[+-]?\d+\.\d{2,}\s*(?:,|$)", rest):
+    """A record of no known kind. One that holds numbers may be a measurement or a station."""
+    if _LIKE_MEASUREMENTS.search(rest):
         message = f'A record of unknown kind "{kind[:12]}" holds numbers that may be measurements. It is not used.'
         reading.warn("unknown-record", message, "Check that it is not a damaged station or sighting.")
     reading.unused("unknown records")

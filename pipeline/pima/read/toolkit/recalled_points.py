@@ -74,9 +74,13 @@ class PointMemory:
 
 
 def note_unsighted_points(reading: Reading) -> None:
+    warn_of_unsighted_points(reading, {row[end] for row in reading.sightings for end in ("station", "target")})
+
+
+def warn_of_unsighted_points(reading: Reading, observed: set[str], after: int = 0) -> None:
     """An instrument can be set to store a shot as coordinates alone, which leaves nothing to adjust."""
-    observed = {row[end] for row in reading.sightings for end in ("station", "target")}
-    loose = [point for point in reading.points if point["origin"] is Origin.COMPUTED and point["name"] not in observed]
+    computed = (point for point in reading.points if point["origin"] is Origin.COMPUTED and point["line"] > after)
+    loose = [point for point in computed if point["name"] not in observed]
     if loose and observed:
         reading.line = loose[0]["line"]
         names = listing(dict.fromkeys(point["name"] for point in loose))

@@ -32,7 +32,9 @@ from pima.read.formats.gsi.units import Values
 from pima.read.formats.gsi.words import CODE_FIELDS, HEADING, REMARKS, STAFF_READINGS, Word, Words
 from pima.read.toolkit.leica import on_leica_scale
 from pima.read.toolkit.levels.differences import with_levels
+from pima.read.toolkit.polar import UNREAD_BACKSIGHT
 from pima.read.toolkit.reading import Format, Reading
+from pima.read.toolkit.recalled_points import warn_of_unsighted_points
 from pima.read.toolkit.source import Source
 
 NAME = "Leica GSI"
@@ -41,6 +43,7 @@ _RECORD = re.compile(rf"\s*\*?(?:{HEADING}.{{7,17}}\s{HEADING}|[14]1[\d.]{{4}}[+
 # Serial number, date, time, signal strength, weather, software versions, job and operator.
 _HOUSEKEEPING = {12, 17, 18, 19, 52, 53, *range(520, 570), *range(590, 600), *range(910, 920)}
 _KEYED_MODE = ord("1")
+_THIRD_FIELD = 44
 
 
 @dataclass(frozen=True)
@@ -86,6 +89,10 @@ def read(reading: Reading) -> FieldFile:
 
     sightings = on_leica_scale(measurements(values, rows, reading))
     sightings = sightings.with_columns(code=codes(words, rows, is_feature_code, lines.station | is_station_code))
+    observed = {*sightings.target.tolist(), *(setup.name for setup in setups)}
+    # Coordinates ahead of the first sighting are usually a list that was loaded into the instrument.
+    warn_of_unsighted_points(reading, observed, after=int(rows[0]) + 1 if len(rows) else words.length)
+    _warn_of_named_backsights(words, is_station_code, sightings, setups, reading)
     free = FreeStations(sightings, setups, reading)
     setups = split_at_new_heights(_with_heights(sightings, free.setups, values), free.setups, reading)
     setups = split_at_moves(sightings, setups, values.unit, reading)
@@ -214,6 +221,22 @@ def _report_codes(words: Words, is_feature_code: Bools, reading: Reading) -> Non
             "their meaning is the office's own.",
             "If they record a station or a height, give it in a [[setup]] in job.toml. Offsets are not applied.",
         )
+
+
+def _warn_of_named_backsights(
+    words: Words, is_station_code: Bools, sightings: Sightings, setups: list[Setup], reading: Reading
+) -> None:
+    """Some offices name the backsight in the station's code block, set the circle on it, and record no sighting."""
+    rows, stations = np.flatnonzero(is_station_code), {setup.name for setup in setups} - {""}
+    if not len(rows):
+        return
+    sighted = set(zip(setup_numbers(setups, sightings.line).tolist(), sightings.target.tolist(), strict=True))
+    for row, number in zip(rows.tolist(), setup_numbers(setups, rows + 1).tolist(), strict=True):
+        name = words[_THIRD_FIELD].texts[row]
+        if name in stations - {setups[number].name} and (number, name) not in sighted:
+            reading.line = row + 1
+            message = f"The station record of {setups[number].name} names {name}, but no sighting to it is recorded."
+            reading.warn("no-circle", message, UNREAD_BACKSIGHT)
 
 
 def _with_stations(sightings: Sightings, setups: list[Setup]) -> Sightings:

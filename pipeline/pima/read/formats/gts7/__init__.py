@@ -187,6 +187,9 @@ class _Reader:
             if target.kind != "BS":
                 message = "A target is named, but no angle or distance follows. The file may be cut short or damaged."
                 reading.warn("not-measured", message, "Check the lines listed as not used.")
+            elif target.name and self._backsight is None and reading.in_force.get("orientation") is None:
+                message = f"The backsight {target.name} has no circle reading, so it orients nothing."
+                reading.warn("no-circle", message, polar.UNREAD_BACKSIGHT)
             reading.line = line
 
     def _read_codes(self, fields: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from pima.model.angles import ARCSEC, signed, wrap
@@ -31,6 +32,18 @@ class Visit:
     recorded: bool = False
     misplaced: bool = False  # its coordinates are a placeholder
     entered: Position | None = None  # coordinates that nothing earlier accounts for
+
+
+def _has_length(row: Row) -> bool:
+    return bool(row.get("slope_distance") or row.get("distance"))
+
+
+def _join_distances(rows: list[tuple[int, Row]]) -> None:
+    """A distance that is recorded on its own takes the vertical angle of the pointing before it."""
+    for (_, before), (_, row) in pairwise(rows):
+        is_alone = row.get("slope_distance") and row.get("zenith") is None
+        if is_alone and before["target"] == row["target"] and not _has_length(before):
+            row["zenith"], before["zenith"] = before.get("zenith"), None
 
 
 class Stations:
@@ -150,13 +163,21 @@ class Stations:
         reading, derived = self._reading, set()
         for visit in self._visits:
             best: dict[str, int] = {}
+            _join_distances(visit.rows)
+            reducible = {row["target"] for _, row in visit.rows if row.get("zenith") is not None}
+            # A pointing with no distance does not displace the only record that has one.
+            measured = {row["target"] for _, row in visit.rows if _has_length(row)}
             for form, row in visit.rows:
-                best[row["target"]] = min(form, best.get(row["target"], form))
+                if _has_length(row) or row["target"] not in measured:
+                    best[row["target"]] = min(form, best.get(row["target"], form))
             for form, row in visit.rows:
                 reading.line = row["line"]
                 if form > best[row["target"]]:
                     derived.add(id(row))
                     reading.unused("means and reductions of sightings that the file also holds as read")
+                elif row.get("slope_distance") and row.get("zenith") is None and row["target"] not in reducible:
+                    message = "A slope distance has no vertical angle, so it cannot be reduced."
+                    reading.warn("no-zenith", message, "If it is horizontal, enter it in a field book as a distance.")
                 elif form >= _CORRECTED:
                     reading.warn(
                         "reduced-sightings",
