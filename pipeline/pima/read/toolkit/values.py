@@ -29,6 +29,7 @@ _SIGNED_PARTS = re.compile(r"-?\d+(?: +-?\d+(?:\.\d*)?){1,2}")
 _DOTTED = re.compile(r"([+-]?)(\d{1,3})\.(\d\d)\.(\d\d(?:\.\d+)?)")
 _SUFFIXED = re.compile(r"([+-]?\d+(?:\.\d*)?)\s*(°|º|˚|deg|gon|grad|g)", re.IGNORECASE)
 _LEADING_NUMBER = re.compile(r"[-+]?\d{1,12}(?:\.\d{1,12})?", re.ASCII)
+_CARDINAL = re.compile(r"(?:due *)?(north|east|south|west)|due *([nesw])", re.IGNORECASE)
 _QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])", re.IGNORECASE)
 
 
@@ -108,6 +109,8 @@ def typed_angle(text: str, unit: AngleUnit | None) -> float:
         return float(match[1]) * (GON if match[2].lower().startswith("g") else DEGREE)
     if match := _QUADRANT.fullmatch(text):
         return quadrant_bearing(match[1], typed_angle(match[2], unit), match[3], text)
+    if match := _CARDINAL.fullmatch(text):
+        return "nesw".index((match[1] or match[2])[0].lower()) * math.pi / 2
     try:
         value = number(text)
     except BadValue:

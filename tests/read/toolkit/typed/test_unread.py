@@ -149,7 +149,7 @@ def test_a_unit_as_the_symbol_of_a_format(code):
         ("BS,At,FS,Angle left,Angle right,HD\nB,A,P,10 00 00,,5\nB,A,Q,,20 00 00,5", "not in the column"),
         ("From,To,dH (-)\nA,B,1.5", "dH"),
         ("From,To,dH,Rise/Fall\nA,B,-1.5,Rise", "up or down"),
-        ("Target,Hz,VA,SD\nAt A,HI = 5 ft 2 in\nB,0 00 00,88 00 00,64", "5 ft 2 in"),
+        ("Target,Hz,VA,SD\nAt A,HI = 5 ft 14 in\nB,0 00 00,88 00 00,64", "5 ft 14 in"),
         (LIST.replace("A,", "Less constant,10000,10000\nA,"), "Less constant"),
         (LIST.replace("A,", "Constant N=9850000 E=250000\nA,"), "9850000"),
         ("All northings are negative\nStation,Northing,Easting\nA,4500,-300", "negative"),

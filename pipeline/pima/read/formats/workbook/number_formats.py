@@ -16,7 +16,7 @@ class Marks:
     after: str
     # Where marks stand among the digits: how many places the angle's parts have after the point.
     sexagesimal_places: int | None = None
-    # Each comma after the digits hides three of them, and a point in quotes moves the real one.
+    # Each comma after the digits hides three of them, and a point in quotes moves the real one. A percentage adds two.
     shifted_places: int = 0
 
     def show(self, value: float) -> str:
@@ -45,7 +45,9 @@ def marks_of(code: str) -> Marks | None:
             commas = 0
         elif plain == ",":
             commas += 1
-        elif plain and plain.lower() in "ymdhse%/@":
+        elif plain == "%":
+            return Marks("", "%", None, -2)
+        elif plain and plain.lower() in "ymdhse/@":
             return None
         elif ignored.startswith("[$"):  # a symbol of the user's choice, then the locale: [$ft-409]
             texts[-1] += ignored[2:-1].partition("-")[0]

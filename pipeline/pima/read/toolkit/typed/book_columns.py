@@ -8,7 +8,7 @@ from pima.model.findings import Refusal
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
-from pima.read.toolkit.typed.senses import refuse_loose_hands
+from pima.read.toolkit.typed.senses import refuse_loose_hands, words_in
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, WEAK_BOOK_WORDS, WORKED
@@ -136,7 +136,7 @@ def _elevation_is_angle(table: TypedTable, headings: list[Heading]) -> bool:
 def _refuse_missing(table: TypedTable) -> None:
     if _is_level_book(table):
         message = "This looks like a level book, but its columns are not known."
-        raise table.bad_header(message, 'Head its staff readings "BS", "IS" and "FS".', "level-book")
+        raise table.bad_header(message, 'Put its staff readings in columns headed "BS", "IS" and "FS".', "level-book")
     for quantity in ("station", "target"):
         if quantity not in table:
             raise _missing(table, quantity)
@@ -144,7 +144,8 @@ def _refuse_missing(table: TypedTable) -> None:
         remedy = "Head a column direction, angle, bearing, distance, slope_distance or height_difference."
         raise missing(table, "column of observations", MEASURED, BOOK_WORDS, remedy)
     if "angle" in table and "backsight" not in table and any(table.cells("angle")):
-        remedy = 'Add a "backsight" column, or head the angles "direction" if they are circle readings.'
+        circle = "direction" + " (anticlockwise)" * any(layout.name == "left angles" for layout in table.layouts)
+        remedy = f'Add a "backsight" column, or head the angles "{circle}" if they are circle readings.'
         raise missing(table, "backsight column for its angles", ["backsight"], BOOK_WORDS, remedy)
     for given, needed in (("delta_north", "delta_east"), ("delta_east", "delta_north")):
         if given in table and needed not in table:
@@ -156,6 +157,8 @@ def _missing(table: TypedTable, quantity: str) -> Refusal:
 
 
 def _is_level_book(table: TypedTable) -> bool:
+    if any(words_in(table, heading) == {"bs", "is", "fs"} for heading in table.headings) and "station" not in table:
+        return True
     if "backsight" not in table or table.columns.keys() & {"angle", "direction", "bearing"}:
         return False
     readings = [cell for cell in table.cells("backsight") if cell]

@@ -11,7 +11,7 @@ from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, METRE, LengthUnit
 from pima.read.toolkit.typed.constants import constant_rows, with_constants
 from pima.read.toolkit.typed.header import says_theoretical
-from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
+from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.spare_columns import TELLING, missing, misspelt, report_spare
 from pima.read.toolkit.typed.table import TypedTable
@@ -110,12 +110,20 @@ def axes_of_x_and_y(table: TypedTable) -> dict[str, str]:
         first = job.x_axis
         message, setting = "X could be the northing or the easting.", 'x_axis = "east"  # or "north"'
     else:
+        _refuse_points_in_columns(table)
         first = "east" if job.coordinate_order == "east-north" else job.coordinate_order and "north"
         message = "The control list has no header, so north or east could come first."
         setting = 'coordinate_order = "north-east"  # or "east-north"'
     if first is None:
         table.cite().ask(message, f"[units]\n{setting}", 'Head the columns "north" and "east", or say in job.toml:')
     return {"x": "east", "y": "north"} if first == "east" else {"x": "north", "y": "east"}
+
+
+def _refuse_points_in_columns(table: TypedTable) -> None:
+    names = [read_heading(0, name, CONTROL_WORDS).quantity for name in table.cells_at(0)[:5]]
+    if len(table) < 5 and set(names[:2]) in ({"north", "east"}, {"x", "y"}):
+        message = "The control list seems to have a column for each point, and a row for each coordinate."
+        raise table.bad_header(message, 'Give each point a row, under the headings "name", "north" and "east".')
 
 
 def _refuse_missing(table: TypedTable) -> None:

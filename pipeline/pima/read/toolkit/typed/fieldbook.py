@@ -16,6 +16,7 @@ from pima.read.toolkit.typed.corrections import corrections_due
 from pima.read.toolkit.typed.headings import letters_of
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.precisions import add_covariances, stated_precisions
+from pima.read.toolkit.typed.setup_bounds import refuse_late_names, warn_of_split_setups
 from pima.read.toolkit.typed.setups import Setups, find_setups
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.tape import instruments, read_taping, tape_columns
@@ -24,7 +25,7 @@ from pima.read.toolkit.typed.vocabulary import BOOK_WORDS
 _ANGLES = ("direction", "angle", "bearing", "zenith")
 _DISTANCES = ("distance", "slope_distance")
 _HEIGHTS = ("instrument_height", "target_height")
-_SPANS = (*_DISTANCES, "delta_north", "delta_east", "delta_height", "height_difference")
+_SPANS = (*_DISTANCES, "delta_north", "delta_east", "delta_height", "height_difference", "rise")
 _LENGTHS = (*_SPANS, *_HEIGHTS, "level_length", "offset_along", "offset_right", "offset_up")
 _FACES = {
     **dict.fromkeys(("1", "i", "l", "fl", "cl", "lf", "f1", "fi", "left", "d", "direct"), 1),
@@ -43,9 +44,11 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     station, target, backsight = map(table.names, ("station", "target", "backsight"))
     _set_aside_sum(table, values, station, target)
     _check_distances(table, values)
+    _settle_rises(table, values)
     sighted = _any_given(len(table), values, MEASURED)
     taping = read_taping(numbers)
     setups = _find_setups(table, values, station, target, taping.taped)
+    refuse_late_names(table, setups, station, target, values.get("direction"))
     _check_names(table, setups.station, target, sighted)
     if "angle" in values:
         backsight = _checked_backsights(table, values, setups.station, target, backsight)
@@ -55,6 +58,7 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
         table.cite().note("empty-table", "The field book has its header but no sightings.")
         return Sightings.of(), unit
 
+    warn_of_split_setups(table, setups, target, values.get("direction"))
     face = _faces(table)
     if "zenith" in values:
         values["zenith"] = _zeniths(numbers, values["zenith"], face)
@@ -138,6 +142,24 @@ def _check_distances(table: TypedTable, values: dict[str, Floats]) -> None:
     if "delta_north" in values:
         half = np.isnan(values["delta_north"]) != np.isnan(values["delta_east"])
         table.refuse(half, "The row has only one of delta_north and delta_east.", "Type both.")
+
+
+def _settle_rises(table: TypedTable, values: dict[str, Floats]) -> None:
+    """VD runs from the telescope to the prism, and a height difference from mark to mark. People mix the two up."""
+    if "rise" in values:
+        values["rise"][_any_given(len(table), values, ("zenith", "height_difference"))] = np.nan
+        if (used := ~np.isnan(values["rise"])).any():
+            message = f"The values under {table.title('rise')} were taken as from the telescope to the prism."
+            table.cite(used).note("rise-assumed", message, 'If they are mark to mark, head them "height_difference".')
+    elif values.keys() >= {"height_difference", *_HEIGHTS} and not values.keys() & {"zenith", "slope_distance"}:
+        heights = np.concatenate([values[quantity] for quantity in _HEIGHTS])
+        if len(set(heights[~np.isnan(heights)])) > 1 and table.columns["height_difference"].word != "heightdifference":
+            message = (
+                f"The values under {table.title('height_difference')} were taken as mark to mark, "
+                "so the instrument and target heights were not used."
+            )
+            remedy = 'Head them "VD" if they are from the telescope to the prism, or else "height_difference".'
+            table.cite().warn("height-difference-assumed", message, remedy)
 
 
 def _check_names(table: TypedTable, station: Texts, target: Texts, sighted: Bools) -> None:
@@ -226,9 +248,10 @@ def _warn_if_sloping(table: TypedTable, values: dict[str, Floats], taped: Bools)
     if not plain or "slope_distance" in table:
         return
     measured = ~np.isnan(values["distance"])
+    as_measured = letters_of(table.columns["distance"].text).startswith(("measured", "observed"))
     for quantity, rows, words in (
         ("zenith", measured, "zenith angles"),
-        ("height_difference", measured & taped, "height differences"),
+        ("height_difference", measured & (taped | as_measured), "height differences"),
     ):
         if (rows & _any_given(len(table), values, (quantity,))).any():
             message = f"The column {table.title('distance')} was taken as horizontal, though there are {words}."
@@ -236,9 +259,9 @@ def _warn_if_sloping(table: TypedTable, values: dict[str, Floats], taped: Bools)
 
 
 def _heights(table: TypedTable, values: dict[str, Floats], setups: Setups, kept: Bools, taped: Bools) -> dict[str, Any]:
-    sloping = kept & _any_given(len(table), values, ("zenith", "slope_distance"))
+    sloping = kept & _any_given(len(table), values, ("zenith", "slope_distance", "rise"))
     # A tape runs from mark to mark, unless its row sights a target.
-    on_marks = taped & sloping & ~_any_given(len(table), values, ("zenith", "target_height"))
+    on_marks = taped & sloping & ~_any_given(len(table), values, ("zenith", "target_height", "rise"))
     if not values.keys() & _HEIGHTS:
         if (sloping & ~on_marks).any():
             message = "The book has no instrument or target heights, so its sightings were taken as mark to mark."

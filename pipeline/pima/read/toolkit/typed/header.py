@@ -27,7 +27,7 @@ from pima.read.toolkit.typed.vocabulary import (
 )
 
 SEARCHED_ROWS = 200
-OBSERVED = frozenset({*MEASURED, *TURNED, "horizontal_angle", "vertical", "elevation_angle", "dh"})
+OBSERVED = frozenset({*MEASURED, *TURNED, "horizontal_angle", "vertical", "elevation_angle", "dh", "rise"})
 
 _PLAIN_NUMBER = re.compile(r"\s*[-+−]?\d[\d\s.,]*")
 _VALUE = re.compile(r"\s*[NS]?[\W_]*\d[\d\W]*[^\W\d]{0,6}\W*")
@@ -319,6 +319,8 @@ def join_angle_parts(headings: tuple[Heading, ...], filled: set[int]) -> list[He
 def _is_part(part: Heading, place: int, whole: Heading, filled: set[int]) -> bool:
     if not part.text:
         return part.column in filled
+    if whole.quantity == "elevation" and not part.quantity:  # alone, "Elev M" is a height in metres
+        return ANGLE_PARTS.get(letters_of(part.text).removeprefix(whole.word)) == place
     same = (part.quantity, part.face, part.side) == (whole.quantity, whole.face, whole.side)
     word = part.unit if same else letters_of(part.text)
     return ANGLE_PARTS.get(word) == place

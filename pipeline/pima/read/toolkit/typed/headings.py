@@ -27,7 +27,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("'′’", " min ")
     | dict.fromkeys('"″”', " sec ")
     | dict.fromkeys("Δδ∆", " delta ")
-    | {"σ": " sd "}
+    | {"σ": " sd ", "%": " percent "}
 )
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _MINUS_FIRST = re.compile(
@@ -47,9 +47,11 @@ _HAND = re.compile(r"\b(?:(?P<left>left|l|i)|right|r|ii)\b")  # a face only besi
 _TURN = re.compile(r"\b(?:(?P<left>ccw|acw|(?:anti|counter) ?clock ?wise)|cw|clock ?wise)\b")
 _ROUND = re.compile(r"\b(?:(?:round|set|arc) ?)?\d\b")
 _SIDE = re.compile(
-    r"\b(?:(?P<back>back ?sight|backward|back|b ?s|rear|from (?:the )?previous)"
+    r"\b(?:(?P<back>back ?sight|backward|back|b ?s|r ?o|rear|from (?:the )?previous)"
     r"|(?P<inter>inter(?:mediate)?(?: sight)?|i ?s)|(?P<fore>fore ?sight|forward|fore|fwd|f ?s|to (?:the )?next))\b"
 )
+_ZERO = re.compile(r"\b(?:(?:measured )?from (?:the )?)?(?:(?P<south>south)|north)\b")
+_REPEAT = re.compile(r"\b(?:no )?([1-9])(?:st|nd|rd|th)?\b|(?<=[a-z]{2})([1-9])\b")
 _SHORT_FORMS = re.compile(r"^(?:(f ?b)|b ?b)\b")
 
 
@@ -72,6 +74,8 @@ class Heading:
     parts: tuple[int, ...] = ()  # the minutes and seconds columns of an angle typed in three
     face: int = 0  # 1 or 2, where the column holds one face only
     side: Side = Side.NONE
+    is_reversed: bool = False  # a circle that reads anticlockwise, or azimuths from south
+    repeat: int = 0  # the 2 of "Dist 2"
 
     @property
     def measure(self) -> Measure:
@@ -115,7 +119,31 @@ def read_heading(column: int, text: str, known: Mapping[str, str]) -> Heading:
     heading = _read_words(column, text, [word for word in words if word not in _SIGN_WORDS], known)
     if heading.quantity or known is not BOOK_WORDS or not words:
         return heading
-    return _with_turn(column, text, " ".join(words)) or _with_face_or_side(column, text, " ".join(words)) or heading
+    readers = (_with_turn, _with_zero, _with_face_or_side, _with_repeat, _as_slope_angle)
+    return next(filter(None, (read(column, text, " ".join(words)) for read in readers)), heading)
+
+
+def _with_zero(column: int, text: str, words: str) -> Heading | None:
+    """Such as "Azimuth (from south)"."""
+    if not (zero := _ZERO.search(words)) or not re.search(r"from|\baz", words):
+        return None
+    heading = _read_words(column, text, _ZERO.sub("", words).split(), BOOK_WORDS)
+    return replace(heading, is_reversed=bool(zero["south"])) if heading.quantity == "bearing" else None
+
+
+def _with_repeat(column: int, text: str, words: str) -> Heading | None:
+    """Such as "Dist 2" and "1st distance"."""
+    if not (repeat := _REPEAT.search(words)):
+        return None
+    heading = _read_words(column, text, _REPEAT.sub("", words, count=1).split(), BOOK_WORDS)
+    is_length = heading.quantity in ("distance", "slope_distance")
+    return replace(heading, repeat=int(repeat[1] or repeat[2])) if is_length else None
+
+
+def _as_slope_angle(column: int, text: str, words: str) -> Heading | None:
+    """ "Slope" is a distance, unless a unit of angle follows it."""
+    heading = _read_words(column, text, re.sub(r"^slope\b", "slope angle", words).split(), BOOK_WORDS)
+    return heading if heading.quantity == "elevation_angle" and heading.angle_unit else None
 
 
 def _with_turn(column: int, text: str, words: str) -> Heading | None:
@@ -123,6 +151,8 @@ def _with_turn(column: int, text: str, words: str) -> Heading | None:
     if not (turn := _TURN.search(words)):
         return None
     heading = _read_words(column, text, _TURN.sub("", words).split(), BOOK_WORDS)
+    if turn["left"] and heading.quantity == "direction":
+        return replace(heading, is_reversed=True)
     if turn["left"]:
         return replace(heading, quantity="left_angle") if heading.quantity in ("angle", "horizontal_angle") else None
     clockwise = heading.quantity in ("angle", "horizontal_angle", "direction", "bearing")

@@ -9,11 +9,11 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, filled_cells, holds_measurements
 from pima.read.toolkit.typed.header import SEARCHED_ROWS
 from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CONTROL_WORDS, PAIR_WORDS
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CONTROL_WORDS, LEVEL_WORDS, PAIR_WORDS
 
 _BY_PLACE = re.compile(r"column (?:([a-z])|(\d{1,2}))")
 _BRACKETED = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_VOCABULARIES = (BOOK_WORDS, CONTROL_WORDS, PAIR_WORDS)
+_VOCABULARIES = (BOOK_WORDS, CONTROL_WORDS, PAIR_WORDS, LEVEL_WORDS)
 MEANINGS = 'such as "station", "target", "direction", "distance"; or "name", "north", "east"; or "ignore"'
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from pima.model.angles import ARCSEC, TURN
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, AngleUnit, LengthUnit, find_angle_unit
+from pima.read.toolkit.typed.compound_lengths import with_compound_lengths_joined
 from pima.read.toolkit.typed.grid import PLAIN_CHARACTERS
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.vocabulary import COORDINATES, length_unit_named
@@ -72,6 +73,7 @@ class Numbers:
         values = self._quick(cells)
         if values is None:
             cells = self._without_hemispheres(quantity, cells) if quantity in COORDINATES else cells
+            cells = with_compound_lengths_joined(self.table, quantity, cells)
             split = {cell: self._split_unit(cell) for cell in set(cells)}
             values = self._each(quantity, [split[cell][0] for cell in cells], self._number)
             own = np.array([split[cell][1] for cell in cells], float)

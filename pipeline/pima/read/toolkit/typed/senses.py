@@ -10,7 +10,7 @@ from pima.read.toolkit.typed.wording import ANGLE_UNIT_WORDS, UNITS
 _UP = frozenset({"rise", "r", "up", "u", "e", "el", "elev", "elevation", "above", "uphill"})
 _DOWN = frozenset({"fall", "f", "down", "dn", "d", "dep", "depr", "depression", "below", "downhill"})
 _HANDS = frozenset({"l", "r", "lt", "rt", "left", "right", "cw", "ccw", "acw", "clockwise", "anticlockwise"})
-_RISING = ("height_difference", "dh", "elevation_angle", "elevation", "vertical")
+_RISING = ("height_difference", "dh", "elevation_angle", "elevation", "vertical", "rise")
 
 
 def words_in(table: TypedTable, heading: Heading) -> set[str]:

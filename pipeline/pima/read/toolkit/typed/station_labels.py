@@ -22,6 +22,7 @@ _HEIGHT = re.compile(
 )
 _PAGE = re.compile(r"\b(?:page|pg\.?|p\.) *[:\t]* *(\d+)", re.IGNORECASE)
 _SIGHTING = r"sighting|back ?sight\w*|b\.?s|r\.?o|facing|orient\w*"
+_BACKSIGHT_SET = re.compile(rf"\b(?:{_SIGHTING})\b.{{1,30}}?\b\d{{1,3}}([ :-])[0-5]\d\1[0-5]\d\b", re.IGNORECASE)
 _AFTER_NAME = re.compile(
     rf"[,;(]|  | (?:{_HEIGHT_WORDS}|f\.? ?[nb]\.?|page|pg|p\.|date|{_SIGHTING})(?![^\W_])", re.IGNORECASE
 )
@@ -64,6 +65,20 @@ def with_particulars(heading: StationHeading, row: Row) -> StationHeading:
         unit = (height[3] or height[4] or height[1] or "").replace("’", "'")
         heading = replace(heading, instrument_height=f"{height[2]} {unit}".strip())
     return replace(heading, page=page[1]) if (page := _PAGE.search(text)) else heading
+
+
+def split_height(cell: str) -> tuple[str, str]:
+    """The name and the instrument's height in "K1 HI=1.50"; either may be empty."""
+    if not (height := _HEIGHT.search(cell)) or "." not in height[2]:
+        return cell, ""
+    name = (cell[: height.start()] + cell[height.end() :]).strip(" ,;:()")
+    return name, with_particulars(StationHeading(0, name, ()), (cell,)).instrument_height
+
+
+def backsight_set(row: Row) -> str:
+    """The backsight and its reading in "At K1, RO K2 0 00 00"."""
+    found = _BACKSIGHT_SET.search(_text_of(row)[:200])
+    return found[0] if found else ""
 
 
 def other_words(row: Row, name: str) -> Row:

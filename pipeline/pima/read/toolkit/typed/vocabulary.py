@@ -44,13 +44,17 @@ COVARIANCE_PAIRS = ("ne", "nh", "eh")
 COORDINATES = frozenset(_joined("cassini_ utm_", "north east x y").split()) | {"north", "east", "x", "y"}
 SIGNED = COORDINATES | {"height"}  # what may have its sign in its heading
 MAY_BE_NEGATIVE = SIGNED | {"height_difference", "dh", "delta_north", "delta_east", "delta_height", "deflection"}
-MAY_BE_NEGATIVE |= {"vertical", "elevation_angle", "elevation", "offset_along", "offset_right", "offset_up"}
+MAY_BE_NEGATIVE |= {"vertical", "elevation_angle", "elevation", "offset_along", "offset_right", "offset_up", "rise"}
 # What a narrow column beside a number may hold.
 MINUSES = frozenset({"-", "−", "–", "—", "-ve", "(-)", "minus"})
 SIGNS = MINUSES | {"+", "+ve", "(+)", "plus"}
 COMPASS = frozenset("nsew")
 # Angles that a layout turns into ones clockwise from the backsight.
 TURNED = ("interior_angle", "exterior_angle", "left_angle", "deflection")
+# Vertical angles from the horizon that a layout turns into angles of elevation.
+SLOPES = frozenset({"slopeangle", "angleofslope", "inclination"})
+DEPRESSIONS = frozenset((_either_order("depression", _ANGLE) + "depression angleofdepression").split())
+GRADIENTS = frozenset(_either_order("slope gradient grade", "percent").split())
 
 # Four are settled by the columns beside them: horizontal_angle, vertical, elevation and dh.
 BOOK_WORDS = _by_word(
@@ -75,19 +79,24 @@ BOOK_WORDS = _by_word(
     + _either_order("grid wholecircle quadrant quadrantal reduced compass magnetic", "bearing azimuth"),
     zenith="zenith zen za zd zenithangle zenithdistance" + _joined(_VERTICAL, "zenith"),
     vertical=_VERTICAL + "vcr",
-    elevation_angle=_either_order("elevation elev", "angle " + _VERTICAL) + "angleofelevation",
+    elevation_angle=_either_order("elevation elev", "angle " + _VERTICAL)
+    + " ".join(["angleofelevation", *sorted(SLOPES | DEPRESSIONS | GRADIENTS)]),
     elevation="elevation elev",
     slope_distance="sd slope" + _either_order("slope slant s", "distance dist length"),
     distance="distance distances dist length lengths hd"
     + _joined("line leg side", "length distance")
     + _either_order(_HORIZONTAL, "distance dist length"),
-    height_difference=_either_order("height ht level elevation elev", "difference diff") + "differenceinheight",
+    height_difference=_either_order("height ht level elevation elev", "difference diff")
+    + _joined("differencein diffin", "height level elevation"),
+    rise="vd" + _joined("vertical vert v", "distance dist"),
     dh="dh deltah",
     delta_north=_joined("delta d", _NORTH),
     delta_east=_joined("delta d", _EAST),
     delta_height="deltaheight dheight deltaup du",
-    instrument_height="hi ih heightofinstrument" + _either_order("instrument instr inst", _HEIGHT),
-    target_height="ht th hr hp" + _either_order(_TARGET, _HEIGHT) + _joined("heightof", _TARGET),
+    instrument_height="hi ih"
+    + _either_order("instrument instr inst", _HEIGHT)
+    + _joined("heightof htof", "instrument instr inst"),
+    target_height="ht th hr hp" + _either_order(_TARGET, _HEIGHT) + _joined("heightof htof", _TARGET),
     face="face",
     round="round set arc",
     page="page pg fbpage fieldbookpage",

@@ -12,7 +12,11 @@ from pima.read.toolkit.typed.layouts import (
     given_bearing,
     hands,
     line_column,
+    name_labels,
+    repeats,
+    reversed_circles,
     sight_columns,
+    slopes,
     station_headings,
     station_rows,
     turned_angles,
@@ -21,11 +25,14 @@ from pima.read.toolkit.typed.table import TypedTable
 
 _STEPS = (
     # What the columns hold, where only their values tell.
+    reversed_circles.lay_out,
+    slopes.lay_out,
     hands.settle,
     sight_columns.name_readings,
     faces.name_circles,
     bearing_sheet.name_observed,
     # The two ends of each line.
+    name_labels.lay_out,
     station_headings.lay_out,
     line_column.lay_out,
     face_labels.lay_out,
@@ -36,6 +43,7 @@ _STEPS = (
     fore_and_back.lay_out,
     sight_columns.lay_out,
     faces.lay_out,
+    repeats.lay_out,
     bearing_sheet.lay_out,
     given_bearing.lay_out,
 )

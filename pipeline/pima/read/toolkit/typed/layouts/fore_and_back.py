@@ -8,7 +8,7 @@ import numpy as np
 from pima.model.angles import ARCSEC, signed
 from pima.model.findings import listing
 from pima.model.table import Floats
-from pima.read.toolkit.typed.headings import Side
+from pima.read.toolkit.typed.headings import Side, letters_of, words_of
 from pima.read.toolkit.typed.layouts.line_column import Ends
 from pima.read.toolkit.typed.layouts.moves import (
     names_in,
@@ -42,7 +42,12 @@ def lay_out(table: TypedTable) -> TypedTable:
     # A back bearing is that of its own row's line; or, beside a backsight's name, perhaps the one observed to it.
     choices = (zip(target, station, strict=True), zip(station, names_in(table, "backsight"), strict=True))
     lines = min(map(list, choices), key=lambda own: usual_size(gaps_along(own)))
-    if not fores and any(heading.column >= 0 and table.filled(heading) for heading in table.find("backsight")):
+    is_named = any(heading.column >= 0 and table.filled(heading) for heading in table.find("backsight"))
+    is_to_ro = letters_of(backs[0].text).startswith("ro") or "ro" in words_of(backs[0].text)
+    if is_to_ro and not is_named:
+        message = f'The book does not name the points that the bearings under "{backs[0].text}" are to.'
+        raise table.bad_header(message, 'Name them in a column "RO", and head the angles from them "angle".')
+    if is_named and (is_to_ro or not fores):
         lines = list(zip(station, names_in(table, "backsight"), strict=True))
     gaps = gaps_along(lines)
     table.bearings_settled = True

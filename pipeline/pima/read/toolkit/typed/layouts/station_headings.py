@@ -3,13 +3,14 @@
 import re
 from bisect import bisect_right
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from pima.read.toolkit.typed.grid import cell_at
 from pima.read.toolkit.typed.headings import Heading, Side
 from pima.read.toolkit.typed.layouts.moves import column_for, given_in, names_in, observed, only_name_column, put_names
-from pima.read.toolkit.typed.station_labels import without_label
+from pima.read.toolkit.typed.station_labels import backsight_set, without_label
 from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
 from pima.read.toolkit.typed.vocabulary import TURNED
 
@@ -76,7 +77,20 @@ def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:
                 cells[place] = Cell(_DECIMAL_COMMA.sub(".", text) if has_points and quantity != "station" else text)
             new.put(column or Heading(NEW_COLUMN, quantity, quantity, quantity), cells)
     new.layouts.append(_LAYOUT)
+    _warn_of_backsights_in_headings(new)
     return new
+
+
+def _warn_of_backsights_in_headings(table: TypedTable) -> None:
+    targets = names_in(table, "target")
+    starts = [*np.searchsorted(table.lines, [heading.line for heading in table.station_headings]), len(table)]
+    for heading, (start, end) in zip(table.station_headings, pairwise(starts), strict=True):
+        said = backsight_set(table.notes.get(heading.line, ()))
+        if said and not any(name and name in said for name in targets[start:end]):
+            table.reading.line = heading.line
+            table.understood.add(heading.line)
+            message = f'"{said}" in the heading of {heading.name} was not used.'
+            table.reading.warn("not-understood", message, "Give the backsight its own row, with its circle reading.")
 
 
 def _under_bare_names(table: TypedTable, column: Heading) -> TypedTable:

@@ -3,6 +3,8 @@
 from pima.read.toolkit.typed.layouts.moves import is_given, names_in
 from pima.read.toolkit.typed.table import TypedTable
 
+_SIGHTED = ("zenith", "vertical", "elevation_angle", "rise")
+
 
 def place_heights(page: TypedTable, sightings: TypedTable, rows: dict[str, int], arriving: bool) -> None:
     """`rows` has each station's row on the page. Legs that are booked where they arrive put the instrument in doubt."""
@@ -10,7 +12,7 @@ def place_heights(page: TypedTable, sightings: TypedTable, rows: dict[str, int],
     for heading in page.find(quantity):
         cells = page.movable(heading)
         beside = {name: cells[row] for name, row in rows.items() if is_given(cells[row])}
-        if len({cell.text for cell in beside.values()}) < 2 or not page.find("zenith", "vertical", "elevation_angle"):
+        if len({cell.text for cell in beside.values()}) < 2 or not page.find(*_SIGHTED):
             continue
         ends, own = names_in(sightings, end), sightings.movable(heading)
         others = names_in(sightings, "target" if arriving else "station")
