@@ -60,9 +60,7 @@ def compare(checkouts, name, rounds, scratch):
         seconds, megabytes, processor = zip(*runs, strict=True)
         walls.append(median(seconds))
         spread = f"({min(seconds):.2f} to {max(seconds):.2f})"
-        print(
-            f"  {label:6}{walls[-1]:7.2f} s {spread:18}{median(processor):7.2f} s CPU{max(megabytes):7.0f} MB peak"
-        )
+        print(f"  {label:6}{walls[-1]:7.2f} s {spread:18}{median(processor):7.2f} s CPU{max(megabytes):7.0f} MB peak")
     print(f"  {walls[0] / walls[1]:.2f} times as fast", flush=True)
 
 

@@ -10,10 +10,11 @@ from pima.model.results import Result
 from pima.output.figures import Lengths
 
 TEXT_WIDTH = 176 / 25.4 * 72  # points between the margins that report.css sets
+SMALLEST_TYPE = 5.5  # points; nothing smaller survives a photocopy
 # A table costs the PDF about a millisecond a cell, so a longer one is set as lines of fixed-width text.
 _MOST_ROWS = 250
 # A block of no more rows than this is kept on one page. It then leaves a third of a page empty at most.
-_SHORT = 14
+_SHORT = 11
 
 
 @dataclass(frozen=True)

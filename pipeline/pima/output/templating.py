@@ -9,8 +9,9 @@ from jinja2.sandbox import SandboxedEnvironment
 from pima.model.findings import counted, refusal
 from pima.model.results import Result
 from pima.output.figures import factor
-from pima.output.fitting import as_listing, fit
+from pima.output.fitting import fit
 from pima.output.layout import lengths_of
+from pima.output.long_tables import as_listing
 from pima.resources import resource
 from pima.version import __version__
 
@@ -42,7 +43,7 @@ def render(result: Result, template: str, values: Mapping[str, object]) -> str:
         "job_file": job.job_file,
         "surveyor": job.settings.surveyor,
         # A firm's stylesheet may change the type, and then our widths would not hold.
-        "has_our_type": not any(name.endswith(".css") for name in job.templates),
+        "has_our_type": not any(name.endswith(".css") or name == "report.html" for name in job.templates),
         **values,
     }
     try:

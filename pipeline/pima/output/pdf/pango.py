@@ -9,6 +9,7 @@ from typing import Any
 from pima.output.pdf.fonts import FACES
 from pima.output.pdf.listings import Listings
 from pima.output.pdf.no_pdf import NoPdf
+from pima.output.pdf.plain_rows import with_plain_rows_joined
 from pima.output.pdf.windows import ascii_folder, pango_from_the_wheel
 
 _FACES = {f"pima-font:{number}": face for number, face in enumerate(FACES)}
@@ -41,7 +42,7 @@ def print_pdf(html: str) -> bytes:
         fonts._folder = ascii_folder()  # where it copies the fonts; it has no public way to be told
     rules = "".join(face.rule(address) for address, face in _FACES.items())
     faces = CSS(string=rules, url_fetcher=fetcher, font_config=fonts)
-    listings = Listings(html)
+    listings = Listings(with_plain_rows_joined(html))
     page = HTML(string=listings.html, url_fetcher=fetcher)
     pdf: bytes = page.write_pdf(stylesheets=[faces], font_config=fonts, finisher=listings.fill)
     return pdf

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pima.model.atmosphere import atmospheric_ppm
-from pima.model.field import Sightings
+from pima.model.field import Origin, Sightings
 from pima.model.findings import counted, listing
 from pima.model.results import Result
 from pima.model.settings import Settings
@@ -24,14 +24,16 @@ def field_files(result: Result) -> Sheet:
     for file in result.job.files:
         own = result.job.sightings.take(np.isin(result.job.sightings.file, list(set(file.sightings.file))))
         unit = file.length_unit
+        is_foreign = unit.metres not in (1, result.job.coordinate_unit.metres)
+        is_designed = not len(own) and set(file.points.origin) == {Origin.THEORETICAL}
         rows.append(
             {
                 "name": file.name,
-                "format": file.format,
+                "format": "Theoretical positions" if is_designed else file.format,
                 "holds": _holdings(file.setups, own)
                 if len(own)
                 else counted(len(file.points) + len(file.pairs), "point"),
-                "unit": unit.title + (f", {unit.metres:.10g} m" if unit.metres != 1 else ""),
+                "unit": unit.title + f", {unit.metres:.10g} m" * is_foreign,
                 "corrections": _distance_corrections(own, result.job.settings),
                 "layouts": " ".join(layouts.get(file.name, ())),
                 "sha256": file.sha256,
@@ -78,7 +80,7 @@ def _span(values: Floats, unit: str) -> str:
 
 def _distance_corrections(own: Sightings, settings: Settings) -> str:
     """What the file had applied to its distances, and what Pima applied."""
-    own = own.take(own.has_length)
+    own = own.take(own.has_length & ~own.taped)
     if not len(own):
         return ""
     weather = atmospheric_ppm(own.temperature, own.pressure)

@@ -30,7 +30,8 @@ def line_name(result: Result, row: int) -> str:
 def booked_at(result: Result, row: int) -> str:
     own = result.survey.observations
     note = field_note(result, own, row, own.page[row])
-    return f"{note}–{own.last_line[row]}" if own.last_line[row] > own.line[row] else note
+    before, _, first = note.rpartition("line ")
+    return f"{before}lines {first}–{own.last_line[row]}" if own.last_line[row] > own.line[row] > 0 else note
 
 
 def rounds(result: Result) -> Sheet | None:
@@ -153,7 +154,7 @@ def _taped(result: Result) -> dict[str, object]:
     ]
     words = "The tape's true length is not stated, so it is taken as correct."
     if tape.true_length:
-        words = f"The tape's {tape.nominal_length:g} is truly {tape.true_length:g}"
+        words = f"The tape's nominal length is {tape.nominal_length:g}, and its true length {tape.true_length:g}"
         words += f" at {' and '.join(standard)}." if standard else "."
     return {"taped": Grid(heads, rows).without_empty_columns(), "tape": words}
 
