@@ -1,6 +1,6 @@
 """Changes to job.toml that keep the surveyor's own comments and layout."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, MutableMapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,6 +15,12 @@ from pima.read.job.job_file import laid_over, parse_job_file, validate
 from pima.read.job.lapses import made_for
 from pima.read.toolkit.source import Source
 
+KeyPath = str | Sequence[str]  # "section.key"; or its parts, where one has a dot of its own
+
+
+def _keys(path: KeyPath) -> list[str]:
+    return path.split(".") if isinstance(path, str) else list(path)
+
 
 class JobText:
     def __init__(self, data: bytes) -> None:
@@ -28,20 +34,22 @@ class JobText:
             old = "".join(f"# {line}\n" for line in source.lines)
             self._document = tomlkit.parse(old + tomlkit.dumps(values))
 
-    def get(self, path: str) -> Any:
+    def get(self, path: KeyPath) -> Any:
         value: Any = self._document.unwrap()
-        for key in path.split("."):
+        for key in _keys(path):
             value = value.get(key) if isinstance(value, dict) else None
         return value
 
-    def set(self, path: str, value: Any) -> None:
-        """`path` is 'key' or 'section.key'. None removes it."""
-        section, _, key = path.partition(".") if "." in path else ("", "", path)
+    def set(self, path: KeyPath, value: Any) -> None:
+        """None removes it."""
+        *sections, key = _keys(path)
         if value == self.get(path):
             return
-        if section and not isinstance(self._document.setdefault(section, tomlkit.table()), Mapping):
-            raise refusal("bad-job-file", f"{section} should be a [section].", JOB_FILE, "Correct it.")
-        table: Any = self._document[section] if section else self._document
+        table: Any = self._document
+        for section in sections:
+            table = table.setdefault(section, tomlkit.table())
+            if not isinstance(table, MutableMapping):
+                raise refusal("bad-job-file", f"{section} should be a [section].", JOB_FILE, "Correct it.")
         if value is None:
             del table[key]
         else:
@@ -55,6 +63,18 @@ class JobText:
         if not any(entry.items() <= own.items() for own in self.get(section)):
             entries.append(dict(entry))
             self._added.append((section, entries[-1]))
+
+    def replace(self, section: str, number: int, entry: Mapping[str, Any] | None) -> None:
+        """The [[section]] of that number, from 0. None removes it."""
+        entries = self._document.get(section)
+        if not (isinstance(entries, list) and 0 <= number < len(entries)):
+            raise refusal("changed-meanwhile", "That entry is no longer there.", "", "Reload the page.")
+        if entry is not None:
+            entries[number] = tomlkit.item(dict(entry))
+        elif len(entries) > 1:
+            del entries[number]
+        else:
+            del self._document[section]
 
     def record_added(self, files: Mapping[str, bytes], defaults: Mapping[str, Any]) -> None:
         """Give each exclusion or correction that was added here what it was made for, so that it can lapse."""

@@ -17,6 +17,7 @@ from pima.office.layout import Office
 from pima.office.watcher import Options, Watcher, log
 from pima.resources import resource
 from pima.web import guards
+from pima.web.bench.routes import add_bench
 from pima.web.draft_pages import add_draft_pages
 from pima.web.drafts import discard_old_drafts
 from pima.web.job_pages import add_job_pages, home_page
@@ -39,6 +40,7 @@ def create_app(
     guards.guard(app)
     add_draft_pages(app, office, hurry)
     add_job_pages(app, office, hurry)
+    add_bench(app, office, hurry)
     if stopping:
         _add_quit(app, office, stopping)
 

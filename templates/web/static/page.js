@@ -33,7 +33,7 @@ for (const frame of document.querySelectorAll("[data-plan]")) {
   const view = svg.viewBox.baseVal;
   const whole = { x: view.x, y: view.y, width: view.width, height: view.height };
 
-  function zoom(factor, acrossShare = 0.5, downShare = 0.5) {
+  const zoom = (factor, acrossShare = 0.5, downShare = 0.5) => {
     const width = Math.min(Math.max(view.width * factor, whole.width / 200), whole.width);
     const height = (width * whole.height) / whole.width;
     const x = view.x + (view.width - width) * acrossShare;
@@ -45,12 +45,12 @@ for (const frame of document.querySelectorAll("[data-plan]")) {
     for (const shape of svg.querySelectorAll("path, ellipse, rect")) {
       shape.setAttribute("vector-effect", "non-scaling-stroke");
     }
-  }
+  };
 
-  function pan(acrossShare, downShare) {
+  const pan = (acrossShare, downShare) => {
     view.x += acrossShare * view.width;
     view.y += downShare * view.height;
-  }
+  };
 
   for (const button of document.querySelectorAll("[data-zoom]")) {
     button.addEventListener("click", () => zoom(Number(button.dataset.zoom)));
@@ -60,7 +60,11 @@ for (const frame of document.querySelectorAll("[data-plan]")) {
     if (document.activeElement === frame || event.ctrlKey) {
       event.preventDefault();
       const box = svg.getBoundingClientRect();
-      zoom(event.deltaY > 0 ? 1.2 : 1 / 1.2, (event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height);
+      zoom(
+        event.deltaY > 0 ? 1.2 : 1 / 1.2,
+        (event.clientX - box.left) / box.width,
+        (event.clientY - box.top) / box.height,
+      );
     }
   });
   let last = null;

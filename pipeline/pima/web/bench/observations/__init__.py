@@ -1,0 +1,5 @@
+"""The observations as decoded, and corrections to them."""
+
+from flask import Blueprint
+
+routes = Blueprint("observations", __name__)

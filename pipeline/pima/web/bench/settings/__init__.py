@@ -1,0 +1,5 @@
+"""A field for every setting."""
+
+from flask import Blueprint
+
+routes = Blueprint("settings", __name__)

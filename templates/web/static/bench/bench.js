@@ -1,0 +1,18 @@
+import * as book from "./book/index.js";
+import * as observations from "./observations/index.js";
+import * as plan from "./plan/index.js";
+import * as settings from "./settings/index.js";
+import { refresh } from "./store.js";
+import { mountTabs } from "./tabs.js";
+import * as verdict from "./verdict/index.js";
+
+verdict.mount(document.getElementById("verdict"));
+plan.mount(document.getElementById("plan"));
+mountTabs(document.getElementById("tables"), [
+  ...observations.tabs,
+  ...plan.tabs,
+  ...book.tabs,
+  ...settings.tabs,
+  ...verdict.tabs,
+]);
+refresh();

@@ -1,0 +1,3 @@
+export const tabs = [];
+
+export function mount(_element) {}
