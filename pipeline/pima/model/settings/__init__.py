@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from pima.model.settings.corrections import Correct
 from pima.model.settings.corrections import Setup as Setup
 from pima.model.settings.files import FileSettings as FileSettings
 from pima.model.settings.files import Units as Units
@@ -264,6 +265,7 @@ class Settings(Section):
     fixed_bearing: tuple[FixedBearing, ...] = ()
     archived_control: tuple[ArchivedControl, ...] = ()
     exclude: tuple[Exclude, ...] = ()
+    correct: tuple[Correct, ...] = ()
     accept: tuple[Accept, ...] = ()
     gnss: Gnss = Field(default_factory=Gnss)
     levelling: Levelling = Field(default_factory=Levelling)

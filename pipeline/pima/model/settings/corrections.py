@@ -47,3 +47,10 @@ class Setup(PrismConstant):
     target_height: float | None = None
     reason: Text | None = None
     was: Text | None = None  # what it was made for; it lapses when that changes
+
+
+class Correct(Section):
+    """A booked value put right, in place of editing the field file."""
+
+    source: Text
+    reason: Annotated[str, Field(pattern=r"\S")]
