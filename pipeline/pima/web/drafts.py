@@ -3,11 +3,13 @@
 import hashlib
 import re
 import shutil
+import threading
 import time
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from pima.model.findings import refusal
 from pima.office.archive import find_revision
@@ -16,6 +18,7 @@ from pima.office.layout import Office, as_json, read_json, safe_name, write_whol
 from pima.read.job.folder import JOB_FILE, is_job_file
 
 _KEPT_FOR = 14 * 24 * 3600
+_KEEPING = threading.Lock()
 
 
 def _folder(office: Office) -> Path:
@@ -152,6 +155,15 @@ class Draft:
                 write_whole(self._folder / facts["files"].setdefault(name, uuid.uuid4().hex[:12]), data)
                 facts["changed"] += [name] * as_change
         write_whole(self._folder / "draft.json", as_json(facts))
+
+    def kept(self) -> dict[str, Any]:
+        """What has been typed on the workbench, but is not yet part of the job."""
+        return read_json(self._folder / "kept.json")
+
+    def keep(self, values: Mapping[str, Any]) -> None:
+        with _KEEPING, writing_in(self.office.root):
+            merged = {name: value for name, value in {**self.kept(), **values}.items() if value is not None}
+            write_whole(self._folder / "kept.json", as_json(merged))
 
     def submit(self, name: str) -> str:
         """Hand it to the watcher. Gives the job's identity in the inbox."""

@@ -8,7 +8,7 @@ from flask import Blueprint, Flask, Response, render_template
 from pima.model.findings import Refusal
 from pima.office.layout import Office
 from pima.web.bench import book, observations, plan, settings, verdict
-from pima.web.bench.exchange import Benches, answer, bench_at
+from pima.web.bench.exchange import Benches, answer, bench_at, sent
 
 
 def add_bench(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
@@ -21,7 +21,17 @@ def add_bench(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
 
     @bench.get("")
     def page(key: str) -> str:
-        return render_template("web/bench.html", key=key, name=bench_at(key).draft.fact("name"))
+        draft = bench_at(key).draft
+        return render_template("web/bench.html", key=key, name=draft.fact("name"), kept=draft.kept())
+
+    @bench.get("/token")
+    def token(key: str) -> Response:
+        return answer({"token": app.jinja_env.globals["token"]})
+
+    @bench.post("/keep")
+    def keep(key: str) -> Response:
+        bench_at(key).draft.keep(sent())
+        return answer()
 
     @bench.errorhandler(Refusal)
     def refused(fault: Refusal) -> Response:

@@ -11,3 +11,22 @@ export function h(tag, attributes = {}, ...children) {
   element.append(...children.flat(Infinity).filter((child) => child != null && child !== false));
   return element;
 }
+
+const FOCUSABLE = "a[href], button, input, select, textarea, summary, [tabindex]";
+
+/** Replace what an element holds. Focus stays on the control with the same data-key, id or name, or in the same place. */
+export function redraw(element, ...children) {
+  const keyOf = (control) => control.dataset.key || control.id || control.name;
+  const active = document.activeElement;
+  const place = [...element.querySelectorAll(FOCUSABLE)].indexOf(active);
+  const { scrollTop, scrollLeft } = element;
+  element.replaceChildren(...h("div", {}, children).childNodes);
+  Object.assign(element, { scrollTop, scrollLeft });
+  if (place < 0) return;
+  const controls = [...element.querySelectorAll(FOCUSABLE)];
+  const same = keyOf(active) && controls.find((control) => keyOf(control) === keyOf(active));
+  (same || controls[place] || controls.at(-1))?.focus({ preventScroll: true });
+  if (same?.setSelectionRange && active.selectionStart != null) {
+    same.setSelectionRange(active.selectionStart, active.selectionEnd);
+  }
+}

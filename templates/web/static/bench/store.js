@@ -1,12 +1,18 @@
 // What the panes share: the job's state, what is chosen, and the way to the server.
 
-const address = document.getElementById("bench").dataset.address;
+import { busy, showProblem } from "./notice.js";
+import { get, post } from "./server.js";
+
+export { keep, kept } from "./keeping.js";
+export { busy, say, showProblem } from "./notice.js";
+export { get, latest, post, Problem } from "./server.js";
+
 const events = new EventTarget();
 
 export let state = null;
 export let chosen = {};
 
-/** Events: "state" after each computation, "choose", and "show" with a tab's name and what to show in it. */
+/** Events: "state" after each computation, "choose", "show" with a tab's name and what to show in it, and "tab". */
 export function on(name, listener) {
   events.addEventListener(name, (event) => listener(event.detail));
 }
@@ -21,41 +27,28 @@ export function choose(choice) {
   tell("choose", choice);
 }
 
-export class Problem extends Error {}
-
-async function answerOf(response) {
-  const values = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Problem(values.problem ?? "Pima could not do that. Reload the page, and try again.");
-  return values;
-}
-
-export async function get(path, query = {}) {
-  return answerOf(await fetch(`${address}/${path}?${new URLSearchParams(query)}`));
-}
-
-/** For a request that does not change the job. */
-export async function post(path, data = {}, files = []) {
-  const send = () => {
-    const body = new FormData();
-    body.set("token", state.token);
-    body.set("data", JSON.stringify(data));
-    for (const file of files) body.append("files", file);
-    return fetch(`${address}/${path}`, { method: "POST", body });
-  };
-  const response = await send();
-  if (response.status !== 403) return answerOf(response);
-  await refresh(); // Pima was started again, and has a new token
-  return answerOf(await send());
-}
+let changing = Promise.resolve();
 
 /** Change the job, and compute it again. Throws a Problem, with words for the user, if the change is refused. */
-export async function act(path, data = {}, files = []) {
-  const values = await post(path, data, files);
-  await refresh();
-  return values;
+export function act(path, data = {}, files = []) {
+  // Changes reach the server in the order they were made.
+  const posted = changing.then(() => post(path, data, files));
+  changing = posted.catch(() => {});
+  showProblem(null);
+  return busy(posted.then(async (values) => {
+    await refresh();
+    return values;
+  }));
 }
 
-export async function refresh() {
-  state = await get("state");
-  tell("state", state);
+let asking = null;
+
+/** An answer that has been overtaken is dropped, and its caller waits for the newer one. */
+export function refresh() {
+  const own = busy(get("state")).then((answer) => {
+    if (asking !== own) return asking;
+    state = answer;
+    tell("state", state);
+  });
+  return asking = own;
 }

@@ -1,18 +1,59 @@
 import { h } from "./dom.js";
-import { on } from "./store.js";
+import { keep, kept, on, state, tell } from "./store.js";
 
-/** Each tab is { name, title, mount(element) }, and is mounted once, before the first state arrives. */
+let current = null;
+
+export function isShown(name) {
+  return current === name;
+}
+
+/** Calls draw(state) after each computation while that tab is shown, and on showing it if it has missed one. */
+export function whenShown(name, draw) {
+  let drawn = null;
+  const update = () => isShown(name) && state !== drawn && draw(drawn = state);
+  on("state", update);
+  on("tab", update);
+}
+
+/** Each tab is { name, title, mount(element), roomy }, and is mounted once, before the first state arrives. */
 export function mountTabs(element, tabs) {
-  const buttons = tabs.map((tab) => h("button", { role: "tab", onclick: () => show(tab.name) }, tab.title));
-  const panels = tabs.map((tab) => h("div", { role: "tabpanel", id: `tab-${tab.name}`, "aria-label": tab.title }));
+  const buttons = tabs.map(({ name, title }) =>
+    h("button", {
+      role: "tab",
+      id: `to-${name}`,
+      "aria-controls": `tab-${name}`,
+      onclick: () => tell("show", { tab: name }),
+    }, title)
+  );
+  const panels = tabs.map(({ name }) =>
+    h("div", { role: "tabpanel", id: `tab-${name}`, "aria-labelledby": `to-${name}` })
+  );
+
   function show(name) {
+    if (name === current || !tabs.some((tab) => tab.name === name)) return;
+    current = name;
     tabs.forEach((tab, number) => {
-      buttons[number].setAttribute("aria-selected", tab.name === name);
+      buttons[number].ariaSelected = tab.name === name;
+      buttons[number].tabIndex = tab.name === name ? 0 : -1;
       panels[number].hidden = tab.name !== name;
     });
+    keep("tab", name);
+    tell("tab", tabs.find((tab) => tab.name === name));
   }
-  element.append(h("div", { role: "tablist" }, buttons), ...panels);
-  tabs.forEach((tab, number) => tab.mount(panels[number]));
-  show(tabs[0].name);
+
+  function onkeydown(event) {
+    const at = buttons.indexOf(event.target);
+    const to = { ArrowLeft: at - 1, ArrowRight: (at + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    buttons.at(to).focus();
+    buttons.at(to).click();
+  }
+
+  element.querySelector(".tab-bar").prepend(h("div", { role: "tablist", "aria-label": "Tables", onkeydown }, buttons));
+  element.append(...panels);
+  // Before the tabs' own listeners, so that they find their panel shown.
   on("show", ({ tab }) => show(tab));
+  tabs.forEach((tab, number) => tab.mount(panels[number]));
+  show(tabs.find((tab) => tab.name === kept("tab"))?.name ?? tabs[0].name);
 }

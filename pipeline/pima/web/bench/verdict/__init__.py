@@ -1,6 +1,6 @@
 """The verdict, the findings and their remedies."""
 
-from flask import Blueprint, Response, current_app
+from flask import Blueprint, Response
 
 from pima.web.bench.exchange import answer, bench_at
 
@@ -16,7 +16,6 @@ def state(key: str) -> Response:
     return answer(
         {
             "stamp": trial.stamp,
-            "token": current_app.jinja_env.globals["token"],
             "status": result.status.value if result else "refused",
             "words": verdict_words(result) if result else " ".join(own.message for own in trial.refusal),
             "unit": trial.job.coordinate_unit.symbol if trial.job else "m",
