@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
@@ -11,9 +12,11 @@ from fontTools.pens.recordingPen import RecordingPen
 from fontTools.svgLib.path import parse_path
 from fontTools.ttLib import TTFont
 from lxml import etree
+from pypdf import PdfReader
 
 # The ink of capitals and figures above the baseline, and of tails below it, in ems.
 ASCENT, DESCENT = 0.73, 0.2
+MILLIMETRES = 25.4 / 72
 
 
 @cache
@@ -85,3 +88,64 @@ class Panel:
 def panels_of(svg):
     root = etree.fromstring(svg.strip())
     return [Panel(group) for group in root.iterfind("{*}g")], [float(own) for own in root.get("viewBox").split()[2:]]
+
+
+@dataclass
+class Word:
+    text: str
+    start: complex  # of its baseline
+    along: complex
+    size: float
+    ink: tuple
+
+    @property
+    def centre(self):
+        return self.start + self.along * self.size * complex(ems(self.text) / 2, ASCENT / 2)
+
+    @property
+    def outline(self):
+        corners = np.array([-DESCENT * 1j, ems(self.text) - DESCENT * 1j, ems(self.text) + ASCENT * 1j, ASCENT * 1j])
+        corners = self.start + corners * self.size * self.along
+        return shapely.Polygon(np.column_stack([corners.real, corners.imag]))
+
+
+class PlanPage:
+    """A page of survey-plan.pdf, in millimetres from its lower left corner, as x + i·y."""
+
+    def __init__(self, page):
+        self.size = complex(float(page.mediabox.width), float(page.mediabox.height)) * MILLIMETRES
+        self.words, self.lines, self.circles = [], [], []  # lines and circles come with their ink
+        matrix, stroke, fill, path, is_curved = np.eye(3), None, None, [], False
+        for operands, operator in page.get_contents().operations:
+            numbers = [float(own) for own in operands if isinstance(own, int | float)]
+
+            def placed(x, y, matrix=matrix):
+                return complex(*(np.array([x, y, 1]) @ matrix)[:2]) * MILLIMETRES
+
+            if operator == b"cm":
+                matrix = np.column_stack([np.reshape(numbers, (3, 2)), [0, 0, 1]]) @ matrix
+            elif operator in (b"RG", b"rg"):
+                stroke, fill = (tuple(numbers), fill) if operator == b"RG" else (stroke, tuple(numbers))
+            elif operator in (b"m", b"l", b"c"):
+                path, is_curved = [*path, placed(*numbers[-2:])], operator == b"c"
+            elif operator in (b"S", b"b"):
+                if is_curved:
+                    self.circles.append((complex(np.mean(path[1:])), stroke))
+                else:
+                    self.lines.append((shapely.LineString([(own.real, own.imag) for own in path]), stroke))
+                path = []
+            elif operator == b"Tf":
+                size = numbers[0]
+            elif operator == b"Tm":
+                start, way = placed(*numbers[4:]), placed(*numbers[:2]) - placed(0, 0)
+            elif operator == b"Tj":
+                text = operands[0].original_bytes.decode("utf-16-be").replace("\xa0", " ")
+                self.words.append(Word(text, start, way / abs(way), size * abs(way), fill))
+
+    @property
+    def text(self):
+        return " ".join(own.text for own in self.words)
+
+
+def pages_of(data):
+    return [PlanPage(page) for page in PdfReader(io.BytesIO(data)).pages]

@@ -65,6 +65,10 @@ def xy(at: Places) -> Floats:
     return np.stack([at.real, at.imag], axis=-1)
 
 
+def vertices(shape: shapely.Geometry) -> Places:
+    return np.asarray(shapely.get_coordinates(shape) @ np.array([1, 1j]))
+
+
 def segments(starts: Places, ends: Places) -> Shapes:
     return np.asarray(shapely.linestrings(xy(np.stack([starts, ends], axis=1))))
 
@@ -93,8 +97,10 @@ class LabelPlacer:
         octagon = radius / np.cos(np.pi / 8) * np.exp(1j * np.pi / 4 * (np.arange(8) + 0.5))
         self._add(np.asarray(shapely.polygons(xy(at[:, None] + octagon))), _Kind.MARK)
 
-    def reserve(self, box: Box) -> None:
-        self._add(np.array([shapely.box(*box.bounds)]), _Kind.TEXT)
+    def has_room_for_mark(self, at: complex, radius: float) -> bool:
+        """A mark may lie on a line."""
+        hit = self._hits(np.array([shapely.box(*Box(at, at).grown(radius).bounds)]))[1]
+        return bool((self._kinds[hit] == _Kind.LINE).all())
 
     def put(self, label: Label) -> Label:
         """Where it stands, clear or not."""
@@ -106,9 +112,8 @@ class LabelPlacer:
     def find(self, label: Label, centres: Places, within: shapely.Geometry | None = None) -> Label | None:
         """The label at the first of these that is clear. It is not yet put there."""
         boxes = label.boxes(centres)
-        clear = np.flatnonzero(self._clear(boxes))
-        if within is not None:
-            clear = clear[shapely.contains(within, boxes[clear])]
+        clear = np.arange(len(boxes)) if within is None else np.flatnonzero(shapely.contains(within, boxes))
+        clear = clear[self._clear(boxes[clear])] if len(clear) else clear
         return replace(label, centre=complex(centres[clear[0]])) if len(clear) else None
 
     def place(self, label: Label, centres: Places, within: shapely.Geometry | None = None) -> Label | None:
@@ -117,9 +122,17 @@ class LabelPlacer:
 
     def inside(self, label: Label, outline: shapely.Geometry) -> Label | None:
         """Within an outline, as near as it can be to where it stands."""
+        shapely.prepare(outline)
         left, top, right, bottom = shapely.bounds(outline)
         spread = label.centre + _SPREAD.real * (right - left) + 1j * _SPREAD.imag * (bottom - top)
         return self.place(label, spread[:1], outline) or self.place(label, spread, outline)
+
+    def outside(self, label: Label, box: Box) -> Label | None:
+        """Against the edge of a box: above its left end if there is room."""
+        rim = Box.about(box.centre, box.size + 2 * label.half + 0.6 * label.size * (1 + 1j))
+        above = box.low.real + label.half.real + 1j * rim.low.imag
+        sides = np.linspace(rim.corners, np.roll(rim.corners, -1), 9)[[4, 3, 5, 2, 6, 1, 7]]
+        return self.place(label, np.append(above, sides)) or self.led(replace(label, centre=box.centre), 0.1)
 
     def beside(self, label: Label, radius: float) -> Label | None:
         """A name, so close to the mark at its `centre` that it needs no leader."""

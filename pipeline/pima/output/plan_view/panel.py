@@ -236,11 +236,7 @@ class _Drawing:
         for inset in self._insets:
             outline = Box.around(self._window.projection(inset.corners))
             title = Label(f"Inset {inset.letter}", outline.centre, TEXT, bold=True)
-            rim = Box.about(outline.centre, outline.size + 2 * title.half + 6 + 6j)
-            above = outline.low.real + title.half.real + 1j * rim.low.imag
-            sides = np.linspace(rim.corners, np.roll(rim.corners, -1), 9)[[4, 3, 5, 2, 6, 1, 7]].ravel()
-            found = self._placer.place(title, np.append(above, sides)) or self._placer.led(title, 1)
-            self.panel.labels.append(found or self._placer.put(title))
+            self.panel.labels.append(self._placer.outside(title, outline) or self._placer.put(title))
         rows = self._scene.to_name[self._own[self._scene.to_name]].tolist()
         names = [(Label(self._name(n), complex(self._at[n]), TEXT), float(self._radii[n])) for n in rows]
         placed = self._placer.names(names + [(label, 1.0) for label in leaving])
