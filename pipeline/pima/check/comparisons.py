@@ -84,7 +84,7 @@ def _unheld_points(job: Job, outcome: Outcome) -> Iterator[Finding]:
     for file in dict.fromkeys(claimed.file[np.isfinite(gaps)]):
         rows = np.flatnonzero((claimed.file == file) & np.isfinite(gaps))
         rows = rows[np.argsort(-gaps[rows])]
-        sizes = listing((f"{claimed.name[row]} {gaps[row]:.3f} m" for row in rows[:200]), 6)
+        sizes = listing((f"{claimed.name[row]} {length_words(gaps[row], 3)}" for row in rows[:200]), 6)
         message = f"As surveyed, these points lie this far from their coordinates in {file}: {sizes}."
         if gaps[rows[0]] > _AGREES:
             yield warning("known-point", message, claimed.source(rows[0]), "Find out which is right before signing.")
@@ -110,6 +110,6 @@ def _plan_joins(job: Job, outcome: Outcome) -> Iterator[Finding]:
         for row in beyond[np.unique(own.sighting[beyond], return_index=True)[1]][:_MOST_TOLD].tolist():
             message = (
                 f"The plan contradicts itself: its {survey.describe(row)} is {length_words(misses[row])} from the join "
-                f"of its own coordinates, {abs(joins[row]):.3f} m on {dms(float(np.angle(joins[row])))}."
+                f"of its own coordinates, {length_words(abs(joins[row]), 3)} on {dms(float(np.angle(joins[row])))}."
             )
             yield error("plan-join", message, own.source(row), "Check the line and both its ends against the plan.")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pima.adjust.adjustment import Adjustment
-from pima.model.findings import Finding, listing, note, warning
+from pima.model.findings import Finding, length_words, listing, note, warning
 from pima.model.job import Job
 from pima.model.observations import HEIGHT
 
@@ -45,7 +45,7 @@ def released_control(job: Job, adjustment: Adjustment, axes: list[int]) -> tuple
     places = np.ma.masked_invalid(marks.given[points, :HEIGHT])
     extent = float(np.hypot(*np.ma.filled(np.ma.ptp(places, axis=0), 0)))
     worst = np.argsort(-shifts)
-    sizes = listing((f"{marks.names[points[k]]} {shifts[k]:.3f} m" for k in worst[:200]), 8)
+    sizes = listing((f"{marks.names[points[k]]} {length_words(shifts[k], 3)}" for k in worst[:200]), 8)
     what = "heights" if axes == [HEIGHT] else "places"
     message = f"The control is not held, and comes out this far from its given {what}: {sizes}."
     if shifts.max() <= _MET_METRES + _MET_SHARE * extent:

@@ -89,7 +89,7 @@ def _heights(job: Job, outcome: Outcome, fit: FrameFit, own: Observations) -> It
     is_ellipsoidal = np.isfinite(job.sightings.ellipsoidal_height[own.sighting[0]]) and fit.name == GEOGRAPHIC
     if np.isfinite(fit.terms[Term.HEIGHT]):
         how = "a tilted plane" if np.isfinite(fit.terms[Term.TILT_NORTH]) else "one shift"
-        message = f"RTK heights are fitted to the bench marks by {how}, of {fit.terms[Term.HEIGHT]:+.3f} m."
+        message = f"RTK heights are fitted to the bench marks by {how}, of {length_words(fit.terms[Term.HEIGHT], 3)}."
         yield note("rtk-heights", message, own.file[0])
     elif job.geoid and np.isfinite(job.sightings.ellipsoidal_height[own.sighting[0]]):
         message = f"RTK heights are above the geoid of {job.settings.gnss.geoid}, and are fitted to no bench mark."

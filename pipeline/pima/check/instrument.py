@@ -3,7 +3,7 @@
 import numpy as np
 
 from pima.model.field import FREE
-from pima.model.findings import Finding, counted, listing, note, warning
+from pima.model.findings import Finding, counted, length_words, listing, note, warning
 from pima.model.grid import MEAN_RADIUS
 from pima.model.job import Job
 from pima.model.observations import Kind, Survey
@@ -47,12 +47,13 @@ def compare_with_instrument(
         far = int((plan > _FAR).sum())
         message = (
             f"Against the instrument's own coordinates for {counted(len(compared), 'sighting')}, ours differ in plan "
-            f"by a median of {np.median(plan[compared]):.3f} m and at most {worst_check.largest:.3f} m "
+            f"by a median of {length_words(np.median(plan[compared]), 3)} and at most "
+            f"{length_words(worst_check.largest, 3)} "
             f"({worst_check.worst_point})."
         )
         remedy = "Look for an offset shot, a moved station, or other control or reductions in the instrument."
         tell = warning if far else note
-        message += f" {far:,} differ by over {_FAR} m." if far else ""
+        message += f" {far:,} differ by over {length_words(_FAR)}." if far else ""
         findings.append(tell("instrument-coordinates", message, worst_check.source, remedy if far else ""))
     return tuple(checks), findings
 
@@ -86,7 +87,7 @@ def _stale_stations(job: Job, survey: Survey, coordinates: Coordinates) -> list[
     rows = np.sort(rows[np.unique(own.station[rows], return_index=True)[1]])
     if not len(rows):
         return []
-    stations = listing(f"{coordinates.name[own.station[row]]} ({gaps[row]:,.2f} m)" for row in rows)
+    stations = listing(f"{coordinates.name[own.station[row]]} ({length_words(gaps[row], 2)})" for row in rows)
     message = f"The instrument held other coordinates than ours at {stations}. They may be stale, and were not used."
     return [warning("stale-station", message, own.source(rows[0]), "Do not use coordinates that it computed there.")]
 
@@ -104,7 +105,7 @@ def _repeated_side_shots(job: Job, survey: Survey, coordinates: Coordinates) -> 
     if not np.isfinite(gaps).any():
         return []
     order = np.argsort(-gaps)[: np.isfinite(gaps).sum()]
-    misses = listing(f"{coordinates.name[angles.target[row]]} by {gaps[row]:.3f} m" for row in order)
+    misses = listing(f"{coordinates.name[angles.target[row]]} by {length_words(gaps[row], 3)}" for row in order)
     message = f"A point with several side shots is fixed by the first, and moves no station. The others miss {misses}."
     tell = warning if gaps[order[0]] > _FAR else note
     return [tell("side-shots-differ", message, angles.source(order[0]), "To adjust them, make them M lines in a copy.")]

@@ -10,7 +10,18 @@ import numpy as np
 from pima.adjust.outcome import Outcome
 from pima.check.level_circuits import Circuit, Circuits, Step
 from pima.check.level_working import compare_working
-from pima.model.findings import Finding, counted, error, listing, note, toml_text, warning
+from pima.model.findings import (
+    Finding,
+    counted,
+    error,
+    far_words,
+    fine_words,
+    length_words,
+    listing,
+    note,
+    toml_text,
+    warning,
+)
 from pima.model.job import Job
 from pima.model.levelling import USUAL_SETUP, ClosedLevelLine, LevelClosure, LevelLine
 from pima.model.observations import HEIGHT, Kind
@@ -131,11 +142,12 @@ def _beyond_limit(closure: LevelClosure, settings: Levelling) -> Finding:
     route = (
         f"loop on {closure.end}" if closure.start == closure.end else f"levelling from {closure.start} to {closure.end}"
     )
-    length = f"{closure.length / 1000:.3f} km" + f", taking {USUAL_SETUP:.0f} m for a setup" * (not closure.is_measured)
+    length = far_words(closure.length, 3)
+    length += f", taking {length_words(USUAL_SETUP, 0)} for a setup" * (not closure.is_measured)
     message = (
-        f"The {route} miscloses by {closure.misclosure * 1000:+,.1f} mm. "
+        f"The {route} miscloses by {'-' if closure.misclosure < 0 else '+'}{fine_words(closure.misclosure)}. "
         f"The {'limit' if settings.limit_mm else 'usual limit'} of {settings.k:g}√K allows "
-        f"{closure.limit * 1000:.1f} mm over {length}."
+        f"{fine_words(closure.limit)} over {length}."
     )
     remedy = "Check the readings and the bench marks' heights against their sources. If they are right, level it again."
     return (error if settings.limit_mm else warning)("level-misclosure", message, closure.source, remedy)
@@ -183,5 +195,8 @@ def _assumptions(closures: list[LevelClosure], settings: Levelling) -> Iterator[
             "level-limit", message, "", "To hold the lines to a limit:", f"[levelling]\nlimit_mm = {settings.k:g}"
         )
     if unmeasured := next((closure for closure in closures if not closure.is_measured), None):
-        message = f"A setup with no booked length is taken as {USUAL_SETUP:.0f} m, for its weight and for the limit."
+        message = (
+            f"A setup with no booked length is taken as {length_words(USUAL_SETUP, 0)}, for its weight and "
+            "for the limit."
+        )
         yield note("level-lengths", message, unmeasured.source, 'Add the columns "BS distance" and "FS distance".')

@@ -7,7 +7,7 @@ import numpy as np
 from pima.adjust.outcome import Outcome
 from pima.check.geometry import why_weak
 from pima.model.angles import ARCSEC, signed
-from pima.model.findings import Finding, Refusal, counted, listing, toml_text, warning
+from pima.model.findings import Finding, Refusal, counted, length_words, listing, toml_text, warning
 from pima.model.gnss import Fix
 from pima.model.job import Job
 from pima.model.names import is_misspelling
@@ -168,7 +168,9 @@ class NameCheck:
         # A closing shot is observed with more care than a backsight check, and is the one that matters.
         care = np.bincount(own.target, own.pointings, len(names)) + 100 * self._occupied
         pairs = sorted(pairs, key=lambda pair: -care[pair[0]])
-        gaps = [f"{names[a]} is {abs(self._places[a] - self._places[b]):.3f} m from {names[b]}" for a, b in pairs]
+        gaps = [
+            f"{names[a]} is {length_words(abs(self._places[a] - self._places[b]), 3)} from {names[b]}" for a, b in pairs
+        ]
         what = "repeat visit" if own.is_position[self._rows_of(pairs[0][0])].any() else "closing or check shot"
         message = f"{counted(len(pairs), 'point')} may be a {what} under a new name: {listing(gaps, 6)}."
         lines = "\n".join(["[aliases]", *(f"{toml_text(names[a])} = {toml_text(names[b])}" for a, b in pairs[:200])])

@@ -50,7 +50,7 @@ def own_lists_held(job: Job, solution: Solution) -> tuple[bool, list[Finding]]:
         if shifts is not None and np.abs(shifts).max() < _ROUNDING:
             message = (
                 f"The observations put {listing(marks.names[point] for point in points)} exactly where {name} does, "
-                "to the millimetre. If that list was worked from them, it proves nothing."
+                "to the last decimal. If that list was worked from them, it proves nothing."
             )
             findings.append(warning("own-results", message, name, _REMEDY))
     own, places = network.observations, plan_of(solution.state.coordinates)

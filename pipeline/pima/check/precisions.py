@@ -78,7 +78,7 @@ def _estimated(job: Job, own: Observations) -> list[Finding]:
         for family, factor in job.estimated.items()
     )
     message = (
-        f"The observations scatter more than the precisions that Pima assumed: {times}. Precisions to match are "
+        f"The observations scatter more than the assumed precisions: {times}. Precisions to match are "
         "estimated from them, and used."
     )
     toml = "\n".join(["[instrument]", *(f"{key} = {value:.1f}" for key, value in lines.items())])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pima.adjust.outcome import Outcome
-from pima.model.findings import Finding, warning
+from pima.model.findings import Finding, far_words, length_words, warning
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, NORTH, Kind, Marks, plan_of
 from pima.model.results import SURVEYED
@@ -59,7 +59,7 @@ def _grid(job: Job, marks: Marks) -> Iterator[Doubt]:
     source = marks.sources[int(np.argmax(marks.known_in_plan))] if len(control) else ""
     if lacks_utm(job, marks):
         message = (
-            "The control looks like UTM, but the job has no crs, so no scale factor or sea-level reduction is made. "
+            "The control looks like UTM, but no grid is stated, so no scale factor or sea-level reduction is made. "
             "That can change every distance by up to 1 in 1,000."
         )
         finding = warning("crs-missing", message, source, "Put this at the top of job.toml:", utm_line(marks))
@@ -93,8 +93,8 @@ def _far_references(outcome: Outcome) -> Iterator[Doubt]:
         marks.known_in_plan & sighted & ~borne_out & (gaps > max(_FAR_METRES, _FAR_TIMES * size))
     ):
         message = (
-            f"The backsight {marks.names[point]} is {gaps[point] / 1000:,.0f} km away, much farther off than the job, "
-            f"which is {size:,.0f} m across. It may be mistyped, or another mark of that name."
+            f"The backsight {marks.names[point]} is {far_words(gaps[point])} away, much farther off than the job, "
+            f"which is {length_words(size, 0)} across. It may be mistyped, or another mark of that name."
         )
         finding = warning(
             "far-backsight", message, marks.sources[point], "Check its coordinates, or sight a second known point."

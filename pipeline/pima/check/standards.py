@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pima.model.angles import ARCSEC, signed
-from pima.model.findings import Finding, error, listing, note, warning
+from pima.model.findings import Finding, error, length_words, listing, note, warning
 from pima.model.job import Job
 from pima.model.observations import Survey
 from pima.model.table import Places
@@ -45,7 +45,7 @@ def _unsuitable_rule(job: Job, survey: Survey, verdicts: tuple[TraverseVerdict, 
             if shifts.max() > 2 * misclosure + _RULE_SLACK:
                 message = (
                     f"The final method ({RULES[rule]}) puts {survey.marks.names[traverse.route[shifts.argmax()]]} "
-                    f"{shifts.max():.3f} m from its least-squares position. No misclosure accounts for that."
+                    f"{length_words(shifts.max(), 3)} from its least-squares position. No misclosure accounts for that."
                 )
                 source = survey.observations.source(traverse.leg_rows[0][0])
                 findings.append(error("rule-unsuitable", message, source, "Change method under [adjustment]."))
@@ -85,7 +85,8 @@ def _findings(job: Job, survey: Survey, verdict: TraverseVerdict) -> list[Findin
     findings = []
     if verdict.meets_linear is False and standard and traverse.misclosure is not None:
         message = (
-            f"{title} closes to {abs(traverse.misclosure):.3f} m, or 1 in {math.floor(traverse.ratio or 0):,}. "
+            f"{title} closes to {length_words(abs(traverse.misclosure), 3)}, or 1 in "
+            f"{math.floor(traverse.ratio or 0):,}. "
             f"{standard.title[0].upper()}{standard.title[1:]} needs 1 in {standard.ratio:,.0f}."
         )
         findings.append(error("linear-misclosure", message, source, remedy))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.model.crs import is_plane
 from pima.model.field import LEICA_ZERO, Sightings
-from pima.model.findings import Finding, counted, listing, note, warning
+from pima.model.findings import Finding, counted, length_words, listing, note, warning
 from pima.model.settings import Reductions, Settings
 from pima.model.switches import Switches, switches_in_force
 from pima.model.table import Bools, Floats, Ints, number_texts, rows_by_group
@@ -46,7 +46,7 @@ def _scales(sightings: Sightings, used: Switches, lengths: Bools, settings: Sett
         elif factor := settings.reductions.scale_factor:
             yield note("file-scale", f"{stated} is not applied: the job's, {factor:.8f}, replaces it.", source)
         else:
-            yield note("file-scale", f"{stated} is not applied: each line has its own, from the job's crs.", source)
+            yield note("file-scale", f"{stated} is not applied: each line has its own, from the projection.", source)
 
 
 def _unlike_scales(sightings: Sightings, used: Switches, lengths: Bools) -> Iterator[Finding]:
@@ -70,7 +70,11 @@ def _sea_level(sightings: Sightings, lengths: Bools, settings: Settings) -> Iter
     for rows in _by_file(sightings, lengths & sightings.to_sea_level):
         message, source = "The instrument was set to reduce distances to sea level.", sightings.source(rows[0])
         if height is not None:
-            yield note("file-sea-level", f"{message} The job's mean_height, {height:g} m, is used for that.", source)
+            yield note(
+                "file-sea-level",
+                f"{message} The stated mean height, {length_words(height, 0)}, is used for that.",
+                source,
+            )
         elif is_plane(settings.crs):
             message += " The file's distances are reduced likewise, as far as the points' heights are known."
             yield note("file-sea-level", message, source, "To leave that out, add:", "[reductions]\nmean_height = 0")
@@ -81,7 +85,7 @@ def _curvature(sightings: Sightings, used: Switches) -> Iterator[Finding]:
     for rows in _by_file(sightings, zeniths & sightings.flat_earth):
         message, source = "The file was computed without curvature and refraction", sightings.source(rows[0])
         if used.curvature[rows[0]]:
-            yield note("file-curvature", f"{message}, but the job's settings apply them.", source)
+            yield note("file-curvature", f"{message}, but they are applied here.", source)
         else:
             message += ", and its sightings are reduced likewise."
             yield note("file-curvature", message, source, "To allow for them, add:", "[reductions]\ncurvature = true")
@@ -103,7 +107,7 @@ def _prisms(sightings: Sightings, lengths: Bools) -> Iterator[Finding]:
     for rows in _by_file(sightings, on_leica & (sightings.prism_key == "prism_constant_mm")):
         yield warning(
             "leica-prism",
-            "prism_constant_mm is taken on the instrument's own scale, and changes the distances by "
+            "The stated prism constant is taken on the instrument's own scale, and changes the distances by "
             f"{_figures(sightings.prism_due[rows] * 1000, '+.1f')} mm. Leica's scale differs from the absolute one by "
             "34.4 mm: its 0 is an absolute −34.4 mm.",
             sightings.source(rows[0]),

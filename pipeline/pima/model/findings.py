@@ -138,8 +138,9 @@ def fine_words(length: float) -> str:
     return f"{size * 1000:.1f} mm" if size < 1 and _SPOKEN_UNIT.get().is_metric else length_words(size, 3)
 
 
-def far_words(length: float) -> str:
-    return f"{length / 1000:,.0f} km" if _SPOKEN_UNIT.get().is_metric else length_words(round(length, -2), 0)
+def far_words(length: float, decimals: int = 0) -> str:
+    """In kilometres to those decimals, where the job is in metres."""
+    return f"{length / 1000:,.{decimals}f} km" if _SPOKEN_UNIT.get().is_metric else length_words(length, 0)
 
 
 def area_words(area: float) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pima.model.angles import ARCSEC, SAME_RAY, signed
 from pima.model.field import FREE, Sightings
-from pima.model.findings import Finding, warning
+from pima.model.findings import Finding, length_words, warning
 from pima.model.table import Ints, group_numbers, rows_by_group
 
 # A backsight check is remarked on when it is out by this angle, and that moves the farthest shot this far.
@@ -47,7 +47,8 @@ def _drift_warning(sightings: Sightings, row: int, drift: float, shots: Ints) ->
     farthest = float(np.nan_to_num(np.fmax(sightings.slope_distance[shots], sightings.distance[shots])).max())
     message = (
         f"At {sightings.station[row]} the check on backsight {sightings.target[row]} is {drift / ARCSEC:.0f}″ out, "
-        f"which is {drift * farthest:.3f} m at the farthest shot. The shots are turned from the backsight as first set."
+        f"which is {length_words(drift * farthest, 3)} at the farthest shot. The shots are turned from the "
+        "backsight as first set."
     )
     remedy = "Observe again any shot that needs to be better than that."
     out = drift > _DRIFT and drift * farthest > _DRIFT_METRES

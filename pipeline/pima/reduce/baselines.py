@@ -8,7 +8,7 @@ from scipy.sparse import bsr_array, coo_array, csc_array, eye_array, kron
 from scipy.sparse.linalg import spsolve
 
 from pima.model.field import COVARIANCE_COLUMNS, Covariances, Sightings
-from pima.model.findings import Finding, listing, note, refusal, warning
+from pima.model.findings import Finding, length_words, listing, note, refusal, warning
 from pima.model.geodesy import DatumShift, geocentric, geodetic, local_axes, utm_line
 from pima.model.job import Job
 from pima.model.table import Floats, number_texts
@@ -71,7 +71,7 @@ def baselines_on_grid(job: Job) -> tuple[Job, list[Finding]]:
     if not job.geoid:
         message = (
             "The baselines give differences of ellipsoidal height, and no geoid is named. Heights above sea level that "
-            "are carried by them lack the geoid's slope, which is often 5 cm in a kilometre."
+            "are carried by them lack the geoid's slope, which is often 50 ppm."
         )
         remedy, toml = "Put a geoid grid in the job's folder, and name it:", '[gnss]\ngeoid = "egm96_15.gtx"'
         findings.append(warning("ellipsoidal-heights", message, own.file[0], remedy, toml).about(HEIGHTS))
@@ -146,7 +146,10 @@ def _known_places(job: Job, names: set[str], shift: DatumShift, findings: list[F
     reductions, levels = job.settings.reductions, heights[np.isfinite(heights)]
     usual = float(np.median(levels)) if len(levels) else 0.0
     if np.isnan(heights[rows[0]]) and reductions.mean_height is None:
-        message = f"The baselines' control has no height, so they are reduced from {usual:,.0f} m. 1,000 m is 157 ppm."
+        message = (
+            f"The baselines' control has no height, so they are reduced from {length_words(usual, 0)}. An error of "
+            f"{length_words(1000, 0)} in that is 157 ppm."
+        )
         lines = "[reductions]\nmean_height = 1700  # metres above sea level"
         tell = note if len(levels) else warning
         findings.append(tell("no-height", message, job.job_file, "Give it a height, or state the mean height:", lines))

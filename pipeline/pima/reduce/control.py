@@ -8,7 +8,7 @@ import numpy as np
 
 from pima.model.angles import ARCSEC, dms, signed, wrap
 from pima.model.field import FREE, HELD, Origin
-from pima.model.findings import Finding, error, listing, note, refusal, warning
+from pima.model.findings import Finding, error, length_words, listing, note, place_words, refusal, warning
 from pima.model.job import Job
 from pima.model.observations import AXES, COORDINATES, HEIGHT, Kind, Marks, Observations, plan_of
 from pima.model.table import Bools, Floats, Ints, number_texts
@@ -107,7 +107,7 @@ def _compare_repeats(job: Job, values: Floats, is_control: Bools, findings: list
             if (gap := abs(values[row, axis] - values[earlier, axis])) > _SAME:
                 message = (
                     f"Control point {name} is listed twice with different values: its {AXES[axis]} here is "
-                    f"{gap:.3f} m from that at {points.source(earlier)}."
+                    f"{length_words(gap, 3)} from that at {place_words(points.source(earlier))}."
                 )
                 if points.origin[row] == Origin.LIST:
                     raise refusal("control-twice", message, points.source(row), "Keep only the right one.")

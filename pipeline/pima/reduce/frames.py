@@ -92,7 +92,7 @@ def _without_rough(job: Job, survey: Survey, own: Observations, rough: Bools) ->
     findings = []
     for chosen, fate, remedy in (
         (unused, "not used", "Only fixed solutions are meaned, or fitted to the control."),
-        (rough & ~unused, "used for want of a better", "Such a point may be out by metres. Visit it again."),
+        (rough & ~unused, "used for want of a better", "Such a point may be far out. Visit it again."),
     ):
         if len(rows := np.unique(own.sighting[chosen])):
             told = listing((f"{sightings.target[row]} ({sightings.solution[row]})" for row in rows), 12)

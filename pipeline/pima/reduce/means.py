@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.model.angles import ARCSEC, signed, wrap
 from pima.model.field import FREE, Sightings
-from pima.model.findings import Finding, error, warning
+from pima.model.findings import Finding, error, fine_words, place_words, warning
 from pima.model.observations import HEIGHT_KINDS, HORIZONTAL_ANGLES, Kind, Observations
 from pima.model.table import Bools, Floats, Ints, group_mean, group_numbers, group_range, number_texts
 from pima.model.verdict import HEIGHTS, PLAN
@@ -107,7 +107,7 @@ def _part(kind: Kind) -> str:
 
 
 def _amount(value: float, kind: Kind) -> str:
-    return f"{abs(value) / ARCSEC:,.1f}″" if kind.is_angular else f"{abs(value) * 1000:,.1f} mm"
+    return f"{abs(value) / ARCSEC:,.1f}″" if kind.is_angular else fine_words(value)
 
 
 def _line(observations: Observations, sightings: Sightings, row: int | np.intp) -> str:
@@ -118,7 +118,8 @@ def _line(observations: Observations, sightings: Sightings, row: int | np.intp) 
 def _disagreement(single: Observations, sightings: Sightings, row: int, other: int, gap: float) -> Finding:
     kind = Kind(single.kind[row])
     message = (
-        f"The {_line(single, sightings, row)} differs by {_amount(gap, kind)} from that at {single.source(other)}. "
+        f"The {_line(single, sightings, row)} differs by {_amount(gap, kind)} from that at "
+        f"{place_words(single.source(other))}. "
         "Both go into the adjustment as they stand."
     )
     advice = "Check the target heights" if kind is Kind.HEIGHT_DIFFERENCE else "Check the field notes"

@@ -6,7 +6,17 @@ import numpy as np
 
 from pima.model.crs import find_grid
 from pima.model.field import Sightings
-from pima.model.findings import Finding, counted, length_words, note, refusal, toml_text, warning
+from pima.model.findings import (
+    Finding,
+    counted,
+    far_words,
+    length_words,
+    note,
+    place_words,
+    refusal,
+    toml_text,
+    warning,
+)
 from pima.model.geodesy import DatumShift, site_grid, utm_line
 from pima.model.gnss import GEOGRAPHIC, OWN_GRID, Base, Fix
 from pima.model.job import Job
@@ -44,7 +54,7 @@ def positions_on_grid(job: Job) -> tuple[Job, list[Finding]]:
     if len(unknown := np.flatnonzero(own.solution == "")):
         message = (
             f"{counted(len(unknown), 'RTK position')} had no solution status. Each is taken as fixed, unless the "
-            f"receiver doubts it by more than {_FIXED_SD} m."
+            f"receiver doubts it by more than {length_words(_FIXED_SD)}."
         )
         findings.append(note("solution-assumed", message, own.source(unknown[0]), "Export the status with them."))
     own = own.with_columns(solution=np.where(own.solution == "", unstated, own.solution), setup=_sessions(own))
@@ -128,7 +138,7 @@ class _Placer:
             if mirrored < min(_ANOTHER_GRID, gap / 10) and gap > _ANOTHER_GRID / 10:
                 raise _wrong_hemisphere(own, first, "Every latitude is in the other hemisphere from the control")
             if not gap <= _ANOTHER_GRID:
-                message = f"On {grid.name}, the RTK positions lie {gap / 1000:,.0f} km from the control."
+                message = f"On {grid.name}, the RTK positions lie {far_words(gap)} from the control."
                 remedy = "Check the crs, the unit of the control, and that latitude and longitude are not exchanged."
                 raise refusal("outside-crs", message, own.source(first), remedy)
         if len(outside := np.flatnonzero(~inside_grid(grid, places))):
@@ -209,7 +219,8 @@ def _moved_bases(job: Job) -> list[Finding]:
         gap = float(np.radians(np.hypot(north, east * np.cos(np.radians(base.latitude)))) * 6_371_000)
         if _SAME_BASE < gap < _NEAR_BASE:
             message = (
-                f"Base {base.name} has coordinates here that are {length_words(gap)} from those at {earlier.source}. "
+                f"Base {base.name} has coordinates here that are {length_words(gap)} from those at "
+                f"{place_words(earlier.source)}. "
                 "If it stood on the same mark, all its positions are out by as much."
             )
             remedy = "Visit old beacons from each setting up. To give each a shift of its own, add:"

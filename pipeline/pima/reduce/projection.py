@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.model.angles import wrap
 from pima.model.correction_notes import correction_notes
-from pima.model.findings import Finding, listing, note, refusal, warning
+from pima.model.findings import Finding, length_words, listing, note, refusal, warning
 from pima.model.grid import MEAN_RADIUS, Grid
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, SPATIAL_KINDS, Kind, Marks, Observations, Survey
@@ -82,14 +82,15 @@ def _line_heights(job: Job, observations: Observations, heights: Floats, needed:
         findings = []
         if len(known) and abs(float(np.median(known)) - reductions.mean_height) > _HEIGHT_TOLERANCE:
             message = (
-                f"Distances are reduced to sea level from mean_height = {reductions.mean_height:g} m, "
-                f"but the points lie at about {np.median(known):.0f} m."
+                f"Distances are reduced to sea level from a mean height of {length_words(reductions.mean_height, 0)}, "
+                f"but the points lie at about {length_words(np.median(known), 0)}."
             )
             findings.append(warning("height-differs", message, job.job_file, "Remove mean_height to use theirs."))
         return flat + reductions.mean_height + reductions.geoid_height, findings
     if not len(known):
         message = (
-            "No height is known, so distances are NOT reduced to sea level. At 1,700 m that leaves every length "
+            "No height is known, so distances are NOT reduced to sea level. At Nairobi's height that "
+            "leaves every length "
             "267 ppm too long (1 in 3,700)."
         )
         remedy = "Give a control point a height, or state the mean height:"
@@ -100,7 +101,10 @@ def _line_heights(job: Job, observations: Observations, heights: Floats, needed:
     height = ends.mean(axis=1) + above_marks
     findings = []
     if (np.isnan(height) & observations.of_kind(*LENGTHS)).any():
-        message = f"Lines with no height at either end are reduced to sea level from the mean, {known.mean():.0f} m."
+        message = (
+            "Lines with no height at either end are reduced to sea level from the mean, "
+            f"{length_words(known.mean(), 0)}."
+        )
         findings.append(note("mean-height", message, job.job_file, "To use another, state it:", lines))
     return np.nan_to_num(height, nan=float(known.mean())) + reductions.geoid_height, findings
 

@@ -29,7 +29,7 @@ FAULTS = [
     (BOOK, "TWIGA,NYOKA", "TWIGA,NYOKKA", ["line 19", '"NYOKKA"']),
     (BOOK, "K11,TWIGA", "K11,TWGA", ["line 16", '"TWGA"']),
     (CONTROL, "TWIGA", "TWIGGA", ["TWIGA", "TWIGGA"]),
-    (CONTROL, "NYOKA", "DONGA,26594.63,686431.52\nNYOKA", ["control.csv line 3", "control.csv:2", "twice"]),
+    (CONTROL, "NYOKA", "DONGA,26594.63,686431.52\nNYOKA", ["control.csv line 3", "control.csv line 2", "twice"]),
     (CONTROL, "NYOKA,23857.59,682214.04\nTWIGA,28162.86,685828.56\n", "", ["too little control", "fixed_bearing"]),
     (CONTROL, "north,east", "east,north", ["outside", "swapped"]),
     (JOB, "[units]", '[[exclude]]\nstation = "K99"\nreason = "x"\n[units]', ["K99", "matches no observation"]),

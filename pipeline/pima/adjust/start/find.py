@@ -9,7 +9,7 @@ from pima.adjust.start.multilateration import with_spatial_starts
 from pima.adjust.start.provisional import AssumedBearing, Located, locate
 from pima.model.angles import dms
 from pima.model.field import HELD
-from pima.model.findings import Finding, Refusal, error, listing, note, refusal, toml_text, warning
+from pima.model.findings import Finding, Refusal, error, length_words, listing, note, refusal, toml_text, warning
 from pima.model.job import Job
 from pima.model.observations import AXES_OF_KIND, HEIGHT, NORTH, PLAN_KINDS, Kind, Marks, Observations, Survey, plan_of
 from pima.model.table import Bools, Floats, Places
@@ -133,7 +133,7 @@ def _plan_assumptions(marks: Marks, located: Located) -> list[Finding]:
         where = "the field file's own coordinates" if from_file else "a local origin"
         message = (
             f"No control reaches {name}, so this is a free network, held at {name} on {where} "
-            f"(N {place.real:.3f} m, E {place.imag:.3f} m)."
+            f"(N {length_words(place.real, 3)}, E {length_words(place.imag, 3)})."
         )
         findings.append(warning("free-network", message, marks.sources[point], remedy))
     for assumed in located.assumed_bearings:
@@ -157,7 +157,10 @@ def _height_assumptions(marks: Marks, levelled: Levelled) -> list[Finding]:
     for point in levelled.assumed:
         name = marks.names[point]
         if not levelled.arbitrary[point]:
-            message = f"Heights are carried from {name} at {levelled.heights[point]:.3f} m, as the field file has it."
+            message = (
+                f"Heights are carried from {name} at {length_words(levelled.heights[point], 3)}, as the "
+                "field file has it."
+            )
             findings.append(note("height-assumed", message, marks.sources[point], remedy))
         elif marks.known.any():
             message = f"No known height reaches {name}, so it and the points levelled from it are given none."

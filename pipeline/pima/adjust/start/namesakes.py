@@ -7,7 +7,7 @@ import numpy as np
 
 from pima.adjust.start.find import Start
 from pima.adjust.start.fitting import fit
-from pima.model.findings import Finding
+from pima.model.findings import Finding, length_words, place_words
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, Kind, Observations
 from pima.model.table import Bools, Ints, Places, group_numbers, rows_by_group
@@ -159,7 +159,8 @@ class _Namesakes:
         whole = np.isin(sightings.setup, sightings.setup[self._sighting_rows(rows)])
         self.sightings = sightings.with_values(whole, station=new)
         message = (
-            f"This setup is named {old}, but it stood {gap:.3f} m from the {old} of {rays.source(earlier)}. "
+            f"This setup is named {old}, but it stood {length_words(gap, 3)} from the {old} of "
+            f"{place_words(rays.source(earlier))}. "
             f"The two are not meaned: this one is computed as {new}."
         )
         return moved_station(sightings, int(np.argmax(whole)), message, new)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pima.model.angles import dms, signed
-from pima.model.findings import Finding, listing, note
+from pima.model.findings import Finding, length_words, listing, note
 from pima.model.observations import Survey
 from pima.model.traverse import Traverse, TraverseVerdict
 
@@ -35,7 +35,10 @@ def _meeting_station(traverse: Traverse, names: tuple[str, ...]) -> str:
     if gaps[order[0]] > 3 * _ORDINARY * traverse.length or gaps[order[1]] < 2 * gaps[order[0]]:
         return ""
     station, gap = names[traverse.route[order[0]]], gaps[order[0]]
-    return f"the forward and backward runs meet at {station} (within {gap:.2f} m), so the angle there is suspect."
+    return (
+        f"the forward and backward runs meet at {station} (within {length_words(gap, 2)}), so the angle "
+        "there is suspect."
+    )
 
 
 def _parallel_legs(traverse: Traverse, names: tuple[str, ...]) -> str:
@@ -45,5 +48,5 @@ def _parallel_legs(traverse: Traverse, names: tuple[str, ...]) -> str:
     legs = [f"{names[traverse.route[k]]}–{names[traverse.route[k + 1]]}" for k in np.argsort(turns) if turns[k] < blur]
     if blur > 0.3 or not legs:
         return ""
-    line = f"{abs(misclosure):.2f} m on {dms(float(np.angle(misclosure)))[:-4]}"
+    line = f"{length_words(abs(misclosure), 2)} on {dms(float(np.angle(misclosure)))[:-4]}"
     return f"the misclosure of {line} is parallel to {listing(legs)}, so a length there is suspect."

@@ -10,7 +10,7 @@ from pima.check.blunders.systematic import explain_systematic
 from pima.check.blunders.trials import Blame, Case, Trial
 from pima.check.blunders.visits import explain_base, explain_visit
 from pima.model.angles import ARCSEC, DEGREE, dms, signed
-from pima.model.findings import length_words, toml_text
+from pima.model.findings import length_words, place_words, toml_text
 from pima.model.observations import AXES, COORDINATES, HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, plan_of
 from pima.model.results import Suspect
 
@@ -51,7 +51,7 @@ def explain_as_reference(case: Case, candidate: Candidate) -> Suspect | None:
         name, source = marks.names[point], marks.sources[point]
         across = abs(given - place) * float(np.sin(min(abs(error), np.pi / 2)))
         text = (
-            f"Control point {name} ({source.replace(':', ' line ')}) is about {length_words(across)} off the one ray "
+            f"Control point {name} ({place_words(source)}) is about {length_words(across)} off the one ray "
             f"that sights it, from {marks.names[station]}. {_SWAPPED if swapped else _DISTURBED}"
         )
         return Suspect("control", name, name, source, across, text, slip="axes-swapped" * bool(swapped))
@@ -204,7 +204,7 @@ def _control(case: Case, trial: Trial, point: int) -> Suspect:
     where = ", ".join(f"{AXES[axis]} {found[axis] / unit.metres:.3f}" for axis in axes)
     subject = f"The height of control point {name}" if axes == [HEIGHT] else f"Control point {name}"
     text = (
-        f"{subject} ({marks.sources[point].replace(':', ' line ')}) is about {length_words(size)} from where the "
+        f"{subject} ({place_words(marks.sources[point])}) is about {length_words(size)} from where the "
         f"observations put it ({where}). {slip.words if slip else _DISTURBED}"
     )
     lines = f"[[exclude]]\ncontrol = {toml_text(name)}\n" + 'kind = "height"\n' * (axes == [HEIGHT])

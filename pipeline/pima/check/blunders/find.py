@@ -15,7 +15,18 @@ from pima.check.blunders.search import Candidate, Search
 from pima.check.blunders.significance import PARAMETER_COST, Tester, passes_global_test
 from pima.check.blunders.trials import CONSTANT, Blame, Case, Trial
 from pima.model.angles import ARCSEC
-from pima.model.findings import Finding, Refusal, Severity, error, length_words, listing, refusal, warning
+from pima.model.findings import (
+    Finding,
+    Refusal,
+    Severity,
+    error,
+    fine_words,
+    length_words,
+    listing,
+    place_words,
+    refusal,
+    warning,
+)
 from pima.model.job import Job
 from pima.model.observations import LENGTHS, Kind
 from pima.model.results import ControlTest, Suspect, WhatIf
@@ -98,7 +109,7 @@ def _slight_constant(case: Case, trial: Trial) -> Finding | None:
     if abs(constant) >= np.median(network.sd[network.observations.of_kind(*LENGTHS)]):
         return None
     message = (
-        f"On average the distances are {abs(constant) * 1000:.1f} mm too "
+        f"On average the distances are {fine_words(constant)} too "
         f"{'long' if constant > 0 else 'short'}. That is more than chance, but within their stated precision."
     )
     return warning("slight-constant", message, "", "Check the prism constant and the instrument's calibration.")
@@ -137,7 +148,7 @@ def _group(case: Case, candidates: list[Candidate], number: int) -> tuple[list[S
         remedy = f"{advice} {'To leave it out:' if first.job_lines.startswith('[[') else ''}".strip()
         return suspects, error("suspect", first.explanation, first.source, remedy, first.job_lines)
     message = f"One of {len(suspects)} candidates is wrong. The likeliest: {first.explanation}"
-    labels = (own.label + f" at {own.source}" * (own.label == first.label) for own in suspects[1:9])
+    labels = (own.label + f" at {place_words(own.source)}" * (own.label == first.label) for own in suspects[1:9])
     others = "; ".join(labels) + "; and more" * (len(suspects) > 9)
     return suspects, error("suspect", message, first.source, f"The others: {others}. {deciding}")
 

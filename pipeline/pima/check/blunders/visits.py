@@ -23,7 +23,7 @@ def explain_visit(case: Case, trial: Trial, rows: list[int], errors: list[float]
         text = f"The RTK height of {name} ({place}) is about {length_words(size)} too {sense}."
         antenna = own.target_height[row] + errors[0]
         if own.target_height[row] > 0 and 0 <= antenna < _TALLEST_POLE:
-            text += f" An antenna height of {antenna:.2f} m would fit, so the antenna height may be wrong."
+            text += f" An antenna height of {length_words(antenna, 2)} would fit, so the antenna height may be wrong."
             slip = "antenna-height" * bool((np.abs(case.job.sightings.target_height - antenna) < 0.03).any())
         return Suspect(Kind.RTK_HEIGHT.key, name, name, own.source(row), errors[0], text, exclusion, slip=slip)
     others = np.flatnonzero((own.target == own.target[row]) & own.in_network & (own.sighting != own.sighting[row]))
