@@ -5,12 +5,13 @@ from dataclasses import replace
 
 from pima.adjust.adjustment import adjust_on_grid
 from pima.adjust.outcome import conclude
-from pima.adjust.start.find import find_start
 from pima.adjust.start.namesakes import MOST_PASSES, tell_namesakes_apart
 from pima.cadastre.assemble import complete_cadastre
 from pima.cadastre.checking import with_checks
 from pima.cadastre.conversion import convert_old_marks
 from pima.cadastre.final import final_coordinates
+from pima.cadastre.layout import lay_out
+from pima.cadastre.unsurveyed import start_with_theoreticals, with_unsurveyed
 from pima.check.blunders.find import find_blunders
 from pima.check.judge import judge
 from pima.check.precisions import with_estimated_precisions
@@ -38,13 +39,14 @@ def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None
         progress("Reducing")
         job, fitted = told.keep(Topic.CONVERSION, convert_old_marks(job))
         job = told.keep(Topic.CONTROL, sift_listed_points(job))
+        job, designed = told.keep(Topic.CADASTRE, lay_out(job, fitted))
         job = told.keep(Topic.POSITIONS, positions_on_grid(job))
         job = told.keep(Topic.BASELINES, baselines_on_grid(job))
         # Only provisional coordinates show that one name is two places, and then the job is reduced again.
         named = job
         for passes_left in reversed(range(MOST_PASSES)):
             survey = told.keep(Topic.REDUCTION, reduce_job(named))
-            start = told.keep(Topic.START, find_start(named, survey))
+            start = told.keep(Topic.START, start_with_theoreticals(named, survey))
             if not passes_left or (renamed := told.add(Topic.NAMES, tell_namesakes_apart(named, start))) is named:
                 break
             named = renamed
@@ -57,7 +59,7 @@ def compute_job(job: Job, progress: Callable[[str], object] = lambda stage: None
         outcome = conclude(job, blunders.adjustment)
         traverses = told.keep(Topic.ROUTES, close_traverses(job, outcome.survey))
         result = told.keep(Topic.CHECKS, judge(job, blunders, outcome, traverses))
-        final = final_coordinates(job, blunders.adjustment, outcome.coordinates, traverses)
-        cadastre = told.keep(Topic.CADASTRE, complete_cadastre(job, fitted, blunders.adjustment, final))
+        final = with_unsurveyed(job, final_coordinates(job, blunders.adjustment, outcome.coordinates, traverses))
+        cadastre = told.add(Topic.CADASTRE, complete_cadastre(job, designed, blunders.adjustment, final))
     result = replace(result, coordinates=final, cadastre=cadastre, findings=told.findings_for(job))
     return with_checks(with_all_records(result))

@@ -61,6 +61,7 @@ class _Checker:
         yield self._balance()
         yield from self._traverses()
         yield from self._parcels()
+        yield from self._constructions()
 
     def _over_observations(
         self, title: str, method: str, rows: Bools, gaps: Floats, limit: Floats | float, angular: bool = False
@@ -227,6 +228,14 @@ class _Checker:
         yield replace(
             _over_named("Areas", "by triangles from one corner, with sectors for arcs", areas, 0.005), measure="area"
         )
+
+    def _constructions(self) -> Iterator[Check]:
+        proofs = [(own.title, proof) for own in self._result.cadastre.derivations for proof in own.proofs]
+        for measure, title in (("length", "lengths"), ("angle", "bearings"), ("area", "areas")):
+            if chosen := [own for own in proofs if own[1].measure == measure]:
+                where, worst = max(chosen, key=lambda own: own[1].miss / own[1].limit)
+                method = "worked back from the theoretical coordinates"
+                yield Check(f"Constructed {title}", method, len(chosen), worst.miss, worst.limit, where, measure)
 
 
 def _over_named(title: str, method: str, gaps: dict[str, float], limit: float) -> Check:

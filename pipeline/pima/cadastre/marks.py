@@ -8,10 +8,10 @@ import numpy as np
 from pima.adjust.adjustment import Adjustment, adjust
 from pima.model.cadastre import DatumCheck, Placing
 from pima.model.field import Origin
-from pima.model.findings import Finding, Refusal, error, refusal, warning
+from pima.model.findings import Finding, Refusal, error, length_words, refusal, warning
 from pima.model.job import Job
 from pima.model.observations import COORDINATES, HEIGHT, LENGTHS, Kind, plan_of
-from pima.model.results import SURVEYED, Coordinates
+from pima.model.results import SURVEYED, Coordinates, Role
 
 _MOST_MARKS = 60
 _MOST_OBSERVATIONS = 3000
@@ -34,8 +34,8 @@ def datum_checks(job: Job, adjustment: Adjustment, points: Coordinates) -> tuple
     findings = [
         warning(
             "datum-check",
-            f"The join {own.start}–{own.end} as surveyed is {own.gap:.3f} m from its plan value; "
-            f"{own.tolerance:.3f} m is expected at most.",
+            f"The join {own.start}–{own.end} as surveyed is {length_words(own.gap, 3)} from its plan value; "
+            f"{length_words(own.tolerance, 3)} is expected at most.",
             "",
             "One of the marks may be disturbed. Account for it in the surveyor's report.",
         )
@@ -122,19 +122,33 @@ def _stated_joins(job: Job, final: dict[str, complex]) -> list[DatumCheck]:
 
 
 def placings(job: Job, points: Coordinates) -> tuple[tuple[Placing, ...], list[Finding]]:
-    meant = job.points.take((job.points.origin == Origin.THEORETICAL) & np.isfinite(job.points.north))
-    surveyed = (
-        points.take(np.isin(points.role, SURVEYED) & np.isfinite(points.north)) if len(meant) else Coordinates.of()
-    )
+    if not job.theoreticals:
+        return (), []
+    surveyed = points.take(np.isin(points.role, SURVEYED) & np.isfinite(points.north))
     found, limit = dict(zip(surveyed.name, surveyed.places.tolist(), strict=True)), job.settings.cadastre.placing_m
-    placed, findings = [], []
-    for row, name in enumerate(meant.name):
-        if name not in found:
-            message = f"{name} has a theoretical position, but the survey does not fix it, so its placing is unchecked."
-            findings.append(warning("placing-unchecked", message, meant.source(row), "Observe the beacon as placed."))
-            continue
-        placed.append(Placing(name, complex(meant.north[row], meant.east[row]), found[name], limit, meant.source(row)))
-        if round(placed[-1].gap, 3) > limit:
-            message = f"{name} stands {placed[-1].gap:.3f} m from its theoretical position; {limit:g} m is allowed."
-            findings.append(error("placing", message, meant.source(row), "Place the beacon again."))
-    return tuple(placed), findings
+    placed = tuple(
+        Placing(own.name, own.place, found[own.name], limit, own.source)
+        for own in job.theoreticals
+        if own.name in found
+    )
+    findings = [_misplaced(own, job) for own in placed if round(own.gap, 3) > limit]
+    held = set(points.name[points.role == Role.CONTROL])
+    for own in (own for own in job.theoreticals if own.name in held):
+        message = f"{own.name} has a theoretical position, but is held as control, so its placing is unchecked."
+        findings.append(warning("placing-unchecked", message, own.source, "Take it out of the control list."))
+    return placed, findings
+
+
+def _misplaced(own: Placing, job: Job) -> Finding:
+    message = (
+        f"{own.name} stands {length_words(own.gap, 3)} from its theoretical position; "
+        f"{length_words(own.tolerance, 3)} is allowed."
+    )
+    other = next((other for other in job.theoreticals if abs(other.place - own.found) <= own.tolerance), None)
+    if other is None:
+        return error("placing", message, own.source, "Place the beacon again.")
+    remedy = (
+        "Check its name in the field file. If the beacons were numbered afresh, "
+        "put the upload file that they were placed from in the job's folder."
+    )
+    return error("placing", f"{message} It stands where {other.name} should.", own.source, remedy)

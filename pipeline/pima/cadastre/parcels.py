@@ -7,9 +7,9 @@ from itertools import accumulate
 
 from pima.cadastre.crossings import first_crossing
 from pima.model.angles import ARCSEC
-from pima.model.cadastre import Parcel, Side, Subdivision, hectare_decimals, signed_area
+from pima.model.cadastre import Parcel, Side, Subdivision, hectare_decimals, position_words, signed_area
 from pima.model.field import Corner, Outline
-from pima.model.findings import Finding, Refusal, error, listing, refusal, warning
+from pima.model.findings import Finding, Refusal, area_words, error, length_words, listing, refusal, warning
 from pima.model.job import Job
 from pima.model.results import Coordinates, Role
 
@@ -49,7 +49,8 @@ def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], 
 
 def _unobserved(job: Job, beacons: "_Beacons") -> list[Finding]:
     observed = {*job.sightings.station, *job.sightings.target, *job.sightings.backsight}
-    adopted = [name for name in beacons.listed if name not in observed]
+    designed = {own.name for own in job.theoreticals}
+    adopted = [name for name in beacons.listed if name not in observed and name not in designed]
     message = (
         f"This survey does not observe {listing(adopted, 12)}, so nothing checks the listed values that the areas use."
     )
@@ -133,7 +134,7 @@ def _refuse_bad_boundary(outline: Outline, sides: tuple[Side, ...], may_touch: b
     if crossing := first_crossing(sides, may_touch):
         first, second, place = crossing
         lines = f"{first.start_name}–{first.end_name} meets {second.start_name}–{second.end_name}"
-        raise _bad_boundary(outline, f"crosses itself: {lines} at N {place.real:.2f} m, E {place.imag:.2f} m", in_order)
+        raise _bad_boundary(outline, f"crosses itself: {lines} at {position_words(place)}", in_order)
     if abs(signed_area(sides)) < 1e-6:
         raise _bad_boundary(outline, "encloses no area", in_order)
 
@@ -162,8 +163,8 @@ def _subdivisions(job: Job, parcels: tuple[Parcel, ...]) -> tuple[Subdivision, .
 
 def _judge_subdivision(own: Subdivision) -> list[Finding]:
     message = (
-        f"The parts of {own.parent} sum to {own.total:,.1f} m², against its {own.parent_area:,.1f} m²: "
-        f"a difference of {own.total - own.parent_area:+,.1f} m²."
+        f"The parts of {own.parent} sum to {area_words(own.total)}, against its {area_words(own.parent_area)}: "
+        f"a difference of {'+' * (own.total > own.parent_area)}{area_words(own.total - own.parent_area)}."
     )
     remedy = "Look for a gap, an overlap, or a part left out, such as a road."
     tell = error if own.is_computed and own.parts[0].rounded else warning
@@ -174,12 +175,15 @@ def _judge_parcel(job: Job, parcel: Parcel) -> list[Finding]:
     findings, limit = [], job.settings.cadastre.consistency_m
     if parcel.inconsistency > limit:
         message = (
-            f"Run round {parcel.name}, the plan's rounded bearings and lengths stray {parcel.inconsistency:.3f} m "
-            f"from its coordinates; {limit:g} m is allowed."
+            f"Run round {parcel.name}, the plan's rounded bearings and lengths stray "
+            f"{length_words(parcel.inconsistency, 3)} from its coordinates; {length_words(limit, 3)} is allowed."
         )
         remedy = "The rounding adds up on a long boundary. More decimals under [report] would mend it."
         findings.append(error("inconsistent-plan", message, parcel.source, remedy))
     if parcel.stated_area and abs(parcel.area - parcel.stated_area) > _stated_tolerance(parcel.stated_area):
-        message = f"{parcel.name} comes to {parcel.area:,.1f} m², but its stated area is {parcel.stated_area:,.1f} m²."
+        message = (
+            f"{parcel.name} comes to {area_words(parcel.area)}, "
+            f"but its stated area is {area_words(parcel.stated_area)}."
+        )
         findings.append(warning("area-differs", message, parcel.source, "Account for it in the surveyor's report."))
     return findings

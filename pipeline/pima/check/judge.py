@@ -15,6 +15,7 @@ from pima.check.precisions import precision_findings
 from pima.check.reliability import critical_w, with_reliability
 from pima.check.sense import Doubt, doubts
 from pima.check.standards import judge_traverses
+from pima.check.unplaced import with_unplaced
 from pima.check.variance import global_test
 from pima.model.findings import Finding, Severity, by_severity
 from pima.model.job import Job
@@ -36,6 +37,7 @@ def judge(
     fits, fit_findings = frame_fits(job, adjustment, outcome)
     instrument_checks, instrument_findings = compare_with_instrument(job, survey, adjusted)
     evidence, evidence_findings = _evidence(job, blunders, outcome, traverses, doubted)
+    plan_evidence, unplaced = with_unplaced(job, outcome, evidence.get(NORTH))
     spoilt = {own.part for own in blunders.findings if own.severity is Severity.ERROR}
     findings = by_severity(
         [doubt.finding for doubt in doubted if doubt.needs_datum],
@@ -45,6 +47,7 @@ def judge(
         fit_findings,
         # Until a blunder is mended, what the misfit leaves unproved is beside the point.
         [own for own in evidence_findings if not any(own.part and own.part in failed for failed in spoilt)],
+        unplaced,
         acceptances(job),
         [doubt.finding for doubt in doubted],
         global_test(outcome.statistics, adjustment.fits, blunders.control_tests),
@@ -71,7 +74,7 @@ def judge(
         what_ifs=blunders.what_ifs,
         control_tests=blunders.control_tests,
         instrument_checks=instrument_checks,
-        plan_evidence=evidence.get(NORTH),
+        plan_evidence=plan_evidence,
         height_evidence=evidence.get(HEIGHT),
         critical_w=critical_w(residuals.take(survey.observations.in_network)),
         taped=taped_lines(job),

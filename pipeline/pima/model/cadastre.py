@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.polynomial import polynomial
 
+from pima.model.findings import length_words
 from pima.model.grid import CLARKE_1858_A, CLARKE_1858_RF
 from pima.model.scheme import Derivation, PlacingRay, Theoretical, Truncation
 from pima.model.table import Places
@@ -15,6 +16,10 @@ from pima.model.table import Places
 ACRE = 4046.8564224  # m², international
 PLOT, ROAD = "plot", "road"
 _AB = CLARKE_1858_A**2 * (1 - 1 / CLARKE_1858_RF)
+
+
+def position_words(place: complex) -> str:
+    return f"N {length_words(place.real, 2)}, E {length_words(place.imag, 2)}"
 
 
 def hectare_decimals(area: float) -> int:

@@ -8,7 +8,7 @@ from pima.model.findings import Finding
 from pima.model.gnss import Geoid
 from pima.model.grid import Grid
 from pima.model.observations import Family
-from pima.model.scheme import Design
+from pima.model.scheme import Design, Theoretical
 from pima.model.settings import Instrument, Settings
 from pima.model.table import Ints
 from pima.model.units import METRE, LengthUnit
@@ -37,6 +37,7 @@ class Job:
     files: tuple[FieldFile, ...] = ()
     parcels: tuple[Outline, ...] = ()
     design: Design = field(default_factory=Design)
+    theoreticals: tuple[Theoretical, ...] = ()  # listed, drawn and constructed, once the design is laid out
     pairs: GridPairs = field(default_factory=GridPairs.of)
     fixed_bearings: tuple[StatedLine, ...] = ()
     plan_joins: tuple[StatedLine, ...] = ()

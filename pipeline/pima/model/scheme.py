@@ -3,10 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from pima.model.angles import ARCSEC, signed
 from pima.model.settings.scheme import Construction
+from pima.model.units import FOOT, LengthUnit
 
 # The codes of the points in an upload file. By these it is known again, under any name.
 UPLOADED_NEW, UPLOADED_OLD = "PIMA-NEW", "PIMA-OLD"
+_DRAWING_UNITS = {"metre": 1.0, "centimetre": 0.01, "millimetre": 0.001, "foot": FOOT.metres, "inch": FOOT.metres / 12}
+# What the arithmetic of a construction may lose: far less than is printed.
+_PROOF_LIMITS = {"length": 1e-4, "angle": 0.2 * ARCSEC, "area": 0.005}
+
+
+def drawing_unit(stated: str | None, job_unit: LengthUnit) -> float:
+    """In metres. With none stated it is the job's, and in a job in feet a foot is the job's foot."""
+    return job_unit.metres if stated is None or (stated == "foot" and job_unit.is_foot) else _DRAWING_UNITS[stated]
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class EarlierNames:
     source: str = ""
     beacons: Mapping[str, complex] = field(default_factory=dict)
     plots: Mapping[str, complex] = field(default_factory=dict)
+    is_upload: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,6 +119,19 @@ class Proof:
     wanted: float
     found: float
     measure: str = "length"
+    slack: float = 0.0  # where a new beacon was moved onto an old one close by
+
+    @property
+    def miss(self) -> float:
+        return abs(signed(self.found - self.wanted) if self.measure == "angle" else self.found - self.wanted)
+
+    @property
+    def limit(self) -> float:
+        return _PROOF_LIMITS[self.measure] + self.slack
+
+    @property
+    def agrees(self) -> bool:
+        return self.miss <= self.limit
 
 
 @dataclass(frozen=True)
@@ -128,3 +152,8 @@ class PlacingRay:
     bearing: float  # as the instrument turns it: the join's, less t−T
     distance: float  # horizontal, on the ground
     is_reference: bool = False  # to a known point, for orienting the instrument
+
+    @property
+    def factor(self) -> float:
+        """Grid over ground, as an instrument's scale factor is set."""
+        return abs(self.join) / self.distance

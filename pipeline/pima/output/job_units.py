@@ -11,7 +11,7 @@ from pima.output.records import Columns
 
 # A key is a length, or an area, if it is one of these or has one as a part: sd_north, plan_length, parent_area.
 _LENGTHS = {"north", "east", "height", "length", "major", "minor", "perimeter", "radius", "consistency"}
-_LENGTHS |= {"difference", "tolerance", "median", "largest", "shift", "effect"}
+_LENGTHS |= {"difference", "tolerance", "median", "largest", "shift", "effect", "width"}
 _AREAS = {"area", "parts"}
 # In these the row says whether the figure is a length, an angle or something else.
 _BY_ROW = {
@@ -22,6 +22,7 @@ _BY_ROW = {
     "measured",
     "estimated_error",
     "suggested_sd",
+    "wanted",
     "worst",
     "limit",
 }

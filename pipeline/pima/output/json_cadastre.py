@@ -5,10 +5,22 @@ import math
 from typing import Any
 
 from pima.model.cadastre import ACRE, Cadastre, Converted, GridFit, Parcel, hectare_decimals
+from pima.model.scheme import Derivation, Proof
 
 
 def _pair(place: complex) -> list[float]:
     return [float(place.real), float(place.imag)]
+
+
+def _place(place: complex) -> dict[str, float]:
+    return {"north": float(place.real), "east": float(place.imag)}
+
+
+def _proof(derivation: Derivation, proof: Proof) -> dict[str, Any]:
+    wanted, found = (math.degrees(own) if proof.measure == "angle" else own for own in (proof.wanted, proof.found))
+    head = {"construction": derivation.title, "method": derivation.method, "source": derivation.source}
+    figures = {"measure": proof.measure, "wanted": float(wanted), "value": float(found), "agrees": bool(proof.agrees)}
+    return head | {"title": proof.title} | figures
 
 
 def _polar(line: complex) -> dict[str, float]:
@@ -36,6 +48,33 @@ def cadastre_records(cadastre: Cadastre) -> dict[str, Any]:
             {"name": own.name, "theoretical": _pair(own.theoretical), "found": _pair(own.found), "difference": own.gap}
             for own in cadastre.placings
         ],
+        "theoreticals": [
+            {
+                "name": own.name,
+                **_place(own.place),
+                "method": own.method,
+                "source": own.source,
+                "required": own.required,
+            }
+            for own in cadastre.theoreticals
+        ],
+        "drawn_plots": [{"name": name, **_place(place)} for name, place in cadastre.drawn_plots.items()],
+        "truncations": [
+            {
+                "corner": own.corner,
+                "length": own.size,
+                "from": own.ends[0],
+                "to": own.ends[1],
+                "parcel": own.parcel or None,
+            }
+            for own in cadastre.truncations
+        ],
+        "construction_checks": [_proof(own, proof) for own in cadastre.derivations for proof in own.proofs],
+        "placing_data": [
+            {"station": own.station, "target": own.target, "reference": own.is_reference}
+            | {"ground": {"bearing": math.degrees(own.bearing), "length": own.distance}, "grid": _polar(own.join)}
+            for own in cadastre.placing_data
+        ],
         "transformations": [_fit(fit) for fit in cadastre.fits],
         "converted": [_converted(own) for own in (*cadastre.converted, *cadastre.carried_back)],
     }
@@ -51,6 +90,8 @@ def _parcel(parcel: Parcel) -> dict[str, Any]:
         "unrounded_area": parcel.unrounded_area,
         "stated_area": parcel.stated_area,
         "parent": parcel.parent or None,
+        "kind": parcel.kind,
+        "width": parcel.width,
         "consistency": parcel.inconsistency,
         "sides": [
             {

@@ -10,10 +10,10 @@ Name = Annotated[Text, Field(min_length=1)]
 Names = tuple[Name, ...]
 Two = Annotated[Names, Field(min_length=2, max_length=2)]
 Hand = Annotated[Literal["left", "right"], Word]
-Axes = Literal[
-    "east-north", "north-east", "west-south", "south-west", "west-north", "north-west", "east-south", "south-east"
-]
+_EastFirst = Literal["east-north", "west-south", "west-north", "east-south"]
+Axes = Literal[_EastFirst, "north-east", "south-west", "north-west", "south-east"]
 Column = Annotated[Literal["name", "north", "east", "height", "code"], Word]
+MOST_EQUAL_PLOTS = 200
 
 
 def _one_of(section: Section, *keys: str, or_none: bool = False) -> None:
@@ -156,7 +156,7 @@ class CutOff(Directed):
 class EqualPlots(Directed):
     parent: Name
     frontage: Two
-    count: Annotated[int, Field(ge=2, le=500)] | None = None
+    count: Annotated[int, Field(ge=2, le=MOST_EQUAL_PLOTS)] | None = None
     width: Positive | None = None  # along the frontage; the end plot takes the remainder
     equal: Annotated[Literal["area", "frontage"], Word] = "area"
     names: Names = ()

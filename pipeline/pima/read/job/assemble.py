@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pima.model.crs import find_grid
-from pima.model.field import Covariances, FieldFile, GridPairs, Points, Sightings
+from pima.model.field import Covariances, FieldFile, GridPairs, Origin, Points, Sightings
 from pima.model.findings import Finding, Refusal, Severity, listing, note, refusal
 from pima.model.grid import Grid
 from pima.model.job import Job
@@ -16,6 +16,7 @@ from pima.model.observations import AXES
 from pima.model.settings import Settings
 from pima.model.units import METRE, LengthUnit
 from pima.read.job.amendments import amend, rename
+from pima.read.job.design import as_field_file, read_design, without_drawing
 from pima.read.job.files import read_files
 from pima.read.job.folder import JOB_FILE, Folder
 from pima.read.job.geoid import without_geoid
@@ -26,6 +27,7 @@ from pima.read.job.level_names import with_level_names
 from pima.read.job.outlines import stated_outlines
 from pima.read.job.precisions import assign_instruments
 from pima.read.job.stated_lines import fixed_bearings, plan_joins
+from pima.read.job.uploads import without_uploaded_points, without_uploads
 from pima.read.toolkit.source import Source
 
 _LETTERHEADS = {"letterhead.png": "image/png", "letterhead.jpg": "image/jpeg", "letterhead.svg": "image/svg+xml"}
@@ -38,7 +40,9 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     findings = list(folder.findings)
     settings = validate(laid_over(defaults or {}, stated), job_file)
     folder, geoid = without_geoid(folder, settings, job_file)
+    folder, drawing = without_drawing(without_uploads(folder, settings, findings), settings, job_file)
     files = with_level_names(read_files(folder, settings, findings), findings)
+    files = [_with_unplaced(without_uploaded_points(file)) for file in files]
     settings = validate(layered(defaults or {}, files, stated), job_file)
     settings = without_lapsed(settings, files, job_file, findings)
     sightings, points, covariances = _merge(files)
@@ -50,7 +54,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     sightings, points = rename(sightings, points, settings, findings, job_file)
     pairs = GridPairs.concat(file.pairs for file in files)
     pairs = pairs.with_columns(name=[settings.aliases.get(name, name) for name in pairs.name])
-    if not (len(sightings) or len(points) or len(pairs) or any(file.parcels for file in files)):
+    if not (len(sightings) or len(points) or len(pairs) or drawing or any(file.parcels for file in files)):
         raise _nothing_to_compute(folder, findings)
     instruments, instrument_of = assign_instruments(sightings, files, settings, findings)
     grid = find_grid(settings.crs, place_of(("crs",), job_file))
@@ -63,6 +67,9 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     answers = stated | ({"crs": settings.crs} if settings.crs else {})
     outlines = [parcel for file in files for parcel in file.parcels]
     outlines += stated_outlines(settings, coordinate_unit.metres, job_file)
+    design, design_findings = read_design(folder, drawing, settings, coordinate_unit, job_file)
+    findings += design_findings
+    files += [as_field_file(drawing, coordinate_unit)] if drawing else []
     return Job(
         title=settings.title or folder.name,
         settings=settings,
@@ -73,6 +80,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         covariances=covariances,
         files=tuple(files),
         parcels=tuple(outlines),
+        design=design,
         pairs=pairs,
         fixed_bearings=fixed_bearings(settings, job_file),
         plan_joins=plan_joins(settings, coordinate_unit.metres, job_file),
@@ -86,6 +94,17 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         job_file=job_file.name,
         findings=tuple(finding for finding in findings if not _is_answered(finding, answers)),
     )
+
+
+def _with_unplaced(file: FieldFile) -> FieldFile:
+    """An archive's point that was unchecked, and that nothing sights, was only ever a theoretical."""
+    own, points = file.sightings, file.points
+    if not (unchecked := file.first_verdict.unchecked_positions):
+        return file
+    in_plan = own.take(np.isnan(own.height_difference))
+    unplaced = unchecked - {*in_plan.station, *in_plan.target, *in_plan.backsight}
+    rows = np.isin(points.name, list(unplaced)) & (points.origin == Origin.COMPUTED)
+    return replace(file, points=points.with_values(rows, origin=Origin.THEORETICAL.value))
 
 
 def _is_answered(finding: Finding, stated: Mapping[str, Any]) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pima.model.field import MEASURED, FieldFile
-from pima.model.findings import Finding, Refusal, Severity, note, warning
+from pima.model.findings import Finding, Refusal, Severity, note, toml_text, warning
 from pima.model.observations import AXES
 from pima.model.settings import Settings, names_file
 from pima.read.formats import read_source, unknown_format
@@ -48,6 +48,9 @@ def _unrecognised(source: Source, folder: Folder) -> Finding:
     suffix = source.name.rpartition(".")[2].lower()
     if ".toml" in source.name.lower():
         return unused_job_file(source.name)
+    if suffix == "dxf":
+        lines = f"[scheme]\nfile = {toml_text(source.name)}"
+        return note("not-used", "Not used: a drawing.", source.name, "If it is the scheme of the plots, add:", lines)
     if suffix in (
         "csv",
         "xls",

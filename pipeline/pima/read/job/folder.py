@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pima.model.findings import Finding, note, refusal, warning
@@ -22,9 +22,22 @@ _OUTPUT_SIGNS = {
     "network.gkf": b"Written by Pima",
     "results.xlsx": b">Pima</dc:creator>",
 } | dict.fromkeys(
-    ["report.html", "report.pdf", "review.html", "results.json", "lines.csv", "plan.dxf", "plan.geojson", "plan.kml"],
+    [
+        "report.html",
+        "report.pdf",
+        "review.html",
+        "results.json",
+        "lines.csv",
+        "plan.dxf",
+        "plan.geojson",
+        "plan.kml",
+        "survey-plan.pdf",
+        "survey-plan.dxf",
+    ],
     b"",
 )
+# These are earlier output too. They stay among the files, because they hold the names that beacons were placed under.
+_UPLOADS = ("upload.gsi", "upload.sdr", "upload.csv")
 _NEVER_FIELD_FILES = {".jpg", ".jpeg", ".png", ".heic", ".tif", ".tiff", ".mp4", ".mov", ".pdf", ".dwg", ".ecw"}
 # Notepad adds .txt to a name unless told not to.
 _JOB_FILE_NAMES = (JOB_FILE, f"{JOB_FILE}.txt")
@@ -38,6 +51,8 @@ class Folder:
     findings: tuple[Finding, ...] = ()
     templates: Mapping[str, bytes] = field(default_factory=dict)
     named_singly: bool = False  # the user named each file, so one that cannot be read is an error
+    uploads: tuple[Source, ...] = ()
+    last_results: Path | None = None  # of the last run, where it wrote to the usual place
 
 
 def is_litter(name: str) -> bool:
@@ -92,7 +107,9 @@ def gather(paths: Sequence[Path], job_file: Path | None = None) -> Folder:
         findings.append(warning("not-used", message, JOB_FILE, "Name the folder instead, or add --job."))
     templates = load_templates(first / TEMPLATES_FOLDER)
     name = first.name if first.is_dir() else first.stem
-    return Folder(name, load(job_file) if job_file else None, sources, tuple(findings), templates, named_singly)
+    last = (first if first.is_dir() else first.parent) / OUTPUT_FOLDER / "results.json"
+    folder = Folder(name, load(job_file) if job_file else None, sources, tuple(findings), templates, named_singly)
+    return replace(folder, last_results=last if last.is_file() else None)
 
 
 def load_templates(folder: Path) -> dict[str, bytes]:
@@ -143,7 +160,7 @@ def _usable(names: list[str], folders: set[str], head: Callable[[str], bytes], f
     # Output is known by name and content together: a surveyor's own coordinates.csv is input.
     outputs = {name for name in names if name in _OUTPUT_SIGNS and _OUTPUT_SIGNS[name] in head(name)}
     # A folder that holds nothing but output is an archive, and its LandXML is the job.
-    if all(name in outputs or is_job_file(name) for name in names):
+    if all(name in outputs or name in _UPLOADS or is_job_file(name) for name in names):
         outputs.discard("adjusted.xml")
     others = {name for name in names if Path(name).suffix.lower() in _NEVER_FIELD_FILES} - outputs
     findings += [note("not-used", "Not used: earlier output.", name) for name in sorted(outputs)]

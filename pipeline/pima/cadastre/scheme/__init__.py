@@ -1,0 +1,1 @@
+"""From the lines of a drawing to plots with named beacons."""
