@@ -8,7 +8,7 @@ from office.test_office import K8, MANUAL, numbers, once, state, wait_for, watch
 from pima.office import archive, inbox, pairing
 from pima.office.index import open_index
 from pima.office.layout import Office, read_json
-from pima.web.drafts import current_files, deliver
+from pima.web.delivery import current_files, deliver
 from support import FIXTURES, edited, fixture_texts, put
 from web.test_web import Visitor
 

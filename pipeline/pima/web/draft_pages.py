@@ -77,7 +77,7 @@ def add_draft_pages(app: Flask, office: Office, hurry: Callable[[str], None]) ->
         files, typed, errors = draft.files(), request.form, dict[str, str]()
         name = typed.get("name", "").strip() or draft.fact("name")
         try:
-            if _may_change_files(draft) and (typed.get("action") != "compute" or any(request.files.getlist("files"))):
+            if draft.takes_more_files and (typed.get("action") != "compute" or any(request.files.getlist("files"))):
                 return _change_files(draft)
             job_name = job_file_name(files)
             changes = {}
@@ -100,10 +100,6 @@ def add_draft_pages(app: Flask, office: Office, hurry: Callable[[str], None]) ->
             return _page(draft, typed, [problem], {}), 400
         hurry(identity)
         return redirect(url_for("waiting", dropped=identity), 303)
-
-
-def _may_change_files(draft: Draft) -> bool:
-    return draft.fact("identity").partition("/")[0] in ("", "folder")
 
 
 def _change_files(draft: Draft) -> str:
@@ -172,7 +168,7 @@ def _page(
         "web/draft.html",
         draft=draft,
         is_new=not draft.fact("identity"),
-        may_add=_may_change_files(draft),
+        may_add=draft.takes_more_files,
         contents=contents,
         replaced=replaced,
         questions=[asked(question) for question in (*form.GENERAL, *units)],

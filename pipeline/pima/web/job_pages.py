@@ -14,7 +14,7 @@ from flask.typing import ResponseReturnValue
 from pima.model.findings import Refusal, refusal
 from pima.office import archive
 from pima.office.archive import Revision
-from pima.office.inbox import find_dropped, identity_key
+from pima.office.inbox import find_dropped
 from pima.office.index import open_index
 from pima.office.layout import Office, read_json
 from pima.office.reports import PUBLISHED_IF_LARGE, STATUS, Status, read_statuses
@@ -24,7 +24,8 @@ from pima.read.job.job_file import parse_job_file
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.header import first_header
 from pima.web import form
-from pima.web.drafts import Draft, current_files, deliver, job_file_name
+from pima.web.delivery import current_files, deliver, is_pending, status_at
+from pima.web.drafts import Draft, job_file_name
 from pima.web.guards import REPORT_POLICY, within
 from pima.web.job_text import JobText
 
@@ -79,11 +80,6 @@ def _revision(office: Office, job: str, number: int | None) -> Revision:
         abort(404)
     within(office, revision.folder / archive.MANIFEST)
     return revision
-
-
-def _is_pending(office: Office, status: Status) -> bool:
-    dropped = find_dropped(office.inbox, status["dropped"])
-    return dropped is not None and status.get("signature") != dropped.signature
 
 
 def _result_page(office: Office, status: Status, number: int | None, **more: Any) -> str:
@@ -156,11 +152,8 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
     @app.get("/waiting")
     def waiting() -> ResponseReturnValue:
         identity = request.args.get("dropped", "")
-        for job, status in read_statuses(office).items():
-            # Until it is taken up, a changed drop may yet prove to be another job.
-            is_there = identity_key(status["dropped"]) == identity_key(identity)
-            if is_there and not ("signature" in status and _is_pending(office, status)):
-                return redirect(url_for("job_page", job=job))
+        if status := status_at(office, identity):
+            return redirect(url_for("job_page", job=status["job"]))
         dropped = find_dropped(office.inbox, identity) or abort(404)
         return render_template("web/progress.html", name=dropped.name, words="Waiting its turn")
 
@@ -168,7 +161,7 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
     @app.get("/job/<job>/<int:number>")
     def job_page(job: str, number: int | None = None) -> str:
         status = _status(office, job)
-        if number is None and _is_pending(office, status):
+        if number is None and is_pending(office, status):
             words = status["words"] if status["state"] in ("computing", "held up") else "Waiting its turn"
             return render_template("web/progress.html", name=job, words=words)
         if number is None and status["state"] == "refused":

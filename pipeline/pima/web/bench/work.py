@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from pima.model.findings import Finding, Refusal
+from pima.model.findings import Finding, Refusal, Severity, error, listing, refusal
 from pima.model.job import Job
 from pima.model.results import Result
 from pima.office.inbox import content_hash
+from pima.office.watcher import log
 from pima.office.work import office_defaults, read_in_office
 from pima.read.job.job_file import parse_job_file
 from pima.web.drafts import Draft, job_file_name
@@ -44,37 +45,65 @@ class Change:
         return self.files
 
 
+def fault_finding(fault: Exception) -> Finding:
+    log.error("The workbench met a fault: %r", fault)
+    message = f"Pima met a fault that it did not expect ({type(fault).__name__}: {fault})."
+    return error("internal", message, "", "Nothing is lost. Undo the last change, and please report this.")
+
+
 class Bench:
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._trial = Trial("")
 
     def trial(self) -> Trial:
-        with self._lock:
-            files, office = self.draft.files(), self.draft.office
-            shared = [path for path in (office.defaults, office.control) if path.is_file()]
-            stamp = content_hash(files | {f"/{path.name}": path.read_bytes() for path in shared})
-            if stamp != self._trial.stamp:
-                self._trial = self._compute(stamp, files)
+        with self.lock:
+            self._trial = self._trial_of(self.draft.files())
             return self._trial
 
-    def _compute(self, stamp: str, files: dict[str, bytes]) -> Trial:
+    def _trial_of(self, files: dict[str, bytes]) -> Trial:
         from pima.stages import compute_job
 
+        office, name = self.draft.office, self.draft.fact("name")
+        shared = [path for path in (office.defaults, office.control, office.root / "columns.json") if path.is_file()]
+        stamp = content_hash(files | {f"/{path.name}": path.read_bytes() for path in shared} | {"/": name.encode()})
+        if stamp == self._trial.stamp:
+            return self._trial
         job = None
         try:
-            job = read_in_office(self.draft.office, self.draft.fact("name"), files)[0]
+            job = read_in_office(office, name, files)[0]
             return Trial(stamp, job, compute_job(job))
         except Refusal as refused:
             return Trial(stamp, job, None, refused.findings)
+        except Exception as fault:
+            return Trial(stamp, job, None, (fault_finding(fault),))
 
     @contextmanager
-    def changing(self, label: str) -> Iterator[Change]:
-        """`label` says what was done, for the Undo button. If the block raises, nothing is changed."""
-        with self._lock:
+    def changing(self, label: str, *, must_compute: bool = False) -> Iterator[Change]:
+        """`label` says what was done, for the Undo button. If the block raises, nothing is changed.
+
+        With `must_compute`, a change that would have a computed job refused is turned down with that refusal.
+        """
+        with self.lock:
+            self.draft.catch_up()
             before = self.draft.files()
             change = Change(dict(before))
             yield change
             after = change.finished(self.draft)
-            self.draft.put({name: after.get(name) for name in {*before, *after} if before.get(name) != after.get(name)})
+            self._refuse_if_undeliverable(before, after)
+            if must_compute and self.trial().result:
+                if (trial := self._trial_of(after)).refusal:
+                    raise Refusal(*(own for own in trial.refusal if own.severity is Severity.ERROR))
+                self._trial = trial
+            changed = {name: after.get(name) for name in {*before, *after} if before.get(name) != after.get(name)}
+            self.draft.put(changed, label)
+
+    def _refuse_if_undeliverable(self, before: dict[str, bytes], after: dict[str, bytes]) -> None:
+        if kept := sorted(before.keys() - after.keys() - self.draft.removable):
+            message = f"Pima does not delete {listing(kept)} from the inbox."
+            raise refusal("in-inbox", message, "", "Ignore it instead, on the Files tab.")
+        added = after.keys() - before.keys() - {job_file_name(after), self.draft.control_name}
+        if added and not self.draft.takes_more_files:
+            message = "This job is a loose file or a zip in the inbox, so no file can be added to it here."
+            raise refusal("not-a-folder", message, "", "Put its files in a folder there, or start a new job.")

@@ -35,6 +35,7 @@ export function mountTabs(element, tabs) {
     tabs.forEach((tab, number) => {
       buttons[number].ariaSelected = tab.name === name;
       buttons[number].tabIndex = tab.name === name ? 0 : -1;
+      buttons[number].hidden &&= tab.name !== name;
       panels[number].hidden = tab.name !== name;
     });
     keep("tab", name);
@@ -42,18 +43,20 @@ export function mountTabs(element, tabs) {
   }
 
   function onkeydown(event) {
-    const at = buttons.indexOf(event.target);
-    const to = { ArrowLeft: at - 1, ArrowRight: (at + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+    const offered = buttons.filter((button) => !button.hidden);
+    const at = offered.indexOf(event.target);
+    const to = { ArrowLeft: at - 1, ArrowRight: (at + 1) % offered.length, Home: 0, End: -1 }[event.key];
     if (to === undefined) return;
     event.preventDefault();
-    buttons.at(to).focus();
-    buttons.at(to).click();
+    offered.at(to).focus();
+    offered.at(to).click();
   }
 
   element.querySelector(".tab-bar").prepend(h("div", { role: "tablist", "aria-label": "Tables", onkeydown }, buttons));
   element.append(...panels);
   // Before the tabs' own listeners, so that they find their panel shown.
   on("show", ({ tab }) => show(tab));
+  on("offer", ({ tab, wanted }) => document.getElementById(`to-${tab}`).hidden = !wanted && !isShown(tab));
   tabs.forEach((tab, number) => tab.mount(panels[number]));
   show(tabs.find((tab) => tab.name === kept("tab"))?.name ?? tabs[0].name);
 }
