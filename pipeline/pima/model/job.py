@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from pima.model.corrections import Correction
 from pima.model.field import Covariances, FieldFile, GridPairs, Outline, Points, Sightings
 from pima.model.findings import Finding
 from pima.model.gnss import Geoid
@@ -48,6 +49,8 @@ class Job:
     grid: Grid | None = None
     geoid: Geoid | None = None
     coordinate_unit: LengthUnit = METRE
+    corrections: tuple[Correction, ...] = ()
+    booked: tuple[FieldFile, ...] = ()  # the files before any staff reading or level's name was corrected
     job_file: str = "job.toml"  # as messages cite it
     findings: tuple[Finding, ...] = ()
 

@@ -153,6 +153,7 @@ class Suspect:
     group: int = 0  # suspects with one number are alternatives that the data cannot tell apart
     advice: str = ""
     variance_factor_without: float | None = None
+    correction: str = ""  # the job-file entries that apply the slip, where `job_lines` would leave the value out
 
     @property
     def label(self) -> str:

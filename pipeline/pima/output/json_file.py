@@ -8,6 +8,7 @@ import numpy as np
 import orjson
 
 from pima.model.angles import ARCSEC, DEGREE
+from pima.model.corrections import Correction
 from pima.model.gnss import FrameFit, Term
 from pima.model.results import Check, Result, Role, Statistics, Suspect, WhatIf
 from pima.model.traverse import TraverseVerdict
@@ -67,6 +68,7 @@ def summary(result: Result) -> dict[str, Any]:
         "height_statistics": next(map(statistics_record, result.statistics[1:]), None),
         "findings": [asdict(finding) for finding in result.findings],
         "suspects": [_suspect(suspect) for suspect in result.suspects],
+        "corrections": [_correction(own) for own in job.corrections],
         "without_suspects": [_what_if(own, result.survey.marks.names) for own in result.what_ifs],
         "control_tests": [asdict(test) for test in result.control_tests],
         "traverses": [traverse_record(verdict, result.survey.marks.names) for verdict in result.traverses],
@@ -130,6 +132,11 @@ def _suspect(suspect: Suspect) -> dict[str, Any]:
     record["estimated_error"] /= DEGREE if record.pop("angular") else 1
     record["explanation"] += f" {record.pop('advice')}"
     return record
+
+
+def _correction(own: Correction) -> dict[str, Any]:
+    record = {"source": f"{own.file}:{own.line}", "last_line": own.last_line, "key": own.key, "subject": own.subject}
+    return record | {"booked": own.booked or None, "value": own.value, "reason": own.reason}
 
 
 def _frame_fit(fit: FrameFit) -> dict[str, Any]:

@@ -8,11 +8,11 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from pima.model.findings import Refusal, refusal
-from pima.model.settings import Exclude, Setup
 from pima.read.job.files import read_files
 from pima.read.job.folder import JOB_FILE, from_contents
 from pima.read.job.job_file import laid_over, parse_job_file, validate
-from pima.read.job.lapses import made_for
+from pima.read.job.lapses import LAPSING, made_for
+from pima.read.job.level_names import with_level_names
 from pima.read.toolkit.source import Source
 
 KeyPath = str | Sequence[str]  # "section.key"; or its parts, where one has a dot of its own
@@ -78,14 +78,13 @@ class JobText:
 
     def record_added(self, files: Mapping[str, bytes], defaults: Mapping[str, Any]) -> None:
         """Give each exclusion or correction that was added here what it was made for, so that it can lapse."""
-        models: dict[str, type[Exclude | Setup]] = {"exclude": Exclude, "setup": Setup}
-        added = [(models[section], table) for section, table in self._added if section in models and "was" not in table]
+        added = [(LAPSING[name], table) for name, table in self._added if name in LAPSING and "was" not in table]
         if not added:
             return
         # A job that cannot be read is refused when it is next checked, and then nothing is stored.
         with suppress(Refusal, ValueError):
             settings = validate(laid_over(defaults, self._document.unwrap()), Source(JOB_FILE, self.as_bytes()))
-            read = read_files(from_contents("", files), settings, [])
+            read = with_level_names(read_files(from_contents("", files), settings, []), [])
             for model, table in added:
                 if was := made_for(model(**table.unwrap()), read, settings.aliases):
                     table["was"] = was

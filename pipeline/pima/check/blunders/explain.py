@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pima.check.blunders.mending import is_levelled, pointings_of, renamed, set_to, staff_slip, undone
 from pima.check.blunders.search import Candidate
 from pima.check.blunders.slips import FITS_SIGMAS, Slip, angle_slip, length_slip
 from pima.check.blunders.systematic import explain_systematic
@@ -85,7 +86,7 @@ class _Observation:
         text = f"{what[0].upper()}{what[1:]} ({place}) is {sizes}. {slip.words if slip else ''}".strip()
         ends = self._names[own.station[row]], self._names[own.target[row]]
         found = Suspect(kind.key, *ends, own.source(row), self._errors[0], text, self._exclusion(), kind.is_angular)
-        return replace(found, slip=slip.name if slip else "")
+        return replace(found, slip=slip.name, correction=slip.correction) if slip else found
 
     def _size(self, k: int) -> str:
         kind, error = Kind(self._own.kind[self._rows[k]]), self._errors[k]
@@ -135,7 +136,12 @@ class _Observation:
             return None
         best = int(near[np.argmin(misfit[near])])
         words = f"It fits {self._names[best]}, so it may be booked to the wrong target name."
-        return Slip("wrong-target", words) if misfit[best] < FITS_SIGMAS**2 else None
+        if not misfit[best] < FITS_SIGMAS**2:
+            return None
+        if own.sighting[row] < 0:
+            return Slip("wrong-target", words)
+        rows = np.unique(np.concatenate([pointings_of(self._job, own, other)[1] for other in together.tolist()]))
+        return Slip("wrong-target", words, correction=renamed(self._job, rows, self._names[best]))
 
     def _slip(self) -> Slip | None:
         own, row, kind, error, sd = self._own, self._row, self._kind, self._errors[0], self._sds[0]
@@ -145,9 +151,13 @@ class _Observation:
             return self._height_slip()
         if kind.is_angular:
             booked = float(getattr(job.sightings, kind.key)[at]) if at >= 0 else own.measured[row]
-            return angle_slip(booked, job.settings.units.angle_unit, error, sd, digits=bool(single))
+            slip = angle_slip(booked, job.settings.units.angle_unit, error, sd, digits=bool(single))
+            return undone(job, own, row, slip)
+        if is_levelled(job, own, row):
+            return staff_slip(job, own, row, error, sd)
         to_booked = own.measured[row] / own.value[row] if kind in LENGTHS else 1.0
-        return length_slip(own.measured[row], unit, error * to_booked, sd * to_booked, feet=kind not in COORDINATES)
+        slip = length_slip(own.measured[row], unit, error * to_booked, sd * to_booked, feet=kind not in COORDINATES)
+        return undone(job, own, row, slip)
 
     def _height_slip(self) -> Slip | None:
         own, row, job = self._own, self._row, self._job
@@ -164,16 +174,21 @@ class _Observation:
         if np.ptp(own.target[self._case.at_setup(own, job.sightings.setup[own.sighting[row]])]) == 0:
             instrument = (own.instrument_height[row] - error) / unit.metres
             words += f" So would an instrument height of {instrument:.2f} {unit.symbol}." * bool(instrument > 0)
+
+        def pole(true: float) -> Slip:
+            entries = set_to(job, pointings_of(job, own, row)[1], "target_height", true)
+            return Slip("target-height", words.format(true / unit.metres), correction=entries)
+
         if len(used):
-            return Slip("target-height", words.format(used[0] / unit.metres))
+            return pole(used[np.argmin(np.abs(used - height))])
         zenith = job.sightings.zenith[own.sighting[row]]
         turn = (1 if zenith < np.pi else -1) * (self._errors[0] if self._kind is Kind.ZENITH else -error / reach)
         possible = -FITS_SIGMAS * sd < height < _TALLEST_POLE
         if np.isfinite(zenith) and not (possible and abs(turn) < DEGREE and sd / reach > 3 * ARCSEC):
             slip = angle_slip(zenith, job.settings.units.angle_unit, turn, sd / reach, digits=not possible)
             if slip:
-                return Slip(slip.name, f"A zenith angle of {slip.words}")
-        return Slip("target-height", words.format(max(height, 0) / unit.metres)) if possible else None
+                return undone(job, own, row, replace(slip, words=f"A zenith angle of {slip.words}"))
+        return pole(round(max(height, 0) / unit.metres, 2) * unit.metres) if possible else None
 
 
 def _control(case: Case, trial: Trial, point: int) -> Suspect:

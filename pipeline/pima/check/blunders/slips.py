@@ -1,7 +1,7 @@
 """The usual slips of the pen. One is offered only where its correction fits, and would seldom fit by chance."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from pima.model.angles import ARCSEC, DEGREE, GON, dms_parts, signed, wrap
@@ -16,6 +16,8 @@ _MOST_CHANCE = 0.5
 class Slip:
     name: str  # a fixed word, for programs
     words: str  # a whole sentence
+    error: float = 0.0  # what it added to the booked value, exactly
+    correction: str = ""  # the job-file entries that would put it right
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ def _best(families: list[list[_Guess]], error: float, sd: float) -> Slip | None:
             misfit = abs(guess.error - error) / sd
             chance = 2 * FITS_SIGMAS * sd / (guess.spacing or abs(guess.error) or sd)
             if misfit < FITS_SIGMAS and chance < _MOST_CHANCE + (guess.spacing == 0) * 0.3:
-                ranked.append((misfit**2 + 3 * rank, len(ranked), guess.slip))
+                ranked.append((misfit**2 + 3 * rank, len(ranked), replace(guess.slip, error=guess.error)))
     return min(ranked)[2] if ranked else None
 
 
@@ -75,10 +77,12 @@ def _as_booked(value: float, least: int, most: int) -> str:
     return f"{value:.{decimals}f}"
 
 
-def length_slip(booked: float, unit: LengthUnit, error: float, sd: float, *, feet: bool = True) -> Slip | None:
+def length_slip(
+    booked: float, unit: LengthUnit, error: float, sd: float, *, feet: bool = True, decimals: int = 2
+) -> Slip | None:
     """`booked` is in metres, as read; the error is what it is too large by."""
     value = booked / unit.metres
-    text = _as_booked(value, 2, 4)
+    text = _as_booked(value, decimals, decimals + 2)
     # The leading zero lets a dropped first digit be restored.
     text = text if text.startswith("-") else f"0{text}"
     other_unit = [

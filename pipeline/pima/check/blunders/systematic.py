@@ -1,7 +1,10 @@
 """A cause that spoils many observations at once, in the surveyor's words."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from pima.check.blunders.mending import set_to
 from pima.check.blunders.slips import FITS_SIGMAS
 from pima.check.blunders.trials import Blame, Case, Cause, Trial, extra_parameters
 from pima.check.blunders.whole_job import MOST_GRID_RATIO
@@ -56,9 +59,9 @@ def _instrument_height(case: Case, own: Observations, error: float) -> Suspect:
     text += f" {height / unit.metres:.2f} {unit.symbol} would fit, so the instrument height may be wrong."
     lines = f"[[setup]]\nfile = {toml_text(file)}\nline = {first}\nlast_line = {last}\n"
     lines += f"instrument_height = {height:.3f}  # metres; put the field book's value here"
-    return Suspect(
-        "instrument_height", station, station, f"{file}:{first}", error, text, lines, slip="instrument-height"
-    )
+    entry = set_to(case.job, own.sighting[:1], "instrument_height", round(height / unit.metres, 2) * unit.metres)
+    found = Suspect("instrument_height", station, station, f"{file}:{first}", error, text, lines)
+    return replace(found, slip="instrument-height", correction=entry)
 
 
 def _constant(job: Job, lengths: Observations, error: float) -> Suspect:

@@ -1,7 +1,10 @@
 """An RTK visit, or a base, that does not fit, in the surveyor's words."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from pima.check.blunders.mending import renamed, set_to
 from pima.check.blunders.trials import Case, Trial
 from pima.model.findings import counted, length_words, listing
 from pima.model.gnss import Term
@@ -12,20 +15,26 @@ from pima.reduce.positions import SEPARATE_BASES
 _TALLEST_POLE = 6.0
 # A visit that is this near another point, and ten times as far from its own, was made to the other.
 _ON_A_MARK = 0.1
+# Two RTK heights of one mark seldom differ by more, so an antenna height used elsewhere in the job fits within this.
+_SAME_POLE = 0.06
 
 
 def explain_visit(case: Case, trial: Trial, rows: list[int], errors: list[float], exclusion: str) -> Suspect:
     own, names, row = trial.whole.observations, trial.whole.marks.names, rows[0]
     name, size, slip = names[own.target[row]], float(np.linalg.norm(errors)), ""
-    place = f"{own.file[row]} line {own.line[row]}"
+    place, visit, entry = f"{own.file[row]} line {own.line[row]}", own.sighting[row : row + 1], ""
     if own.kind[row] == Kind.RTK_HEIGHT:
         sense = "high" if errors[0] > 0 else "low"
         text = f"The RTK height of {name} ({place}) is about {length_words(size)} too {sense}."
         antenna = own.target_height[row] + errors[0]
         if own.target_height[row] > 0 and 0 <= antenna < _TALLEST_POLE:
+            used = case.job.sightings.target_height
+            if (gaps := np.nan_to_num(np.abs(used - antenna), nan=np.inf)).min() < _SAME_POLE:
+                antenna = used[np.argmin(gaps)]
+                slip, entry = "antenna-height", set_to(case.job, visit, "target_height", antenna)
             text += f" An antenna height of {length_words(antenna, 2)} would fit, so the antenna height may be wrong."
-            slip = "antenna-height" * bool((np.abs(case.job.sightings.target_height - antenna) < 0.03).any())
-        return Suspect(Kind.RTK_HEIGHT.key, name, name, own.source(row), errors[0], text, exclusion, slip=slip)
+        found = Suspect(Kind.RTK_HEIGHT.key, name, name, own.source(row), errors[0], text, exclusion)
+        return replace(found, slip=slip, correction=entry)
     others = np.flatnonzero((own.target == own.target[row]) & own.in_network & (own.sighting != own.sighting[row]))
     is_pair = len(set(own.sighting[others])) == 1 and not trial.whole.marks.known_in_plan[own.target[row]]
     rest = f"its only other fix, at {own.source(others[0])}" if is_pair else "where the rest put it"
@@ -34,10 +43,10 @@ def explain_visit(case: Case, trial: Trial, rows: list[int], errors: list[float]
     gaps = np.linalg.norm(coordinates - coordinates[own.target[row]] - np.resize(errors, 2), axis=1)
     if np.nanmin(gaps) < min(_ON_A_MARK, size / 10):
         text += f" It fits {names[int(np.nanargmin(gaps))]}, so it may be stored under the wrong name."
-        slip = "wrong-target"
+        slip, entry = "wrong-target", renamed(case.job, visit, names[int(np.nanargmin(gaps))])
     else:
         text += " It may be a wrong fix, or the pole may have been off the mark."
-    return Suspect("rtk_position", name, name, own.source(row), size, text, exclusion, slip=slip)
+    return Suspect("rtk_position", name, name, own.source(row), size, text, exclusion, slip=slip, correction=entry)
 
 
 def explain_base(case: Case, trial: Trial, session: int) -> Suspect:

@@ -1,12 +1,12 @@
 """The job file, as validated values. `schemas/job.schema.json` is generated from these classes."""
 
-import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from pima.model.settings.corrections import Correct
+from pima.model.settings.corrections import Correct as Correct
 from pima.model.settings.corrections import Setup as Setup
+from pima.model.settings.corrections import cited_lines
 from pima.model.settings.files import FileSettings as FileSettings
 from pima.model.settings.files import Units as Units
 from pima.model.settings.files import names_file as names_file
@@ -109,9 +109,8 @@ class Exclude(Section):
     @property
     def lines(self) -> tuple[str, int, int]:
         """The file that `source` names, and its first and last line; 0 where it names none."""
-        match = re.fullmatch(r"(.*?)(?::(\d{1,15})(?:-(\d{1,15}))?)?", self.source or "", re.DOTALL)
-        assert match is not None
-        return match[1], int(match[2] or 0), int(match[3] or match[2] or 0)
+        file, first, last = cited_lines(self.source or "")
+        return file, first, first if last is None else last
 
     @model_validator(mode="after")
     def _chooses_something(self) -> Self:

@@ -1,10 +1,20 @@
 """What the job file corrects in a field file."""
 
-from typing import Annotated, Self
+import re
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pima.model.settings.values import Section, Text
+from pima.model.settings.values import Section, Text, Word
+
+_CITED = re.compile(r"(.*?)(?::(\d{1,15})(?:-(\d{1,15}))?)?", re.DOTALL)
+
+
+def cited_lines(source: str) -> tuple[str, int, int | None]:
+    """The file that `source` names, its first line or 0, and its last where it gives a range."""
+    match = _CITED.fullmatch(source)
+    assert match is not None
+    return match[1], int(match[2] or 0), int(match[3]) if match[3] else None
 
 
 class PrismConstant(Section):
@@ -49,8 +59,52 @@ class Setup(PrismConstant):
     was: Text | None = None  # what it was made for; it lapses when that changes
 
 
-class Correct(Section):
-    """A booked value put right, in place of editing the field file."""
+class Correct(PrismConstant):
+    """A booked value put right, in place of editing the field file.
 
-    source: Text
+    An angle is written as "43 07 38" or "47.9191 gon", and a length with its unit, as "1573.15 m" or "5161.25 ft".
+    """
+
+    source: Text  # "book.csv:12", or "book.csv:12-15"
     reason: Annotated[str, Field(pattern=r"\S")]
+    sighting: Annotated[int, Field(ge=1)] | None = None  # which one, where the line holds several
+    station: Text | None = None
+    target: Text | None = None
+    backsight: Text | None = None
+    face: Annotated[Literal["left", "right"] | None, Word] = None
+    direction: str | float | None = None
+    angle: str | float | None = None
+    bearing: str | float | None = None
+    zenith: str | float | None = None
+    slope_distance: str | float | None = None
+    distance: str | float | None = None
+    rise: str | float | None = None
+    height_difference: str | float | None = None
+    delta_north: str | float | None = None
+    delta_east: str | float | None = None
+    delta_height: str | float | None = None
+    delta_x: str | float | None = None
+    delta_y: str | float | None = None
+    delta_z: str | float | None = None
+    instrument_height: str | float | None = None
+    target_height: str | float | None = None
+    staff_reading: str | float | None = None  # a foresight or an intermediate sight
+    backsight_reading: str | float | None = None
+    was: Text | None = None  # what it was made for; it lapses when that changes
+
+    @property
+    def lines(self) -> tuple[str, int, int | None]:
+        return cited_lines(self.source)
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The true values, as they are written."""
+        return self.model_dump(exclude={"source", "reason", "sighting", "was"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _corrects_something(self) -> Self:
+        if not self.stated:
+            raise ValueError('give the true value, as in distance = "1573.15 m"')
+        if "" in (self.station, self.target, self.backsight):
+            raise ValueError("a name cannot be empty")
+        return self

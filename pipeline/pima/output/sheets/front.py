@@ -174,6 +174,10 @@ def _areas(result: Result) -> Facts:
 
 def _remarks(result: Result) -> Facts:
     settings = result.job.settings
-    made = {"exclusion": settings.exclude, "correction": settings.setup, "acceptance": settings.accept}
+    made = {
+        "exclusion": settings.exclude,
+        "correction": (*settings.setup, *result.job.corrections),
+        "acceptance": settings.accept,
+    }
     tally = listing(counted(len(entries), noun) for noun, entries in made.items() if entries)
     return [(f"The surveyor has made {tally}.", "record")] * bool(tally)

@@ -1,5 +1,6 @@
 """What was left out, corrected, accepted or assumed, so that a checker can follow the figures from the field notes."""
 
+from pima.model.corrections import Correction
 from pima.model.findings import Finding, listing, thinned
 from pima.model.results import Result
 from pima.model.settings import Accept, Exclude, Setup
@@ -41,7 +42,7 @@ def record(result: Result) -> Sheet | None:
             (
                 "Corrected",
                 ["<Taken as", "<Field book", "<As booked", "<Reason"],
-                [_correction(own, length) for own in settings.setup],
+                [*(_setup(own, length) for own in settings.setup), *map(_correction, result.job.corrections)],
                 _CORRECTED,
             ),
             ("Accepted unchecked", ["<What", "<Reason"], list(map(_acceptance, settings.accept)), ""),
@@ -68,7 +69,12 @@ def _exclusion(entry: Exclude) -> Row:
     return Row([f"The {kind}{ends}{booked}", _lines(*entry.lines), entry.reason])
 
 
-def _correction(entry: Setup, length: Lengths) -> Row:
+def _correction(own: Correction) -> Row:
+    taken = f"{own.subject[0].upper()}{own.subject[1:]}: {own.value}"
+    return Row([taken, _lines(own.file, own.line, own.last_line), own.booked or "None", own.reason])
+
+
+def _setup(entry: Setup, length: Lengths) -> Row:
     changes = {
         "station": entry.station,
         "target": entry.target,

@@ -59,7 +59,7 @@ FORMATS: tuple[Format, ...] = (
 )
 
 _LONGEST_SIGHT = 1_000_000.0
-_LIMITS = {
+LIMITS = {
     "direction": (-6.2832, 12.5664, "circle reading"),
     "angle": (-6.2832, 6.2832, "angle"),
     "bearing": (-6.2832, 6.2832, "bearing"),
@@ -161,7 +161,7 @@ def unknown_format(source: Source) -> Finding:
 def _refuse_impossible_values(field_file: FieldFile) -> None:
     questions = [finding for finding in field_file.findings if finding.code == "setting-needed"]
     sightings = field_file.sightings
-    for column, (low, high, words) in _LIMITS.items():
+    for column, (low, high, words) in LIMITS.items():
         values = getattr(sightings, column)
         outside = np.flatnonzero((values < low) | (values > high))
         # While a unit is still to be stated, the values were read in a stand-in unit and prove nothing.

@@ -1,9 +1,12 @@
 """What the job file supplies or corrects in the field files: setups, names and distance corrections."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from pima.model.field import Points, Sightings
-from pima.model.findings import Finding, Refusal, counted, error, listing, note, refusal, toml_text, warning
+from pima.model.findings import Finding, counted, error, listing, note, refusal, toml_text, warning
 from pima.model.settings import Settings, Setup, names_file
 from pima.model.settings.corrections import PrismConstant
 from pima.model.table import Bools, Texts
@@ -21,8 +24,6 @@ def amend(sightings: Sightings, settings: Settings, job_file: Source) -> Sightin
             sightings = sightings.with_values(rows, ppm_due=taken_out, **weather)
     for number, setup in sorted(enumerate(settings.setup), key=lambda entry: entry[1].line):
         sightings = _amend_setup(sightings, setup, place_of(("setup", number), job_file))
-    if unnamed := unnamed_setups(sightings):
-        raise Refusal(*unnamed)
     return sightings
 
 
@@ -105,24 +106,25 @@ def _amend_setup(sightings: Sightings, setup: Setup, place: str) -> Sightings:
         column = sightings.station if sightings.station[first] else sightings.setup
         others = np.flatnonzero(column[first:] != column[first])
         rows[first + int(others[0]) if len(others) else len(rows) :] = False
-    changes: dict[str, object] = {}
-    if setup.station is not None:
-        changes = {"station": setup.station, "setup": sightings.setup[rows] + sightings.setup.max() + 1}
-        if sightings.station[first] not in ("", setup.station):
+    if setup.target is not None and setup.last_line is None:
+        raise refusal("bad-job-file", "Renaming a target needs last_line too.", place, "Add that line.")
+    changes = setup.model_dump(include={"station", "target", "instrument_height", "target_height"}, exclude_none=True)
+    return amended(sightings, rows, changes, setup, singled_out=setup.last_line is not None)
+
+
+def amended(
+    sightings: Sightings, rows: Bools, changes: Mapping[str, Any], prism: PrismConstant, *, singled_out: bool
+) -> Sightings:
+    """`singled_out` rows were cited one by one, and not as a whole setup."""
+    changes = dict(changes)
+    if "station" in changes:
+        changes["setup"] = sightings.setup[rows] + sightings.setup.max() + 1
+        if sightings.station[np.argmax(rows)] not in ("", changes["station"]):
             changes |= dict.fromkeys(("station_north", "station_east", "station_height"), np.nan)
-    if setup.target is not None:
-        if setup.last_line is None:
-            raise refusal("bad-job-file", "Renaming a target needs last_line too.", place, "Add that line.")
-        changes["target"] = setup.target
-    changes |= setup.model_dump(include={"instrument_height", "target_height"}, exclude_none=True)
-    if (
-        setup.states_prism
-        and setup.last_line is not None
-        and sightings.reflectorless[rows & sightings.has_length].all()
-    ):
+    if prism.states_prism and singled_out and sightings.reflectorless[rows & sightings.has_length].all():
         # Only reflectorless shots are named, so they were to a prism after all.
         changes["reflectorless"] = False
-    return _with_prism(sightings.with_values(rows, **changes), rows, setup)
+    return _with_prism(sightings.with_values(rows, **changes), rows, prism)
 
 
 def unnamed_setups(sightings: Sightings) -> list[Finding]:

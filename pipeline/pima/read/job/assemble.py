@@ -15,7 +15,8 @@ from pima.model.job import Job
 from pima.model.observations import AXES
 from pima.model.settings import Settings
 from pima.model.units import METRE, LengthUnit
-from pima.read.job.amendments import amend, rename
+from pima.read.job.amendments import amend, rename, unnamed_setups
+from pima.read.job.corrections import Corrector
 from pima.read.job.design import as_field_file, read_design, without_drawing
 from pima.read.job.files import read_files
 from pima.read.job.folder import JOB_FILE, Folder
@@ -45,12 +46,16 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     files = [_with_unplaced(without_uploaded_points(file)) for file in files]
     settings = validate(layered(defaults or {}, files, stated), job_file)
     settings = without_lapsed(settings, files, job_file, findings)
-    sightings, points, covariances = _merge(files)
+    booked, corrector = tuple(files), Corrector(settings, files, job_file, findings)
     try:
-        sightings = amend(sightings, settings, job_file)
+        files = corrector.levels()
+        sightings, points, covariances = _merge(files)
+        sightings = corrector.sightings(sightings, amend(sightings, settings, job_file))
+        if unnamed := unnamed_setups(sightings):
+            raise Refusal(*unnamed)
     except Refusal as refused:
         lapsed = (own for own in findings if own.code == "lapsed")
-        raise Refusal(*(with_records(own, files, settings.aliases) for own in refused.findings), *lapsed) from None
+        raise Refusal(*(with_records(own, booked, settings.aliases) for own in refused.findings), *lapsed) from None
     sightings, points = rename(sightings, points, settings, findings, job_file)
     pairs = GridPairs.concat(file.pairs for file in files)
     pairs = pairs.with_columns(name=[settings.aliases.get(name, name) for name in pairs.name])
@@ -91,6 +96,8 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         grid=grid,
         geoid=geoid,
         coordinate_unit=coordinate_unit,
+        corrections=corrector.made,
+        booked=booked,
         job_file=job_file.name,
         findings=tuple(finding for finding in findings if not _is_answered(finding, answers)),
     )

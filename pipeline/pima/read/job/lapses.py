@@ -13,23 +13,27 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pima.model.angles import dms
+from pima.model.corrections import ANGLES
 from pima.model.field import MEASURED, FieldFile, Origin, Sightings
 from pima.model.findings import Finding, toml_text, warning
 from pima.model.observations import AXES
 from pima.model.results import Result, Suspect
-from pima.model.settings import Exclude, Settings, Setup, names_file
+from pima.model.settings import Correct, Exclude, Settings, Setup, names_file
 from pima.read.job.job_file import place_of
+from pima.read.job.staff_readings import cited_staff
 from pima.read.toolkit.source import Source
 
 _Advice = TypeVar("_Advice", Finding, Suspect)
-_ANGLES = ("direction", "angle", "bearing", "zenith")
-_ENTRY = re.compile(r"^\[\[(exclude|setup)\]\]\n(?:[^\[\n].*\n?)+", re.MULTILINE)
+LAPSING: dict[str, type[Exclude | Setup | Correct]] = {"exclude": Exclude, "setup": Setup, "correct": Correct}
+_ENTRY = re.compile(r"^\[\[(exclude|setup|correct)\]\]\n(?:[^\[\n].*\n?)+", re.MULTILINE)
 
 
-def made_for(entry: Exclude | Setup, files: Sequence[FieldFile], aliases: dict[str, str]) -> str:
+def made_for(entry: Exclude | Setup | Correct, files: Sequence[FieldFile], aliases: dict[str, str]) -> str:
     """What the entry's lines now hold, as the files have it; empty where it cites none."""
     if isinstance(entry, Setup):
         return _lines(files, entry.file, entry.line, entry.last_line)
+    if isinstance(entry, Correct):
+        return _corrected(entry, files)
     if entry.control:
         return _control(files, {entry.control, *(name for name, true in aliases.items() if true == entry.control)})
     name, first, last = entry.lines
@@ -39,14 +43,15 @@ def made_for(entry: Exclude | Setup, files: Sequence[FieldFile], aliases: dict[s
 def without_lapsed(
     settings: Settings, files: Sequence[FieldFile], job_file: Source, findings: list[Finding]
 ) -> Settings:
-    kept: dict[str, tuple[Any, ...]] = {"exclude": (), "setup": ()}
+    kept: dict[str, tuple[Any, ...]] = dict.fromkeys(LAPSING, ())
     for section in kept:
         for number, entry in enumerate(getattr(settings, section)):
             if entry.was is None or (now := made_for(entry, files, settings.aliases)) == entry.was:
                 kept[section] += (entry,)
                 continue
             message = (
-                f"This [[{section}]] has lapsed, and is not applied. It was made for {entry.was}, but what it cites "
+                f"This {'exclusion' if section == 'exclude' else 'correction'} has lapsed, and is not applied. "
+                f"It was made for {entry.was}, but what it cites "
                 f"{f'is now {now}' if now else 'is no longer there'}."
             )
             remedy = "Delete it if the file has been put right. To apply it still, correct its line, or delete its was."
@@ -59,22 +64,34 @@ def with_records(advice: _Advice, files: Sequence[FieldFile], aliases: dict[str,
 
     def recorded(block: re.Match[str]) -> str:
         values = tomllib.loads(block[0])[block[1]][0]
-        entry = Exclude(**{"reason": "-"} | values) if block[1] == "exclude" else Setup(**values)
+        entry = LAPSING[block[1]](**{"reason": "-"} | values)
         was = "" if entry.was else made_for(entry, files, aliases)
         text = block[0].rstrip("\n")
         return text + f"\nwas = {toml_text(was)}" * bool(was) + block[0][len(text) :]
 
-    return replace(advice, job_lines=_ENTRY.sub(recorded, advice.job_lines)) if "[[" in advice.job_lines else advice
+    texts: dict[str, Any] = {key: getattr(advice, key, "") for key in ("job_lines", "correction")}
+    texts = {key: _ENTRY.sub(recorded, text) for key, text in texts.items() if "[[" in text}
+    return replace(advice, **texts) if texts else advice
 
 
-def _lines(files: Sequence[FieldFile], name: str | None, first: int, last: int | None) -> str:
+def _corrected(entry: Correct, files: Sequence[FieldFile]) -> str:
+    """A correction states its own unit, so it must lapse too if the file comes to be read in another."""
+    name, first, last = entry.lines
+    for file in files:
+        staff = (f"{own.label} {own.reading / file.length_unit.metres:.5f}" for own in cited_staff(file, entry))
+        if words := ", ".join(staff).strip() or _lines([file], name, first, last or first, entry.sighting):
+            return words if file.length_unit.is_metric else f"{words} ({file.length_unit.symbol})"
+    return ""
+
+
+def _lines(files: Sequence[FieldFile], name: str | None, first: int, last: int | None, nth: int | None = None) -> str:
     """With no last line, the first sighting from that line on."""
     for file in files:
         own = file.sightings
         rows = np.flatnonzero((own.line >= first) & (own.line <= (np.inf if last is None else last)))
         sheets = [sheet for sheet in set(own.file) if name is None or names_file(name, sheet)]
         rows = rows[np.isin(own.file[rows], sheets)][: 1 if last is None else None]
-        if len(rows):
+        if len(rows := rows[nth - 1 : nth] if nth else rows):
             words, *more = (_sighting(own, row, file.length_unit.metres) for row in rows.tolist())
             digest = hashlib.sha256("\n".join(more).encode(errors="replace")).hexdigest()[:8]
             return f"{words}, and {len(more)} more ({digest})" if more else words
@@ -86,7 +103,7 @@ def _sighting(own: Sightings, row: int, metres: float) -> str:
         (column, float(getattr(own, column)[row])) for column in (*MEASURED, "instrument_height", "target_height")
     )
     shown = (
-        dms(value, 1) if column in _ANGLES else f"{value:.9f}" if "wgs" in column else f"{value / metres:.4f}"
+        dms(value, 1) if column in ANGLES else f"{value:.9f}" if "wgs" in column else f"{value / metres:.4f}"
         for column, value in values
         if value == value
     )
@@ -103,7 +120,7 @@ def _control(files: Sequence[FieldFile], names: set[str]) -> str:
 
 
 def with_all_records(result: Result) -> Result:
-    files, aliases = result.job.files, result.job.settings.aliases
+    files, aliases = result.job.booked or result.job.files, result.job.settings.aliases
     findings = tuple(with_records(own, files, aliases) for own in result.findings)
     return replace(
         result, findings=findings, suspects=tuple(with_records(own, files, aliases) for own in result.suspects)
