@@ -4,7 +4,7 @@ from flask import Blueprint, Response, abort, request
 
 from pima.model.findings import refusal
 from pima.office.layout import short_hash
-from pima.web.bench.desks import LETTERHEADS, JobDesk, desk_at
+from pima.web.bench.desks import LETTERHEADS, desk_at
 from pima.web.bench.exchange import answer
 from pima.web.guards import REPORT_POLICY
 
@@ -23,16 +23,10 @@ def _in_force(key: str) -> tuple[str, str, bytes]:
     return "", "", b""
 
 
-def _may_change(key: str) -> bool:
-    """Loose files and zips have no folder to keep one in."""
-    desk = desk_at(key)
-    return not isinstance(desk, JobDesk) or desk.bench.draft.fact("identity").partition("/")[0] in ("", "folder")
-
-
 @routes.get("/letterhead")
 def about(key: str = "") -> Response:
     whose, _, data = _in_force(key)
-    return answer({"whose": whose, "stamp": short_hash(data.hex()), "may_change": _may_change(key)})
+    return answer({"whose": whose, "stamp": short_hash(data.hex())})
 
 
 @routes.get("/letterhead/picture")
@@ -44,8 +38,6 @@ def picture(key: str = "") -> Response:
 @routes.post("/letterhead")
 def replace(key: str = "") -> Response:
     """With no file, it is taken away."""
-    if not _may_change(key):
-        raise refusal("no-folder", "Only a job in a folder can have a letterhead of its own.")
     new = {_name_for(data := upload.read(_MOST_BYTES + 1)): data for upload in request.files.getlist("files")[:1]}
     with desk_at(key).changing("Change the letterhead") as change:
         for name in LETTERHEADS:
@@ -57,7 +49,11 @@ def replace(key: str = "") -> Response:
 def _name_for(data: bytes) -> str:
     if len(data) > _MOST_BYTES:
         raise refusal("too-large", f"The picture is over {_MOST_BYTES // 2**20} MB.", "", "Save a smaller copy.")
-    signs = {_PNG: data.startswith(b"\x89PNG\r\n"), _JPEG: data.startswith(b"\xff\xd8\xff"), _SVG: b"<svg" in data[:4096]}
+    signs = {
+        _PNG: data.startswith(b"\x89PNG\r\n"),
+        _JPEG: data.startswith(b"\xff\xd8\xff"),
+        _SVG: b"<svg" in data[:4096],
+    }
     if name := next((name for name, is_it in signs.items() if is_it), None):
         return name
     raise refusal("unknown-format", "That file is not a picture that Pima can use.", "", "Save it as PNG, JPEG or SVG.")

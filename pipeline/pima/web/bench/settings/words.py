@@ -6,11 +6,8 @@ from pima.model.crs import KENYAN_GRIDS
 from pima.model.standards import STANDARDS
 from pima.model.units import LENGTH_UNITS
 
-GRID_UNIT = "grid"  # stands for the unit of the job's coordinates
-ONE_POINT, MANY_POINTS = "one", "many"
-
 # By the last parts of a path, so that a key shared by several sections is named once: "label | unit | help".
-# A list's or table's "unit" is what one of its entries is called.
+# A list's or table's "unit" is what one of its entries is called. The unit "grid" is that of the job's coordinates.
 _WORDS = {
     "title": "Title | | As it should stand on the cover.",
     "crs": "Grid",
@@ -216,6 +213,7 @@ _WORDS = {
 }
 
 _LENGTHS = {unit.name: unit.title[0].upper() + unit.title[1:] for unit in LENGTH_UNITS}
+_ANGLES = {"dms": "237° 01′ 06″", "degree": "Decimal degrees", "gon": "Gon", "mil": "Mils", "radian": "Radians"}
 _GRIDS = {key: own[0] for key, own in KENYAN_GRIDS.items()}
 # Settings that the model takes as free text, and that have a known list all the same.
 _LISTS = {
@@ -223,10 +221,7 @@ _LISTS = {
     "utm": {key: title for key, title in _GRIDS.items() if "utm" in key},
     "standard": {key: f"{own.title}, 1 in {own.ratio:,.0f}" for key, own in STANDARDS.items()},
     **dict.fromkeys(("units.distance", "files.distance", "coordinates", "cassini"), _LENGTHS),
-    **dict.fromkeys(
-        ("units.angle", "files.angle"),
-        {"dms": "237° 01′ 06″", "degree": "Decimal degrees", "gon": "Gon", "mil": "Mils", "radian": "Radians"},
-    ),
+    **dict.fromkeys(("units.angle", "files.angle"), _ANGLES),
 }
 _CHOICES = {
     "x_axis": {"north": "Northings", "east": "Eastings"},
@@ -239,14 +234,12 @@ _CHOICES = {
     "fit": {"similarity": "Shift, swing and scale", "none": "No fit"},
     "height_fit": {"plane": "A tilted plane", "none": "No fit"},
 }
-_POINTS = {
-    **dict.fromkeys(("station", "target", "control", "start", "end", "towards", "through", "corner"), ONE_POINT),
-    **dict.fromkeys(
-        "points datum_points routes parcel.beacons abuttal.beacons parallel_to square_to offset.line bend keeps "
-        "frontage corners between stations survey_plan.old_beacons adjoining".split(),
-        MANY_POINTS,
-    ),
-}
+_ONE = "station target control start end towards through corner"
+_MANY = (
+    "points datum_points routes parcel.beacons abuttal.beacons parallel_to square_to offset.line bend keeps "
+    "frontage corners between stations survey_plan.old_beacons adjoining"
+)
+_POINTS = dict.fromkeys(_ONE.split(), "one") | dict.fromkeys(_MANY.split(), "many")
 # The key of a named table, and its value where that is a single one.
 _TABLES = {"files": "File | ", "aliases": "Name in the field file | Its true name", "columns": "Heading | What it is"}
 _SUFFIXES = {"mm": "mm", "m": "m", "ppm": "ppm", "arcsec": "″", "ha": "ha", "hpa": "hPa", "minutes": "minutes"}

@@ -14,12 +14,11 @@ export function mountLetterhead(element) {
 
   async function update() {
     if (!state || !body.checkVisibility()) return;
-    const { whose, stamp, may_change } = await get("letterhead");
-    choose.hidden = !may_change;
+    const { whose, stamp } = await get("letterhead");
     redraw(
       shown,
       whose && h("img", { src: `${address}/letterhead/picture?${stamp}`, alt: "The letterhead" }),
-      whose === "own" && may_change && h("button", { type: "button", onclick: () => act("letterhead") }, "Remove it"),
+      whose === "own" && h("button", { type: "button", onclick: () => act("letterhead") }, "Remove it"),
       whose === "office" && h("p", { class: "hint" }, "This is the office's."),
     );
   }
