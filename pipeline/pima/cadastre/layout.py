@@ -5,25 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from pima.cadastre.constructions.work import construct, names_given
-from pima.cadastre.worksheet import NotYet, Plot, Worksheet
-from pima.model.cadastre import Cadastre, position_words
+from pima.cadastre.constructions.work import construct, construct_points, names_given
+from pima.cadastre.worksheet import Plot, Worksheet
+from pima.model.cadastre import Cadastre
 from pima.model.field import Origin, Outline, Points
-from pima.model.findings import Finding, area_words, error, length_words, listing, refusal, warning
+from pima.model.findings import Finding, length_words, listing, refusal, warning
 from pima.model.job import Job
 from pima.model.scheme import Theoretical
 from pima.model.settings import Arc, ParcelEntry
 
 # A theoretical comes back from an instrument to the millimetre, or to the thousandth of a foot.
 _ECHO = 0.002
-# A plot's corner may lie outside its parent by the rounding of both.
-_OVER_THE_BOUNDARY = 0.1
 
 
 def lay_out(job: Job, cadastre: Cadastre) -> tuple[tuple[Job, Cadastre], list[Finding]]:
     if not (job.design or Origin.THEORETICAL in job.points.origin):
         return (job, cadastre), []
     sheet, findings = _worksheet(job), []
+    steps = construct_points(sheet, job.design.steps)
     if drawing := job.design.drawing:
         from pima.cadastre.scheme.plots import add_scheme
 
@@ -33,8 +32,7 @@ def lay_out(job: Job, cadastre: Cadastre) -> tuple[tuple[Job, Cadastre], list[Fi
         places = job.points.north + 1j * job.points.east
         around = np.array(list(sheet.places.values()), complex) if sheet.places else places[np.isfinite(places)]
         findings += add_scheme(sheet, job, drawing, around)
-        findings += _outside_parent(sheet, parent, drawing.file) if parent else []
-    construct(sheet, job.design.steps)
+    construct(sheet, steps)
     _require_corners(sheet)
     job = _with_theoreticals(_with_plots(job, sheet) if job.design else job, sheet)
     cadastre = replace(
@@ -50,7 +48,7 @@ def lay_out(job: Job, cadastre: Cadastre) -> tuple[tuple[Job, Cadastre], list[Fi
 def _worksheet(job: Job) -> Worksheet:
     """A design rests on listed values only. What an instrument holds may be the design itself, uploaded."""
     settings, points = job.settings, job.points.take(np.isfinite(job.points.north))
-    sheet = Worksheet(job.coordinate_unit.metres, settings.aliases, {}, settings.scheme.prefix)
+    sheet = Worksheet(job.coordinate_unit.metres, settings.aliases, {}, settings.scheme.prefix, job.design.earlier)
     sheet.reserved = set(names_given(job.design.steps))
     for origin in (Origin.THEORETICAL, Origin.PLAN, Origin.LIST):
         for row in np.flatnonzero(points.origin == origin).tolist():
@@ -72,30 +70,6 @@ def _require_corners(sheet: Worksheet) -> None:
     for name in (name for plot in sheet.plots.values() for name in plot.beacons):
         if name in sheet.reserved and name in made and name not in sheet.theoreticals:
             sheet.theoreticals[name] = Theoretical(name, sheet.places[name], made[name].method, made[name].source)
-
-
-def _outside_parent(sheet: Worksheet, parent: str, file: str) -> Iterator[Finding]:
-    """A drawing that is shifted has the right areas, so their sum does not show it."""
-    import shapely
-
-    from pima.cadastre.scheme import shapes
-
-    try:
-        sides = sheet.sides(sheet.plots[parent])
-    except NotYet:
-        return
-    if len(sides) < 3:
-        return
-    land = shapely.make_valid(shapes.polygon(sides)).buffer(_OVER_THE_BOUNDARY)
-    over = {
-        name: shapely.make_valid(shapes.polygon(sheet.sides(sheet.plots[name]))).difference(land)
-        for name in sheet.drawn_plots
-    }
-    if names := sorted((name for name in over if not over[name].is_empty), key=lambda name: -over[name].area):
-        worst = over[names[0]]
-        where = f"{area_words(worst.area)} at {position_words(shapes.inside(worst))}"
-        message = f"Part of {listing(names, 4)} lies outside {parent}: {where}."
-        yield error("scheme-outside", message, file, "Check the drawing against the old beacons.")
 
 
 def _with_plots(job: Job, sheet: Worksheet) -> Job:

@@ -29,7 +29,11 @@ def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], 
         return (), (), []
     beacons = _Beacons(job, points)
     lacking = {outline.name: names for outline in job.parcels if (names := beacons.undetermined(outline))}
-    parcels = tuple(_parcel(job, own, beacons) for own in job.parcels if own.corners and own.name not in lacking)
+    tangled = {
+        outline.name for outline in job.parcels if outline.name not in lacking and _is_tangled(job, outline, beacons)
+    }
+    left_out = lacking.keys() | tangled
+    parcels = tuple(_parcel(job, own, beacons) for own in job.parcels if own.corners and own.name not in left_out)
     entries, metres = {entry.name: entry for entry in job.settings.parcel}, job.coordinate_unit.metres
     parcels = tuple(
         replace(own, kind=entry.kind, width=entry.width and entry.width * metres)
@@ -37,14 +41,28 @@ def compute_parcels(job: Job, points: Coordinates) -> tuple[tuple[Parcel, ...], 
         else own
         for own in parcels
     )
-    incomplete = {outline.parent for outline in job.parcels if outline.name in lacking}
+    incomplete = {outline.parent for outline in job.parcels if outline.name in left_out}
     subdivisions = tuple(own for own in _subdivisions(job, parcels) if own.parent not in incomplete)
     findings = [finding for own in subdivisions for finding in _judge_subdivision(own)]
     findings += [finding for parcel in parcels for finding in _judge_parcel(job, parcel)]
     for outline in (outline for outline in job.parcels if outline.name in lacking):
         message = f"Parcel {outline.name} is left out, since {listing(lacking[outline.name])} could not be determined."
         findings.append(warning("parcel-left-out", message, outline.source, "Observe it, or list it in control.csv."))
+    for outline in (outline for outline in job.parcels if outline.name in tangled):
+        message = f"Parcel {outline.name} is left out, since its beacons as found make no sound boundary."
+        findings.append(warning("parcel-left-out", message, outline.source, "Put the placing of its beacons right."))
     return parcels, subdivisions, findings + _unobserved(job, beacons)
+
+
+def _is_tangled(job: Job, outline: Outline, beacons: "_Beacons") -> bool:
+    """By a beacon that is misplaced or misnamed. That fails the job, whose report must then say which."""
+    if not any(corner.name in beacons.misplaced for corner in outline.corners):
+        return False
+    try:
+        _parcel(job, outline, beacons)
+    except Refusal:
+        return True
+    return False
 
 
 def _unobserved(job: Job, beacons: "_Beacons") -> list[Finding]:
@@ -64,6 +82,11 @@ class _Beacons:
         self._aliases = job.settings.aliases
         self._places = dict(zip(points.name, points.places.tolist(), strict=True))
         self._roles = dict(zip(points.name, points.role, strict=True))
+        self.misplaced = {
+            own.name
+            for own in job.theoreticals
+            if abs(self._places[own.name] - own.place) > job.settings.cadastre.placing_m + 0.001
+        }
         self.listed: dict[str, None] = {}  # the corners that took their places from the job's points
 
     def undetermined(self, outline: Outline) -> list[str]:

@@ -3,12 +3,13 @@
 import cmath
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 from pima.cadastre import curves
 from pima.model.cadastre import PLOT, Side
 from pima.model.field import Corner
 from pima.model.findings import refusal
-from pima.model.scheme import Derivation, Theoretical, Truncation
+from pima.model.scheme import MOVED, Derivation, EarlierNames, Theoretical, Truncation
 
 
 class NotYet(Exception):
@@ -52,6 +53,7 @@ class Worksheet:
     aliases: Mapping[str, str]
     places: dict[str, complex]
     prefix: str
+    earlier: Sequence[EarlierNames]
     reserved: set[str] = field(default_factory=set)  # names that constructions have still to give
     theoreticals: dict[str, Theoretical] = field(default_factory=dict)
     plots: dict[str, Plot] = field(default_factory=dict)
@@ -87,10 +89,17 @@ class Worksheet:
         if placed:
             self.theoreticals[name] = Theoretical(name, place, method, source, required)
 
-    def next_name(self, prefix: str | None = None) -> str:
+    def number(self, place: complex, prefix: str | None = None) -> str:
+        """The number that a beacon there had before, or else one that none has had."""
         taken = {name.casefold() for name in (*self.places, *self.reserved)}
-        names = (f"{self.prefix if prefix is None else prefix}{number}" for number in range(1, len(taken) + 2))
-        return next(name for name in names if name.casefold() not in taken)
+        prefix = self.prefix if prefix is None else prefix
+        for earlier in self.earlier:
+            before = earlier.numbered(prefix)
+            near = [name for name in before if abs(before[name] - place) <= MOVED and name.casefold() not in taken]
+            if near:
+                return min(near, key=lambda name: abs(before[name] - place))
+        taken |= {name.casefold() for earlier in self.earlier for name in earlier.beacons}
+        return next(name for number in count(1) if (name := f"{prefix}{number}").casefold() not in taken)
 
     def put(self, plot: Plot) -> None:
         if plot.name in self.plots:

@@ -9,6 +9,8 @@ from pima.model.units import FOOT, LengthUnit
 
 # The codes of the points in an upload file. By these it is known again, under any name.
 UPLOADED_NEW, UPLOADED_OLD = "PIMA-NEW", "PIMA-OLD"
+# A corner or a plot that has moved no further than this is still the one that bore the name.
+MOVED = 2.0
 _DRAWING_UNITS = {"metre": 1.0, "centimetre": 0.01, "millimetre": 0.001, "foot": FOOT.metres, "inch": FOOT.metres / 12}
 # What the arithmetic of a construction may lose: far less than is printed.
 _PROOF_LIMITS = {"length": 1e-4, "angle": 0.2 * ARCSEC, "area": 0.005}
@@ -59,12 +61,16 @@ class Step:
 
 @dataclass(frozen=True)
 class EarlierNames:
-    """What the beacons and plots of a drawing were called before, and where they were."""
+    """What beacons and plots were called before, and where they were."""
 
     source: str = ""
     beacons: Mapping[str, complex] = field(default_factory=dict)
     plots: Mapping[str, complex] = field(default_factory=dict)
     is_upload: bool = False
+
+    def numbered(self, prefix: str) -> dict[str, complex]:
+        """Another prefix asks for new numbers; but what went to an instrument keeps its names."""
+        return {name: place for name, place in self.beacons.items() if self.is_upload or name.startswith(prefix)}
 
 
 @dataclass(frozen=True)

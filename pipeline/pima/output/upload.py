@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import BinaryIO
+from zlib import crc32
 
 import numpy as np
 
@@ -81,8 +82,6 @@ def _points(result: Result, unit: LengthUnit, findings: list[Finding]) -> list[_
 
 def _short_names(names: list[str], findings: list[Finding]) -> dict[str, str]:
     """A stand-in ends in a sum of the true name, so that it is the same whatever else the job holds."""
-    from zlib import crc32
-
     short = {name: name for name in names}
     for name in (name for name in names if not _FITS.fullmatch(name)):
         plain = re.sub(r"[^A-Za-z0-9_./-]", "_", name)

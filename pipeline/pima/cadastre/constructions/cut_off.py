@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -41,9 +41,10 @@ def cut_off(sheet: Worksheet, step: Step, own: CutOff, waiting: Sequence[Step]) 
     block = Block(sides, own.parent or own.name)
     search = _Search(block, keeps, [sheet.true_name(name) for name in own.beacons], sizes, wanted, pivot)
     cut = _the_one(search.on_bearing(way) if way else search.through(), own, block, wanted)[-1]
-    names = chain(own.beacons, iter(sheet.next_name, ""))
+    names = iter(own.beacons)
     (first, first_legs), (second, second_legs) = (
-        cutting.beacon(sheet, sides, place, names, "cut-off", step.source) for place in (cut.start, cut.end)
+        cutting.beacon(sheet, sides, place, lambda at: next(names, "") or sheet.number(at), "cut-off", step.source)
+        for place in (cut.start, cut.end)
     )
     block = Block(sides, own.name)
     portion, rest = (block.piece(*map(block.hit_at, ends)) for ends in ((second, first), (first, second)))

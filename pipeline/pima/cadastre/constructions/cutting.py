@@ -1,6 +1,6 @@
 """A figure parted by a straight line."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -127,13 +127,13 @@ def undivided_sides(sheet: Worksheet, plot: Plot, corners: Sequence[str]) -> lis
 
 
 def beacon(
-    sheet: Worksheet, sides: list[Side], place: complex, names: Iterator[str], method: str, source: str
+    sheet: Worksheet, sides: list[Side], place: complex, name_for: Callable[[complex], str], method: str, source: str
 ) -> tuple[str, list[Leg]]:
     """Makes `place` a corner of the figure, which is changed in place. Gives its name, and how it was reached."""
     if old := next((side.start_name for side in sides if abs(side.start - place) <= _SAME_BEACON), None):
         return old, []
     k = min(range(len(sides)), key=lambda n: abs(curves.nearest(sides[n], place) - place))
-    side, name = sides[k], sheet.true_name(next(names))
+    side, name = sides[k], sheet.true_name(name_for(place))
     sheet.add(name, place, method, source)
     sheet.put_on_boundary(side, name)
     sides[k : k + 1] = parted(side, name, place)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import count
+from functools import partial
 
 from scipy.optimize import brentq
 
@@ -78,7 +78,7 @@ def equal_plots(sheet: Worksheet, step: Step, own: EqualPlots, waiting: Sequence
     if len(cuts) < len(stops):
         fault = f"sides in that direction cannot give each of {number} equal plots a frontage on {ends[0]}–{ends[1]}"
         raise Impossible(fault, "Give the sides another direction, or divide the block in two first.")
-    fresh = (sheet.next_name(own.prefix) for _ in count())
+    fresh = partial(sheet.number, prefix=own.prefix)
     legs: list[Leg] = []
     fronts, backs = list[str](), list[str]()
     for end, names in enumerate((fronts, backs)):

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from types import UnionType
 
 from pima.cadastre.constructions import points
 from pima.cadastre.constructions.truncation import truncate
@@ -38,30 +39,41 @@ def names_given(steps: Sequence[Step]) -> Iterator[str]:
             yield from own.names if isinstance(own, entries.Offset) else own.beacons
 
 
-def construct(sheet: Worksheet, steps: Sequence[Step]) -> None:
-    """Corners are truncated last, unless something waits on a splay: the plots must be there to be cut."""
+def construct_points(sheet: Worksheet, steps: Sequence[Step]) -> list[Step]:
+    """Those that need nothing of a drawing, so that its corners can take their names. Gives the steps left."""
     waiting = sorted(one_by_one(steps), key=_line)
+    while _make_those_ready(sheet, waiting, entries.NewBeacon | entries.Offset, {}):
+        pass
+    return waiting
+
+
+def construct(sheet: Worksheet, waiting: list[Step]) -> None:
+    """Corners are truncated last, unless something waits on a splay: the plots must be there to be cut."""
+    others = entries.NewBeacon | entries.Offset | entries.CutOff | entries.EqualPlots
     while waiting:
         lacking: dict[int, NotYet] = {}
-        for truncations in (False, True):
-            before = len(waiting)
-            for step in [own for own in waiting if isinstance(own.entry, entries.Truncate) == truncations]:
-                try:
-                    sheet.derivations.append(_make(sheet, step, waiting))
-                except NotYet as lack:
-                    lacking[id(step)] = lack
-                except Impossible as why:
-                    raise refusal(
-                        "bad-construction", f"This cannot be constructed: {why.fault}.", step.source, why.remedy
-                    ) from None
-                else:
-                    waiting.remove(step)
-                    if truncations and not all(isinstance(own.entry, entries.Truncate) for own in waiting):
-                        break
-            if len(waiting) < before:
-                break
-        else:
+        if not any(_make_those_ready(sheet, waiting, kinds, lacking) for kinds in (others, entries.Truncate)):
             raise _unknown(sheet, [(step, lacking[id(step)]) for step in waiting])
+
+
+def _make_those_ready(
+    sheet: Worksheet, waiting: list[Step], kinds: type | UnionType, lacking: dict[int, NotYet]
+) -> bool:
+    """They leave `waiting`, and `lacking` is told what the others need. False where none was ready."""
+    before = len(waiting)
+    for step in [own for own in waiting if isinstance(own.entry, kinds)]:
+        try:
+            sheet.derivations.append(_make(sheet, step, waiting))
+        except NotYet as lack:
+            lacking[id(step)] = lack
+            continue
+        except Impossible as why:
+            message = f"This cannot be constructed: {why.fault}."
+            raise refusal("bad-construction", message, step.source, why.remedy) from None
+        waiting.remove(step)
+        if kinds is entries.Truncate and not all(isinstance(own.entry, kinds) for own in waiting):
+            break
+    return len(waiting) < before
 
 
 def _line(step: Step) -> int:

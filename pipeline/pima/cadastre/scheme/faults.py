@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from pima.cadastre.scheme import shapes, texts
 from pima.cadastre.scheme.faces import Face, key
@@ -19,6 +20,8 @@ from pima.model.scheme import Drawing, Label
 NARROW = 0.5
 # A line that runs on past a corner by more than this is more than a slip of the hand.
 _OVERSHOOT = 2.0
+# A plot's corner may lie outside its parent by the rounding of both.
+OVER_THE_BOUNDARY = 0.1
 _TWO_BEACONS = 0.15  # cannot stand nearer, in their concrete
 _AREA_SHARE = 0.02  # a scheme's areas are approximate
 _MOST_TOLD = 10
@@ -126,12 +129,23 @@ def loose_ends(mesh: Mesh, faces: Sequence[Face], land: Collection[Face], file: 
             and (length > _OVERSHOOT or not {mesh.edges[k].start, mesh.edges[k].end} & passed)
         ]
         at = position_words(mesh.corners[corner])
+        if not len(area.query(end, "dwithin", _OVERSHOOT)):
+            continue
         if gaps and length > _OVERSHOOT:
             message = f"A line stops {length_words(min(gaps))} short of another at {at}, and so bounds no plot."
             yield warning("scheme-loose-end", message, file, "Extend it; or raise snap_m under [scheme].")
         elif length > _OVERSHOOT and len(area.query(end, "within")):
             message = f"A line {length_words(length)} long ends within a plot at {at}, and bounds nothing."
             yield warning("scheme-loose-end", message, file, "Extend it, erase it, or list layers under [scheme].")
+
+
+def outside(faces: Sequence[Face], parent: BaseGeometry, name: str, file: str) -> Iterator[Finding]:
+    """A drawing that is shifted has the right areas, so their sum does not show it."""
+    land = parent.buffer(OVER_THE_BOUNDARY)
+    shapely.prepare(land)
+    for over in (face.shape.difference(land) for face in faces if not land.covers(face.shape)):
+        message = f"A plot lies outside {name}: {area_words(over.area)} at {position_words(shapes.inside(over))}."
+        yield error("scheme-outside", message, file, "Check the drawing against the old beacons.")
 
 
 def crowded_beacons(places: Mapping[str, complex], file: str) -> Iterator[Finding]:

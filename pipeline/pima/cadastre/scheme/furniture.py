@@ -17,6 +17,7 @@ from pima.model.scheme import Label
 _SMALLEST_PLOT = 20.0  # m²; a figure that stands by itself and is smaller is a symbol
 # The blocks of one scheme are parted by no more than the widest road reserve.
 _WIDEST_ROAD = 120.0
+_LEAST_WITHIN_FRAME = 3  # old beacons; fewer might be marks within the land
 _RECTANGULAR = 0.999
 _REMEDY = "If it is land, write a name in it or list an old beacon at a corner. To choose, list layers under [scheme]."
 
@@ -52,6 +53,13 @@ def without_furniture(
         is_tied = any(edge.start in old for face in own for edge in face.ring)
         figures.append(_Figure(own, is_tied, [label for face in own for label in labels[face]]))
     figures = [own for own in figures if own.outline.area >= _SMALLEST_PLOT]
+    if margin := {face for own in figures if own.is_tied for face in _margin(own, old)}:
+        land_faces, told = without_furniture([face for face in faces if face not in margin], labels, old, file)
+        message = "Lines run out to a rectangle round the old beacons. It is taken as the sheet's frame."
+        return land_faces, [
+            warning("not-a-plot", message, file, "List layers, or name a parent, under [scheme]."),
+            *told,
+        ]
     sheet = [own for own in figures if not own.is_tied and (_is_panel(own) or _is_frame(own, figures))]
     land = [own for own in figures if own not in sheet] or figures
     doubtful = [*_far_from_the_rest(land), *_buildings(land, labels)]
@@ -67,6 +75,15 @@ def without_furniture(
 
 def _is_rectangle(figure: _Figure) -> bool:
     return bool(figure.outline.area > _RECTANGULAR * shapely.oriented_envelope(figure.outline).area)
+
+
+def _margin(figure: _Figure, old: Collection[int]) -> list[Face]:
+    """Between a frame and the land, where abutting roads are drawn out to it. No old beacon is on a frame."""
+    tied = shapes.points({edge.side.start for face in figure.faces for edge in face.ring if edge.start in old})
+    frame = figure.outline.boundary
+    if len(tied) < _LEAST_WITHIN_FRAME or not _is_rectangle(figure) or shapely.dwithin(frame, tied, 0.1).any():
+        return []
+    return [face for face in figure.faces if frame.distance(face.shape) < 0.001]
 
 
 def _is_frame(figure: _Figure, figures: list[_Figure]) -> bool:

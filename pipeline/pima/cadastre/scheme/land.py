@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from shapely.geometry.base import BaseGeometry
+
 from pima.cadastre.scheme import faults, roads, shapes, texts
 from pima.cadastre.scheme.faces import Face, find_faces, key, neighbours, without_holes
 from pima.cadastre.scheme.furniture import without_furniture
@@ -10,7 +12,7 @@ from pima.cadastre.scheme.mesh import Mesh, build_mesh, with_half_circles_halved
 from pima.cadastre.scheme.naming import matched
 from pima.cadastre.scheme.siting import AT_OLD_BEACON
 from pima.model.cadastre import PLOT, ROAD
-from pima.model.findings import Finding, Refusal, error, warning
+from pima.model.findings import Finding, Refusal, error, listing, note, warning
 from pima.model.scheme import Drawing, Label
 from pima.model.settings.scheme import Scheme
 
@@ -32,8 +34,8 @@ class Land:
     findings: list[Finding] = field(default_factory=list)
 
 
-def find_land(drawing: Drawing, scheme: Scheme, old: Mapping[str, complex]) -> Land:
-    mesh, findings = _tidy_mesh(drawing, scheme, old)
+def find_land(drawing: Drawing, scheme: Scheme, old: Mapping[str, complex], parent: BaseGeometry | None) -> Land:
+    mesh, findings = _tidy_mesh(drawing, scheme, old, parent)
     faces, file = find_faces(mesh.edges), drawing.file
     land = Land(mesh.corners, findings=findings)
     polylines = faults.closed_polylines(drawing, mesh, faces, scheme.snap_m)
@@ -94,13 +96,17 @@ def _own_labels(mesh: Mesh, faces: list[Face], drawing: Drawing) -> dict[Face, l
     return texts.labels_within(faces, [label for label in drawing.labels if label not in of_corners])
 
 
-def _tidy_mesh(drawing: Drawing, scheme: Scheme, old: Mapping[str, complex]) -> tuple[Mesh, list[Finding]]:
+def _tidy_mesh(
+    drawing: Drawing, scheme: Scheme, old: Mapping[str, complex], parent: BaseGeometry | None
+) -> tuple[Mesh, list[Finding]]:
     """Only what bounds land. A point on a straight line stays where it is named, marked, or an old beacon."""
     mesh = build_mesh(drawing, scheme.snap_m)
     faces = find_faces(mesh.edges)
     corners = {edge.start: mesh.corners[edge.start] for face in faces for edge in face.edges}
     at_old = {corner for corner, _, _ in matched(corners, old, AT_OLD_BEACON)}
-    land, findings = without_furniture(faces, _own_labels(mesh, faces, drawing), at_old, drawing.file)
+    within, findings = _without_neighbours(drawing, mesh, faces, parent, scheme) if parent else (faces, [])
+    land, told = without_furniture(within, _own_labels(mesh, faces, drawing), at_old, drawing.file)
+    findings += told
     findings += faults.loose_ends(mesh, faces, land, drawing.file)
     if not land:
         raise _no_plots(drawing.file, findings)
@@ -110,6 +116,20 @@ def _tidy_mesh(drawing: Drawing, scheme: Scheme, old: Mapping[str, complex]) -> 
     bounding = {key(edge) for face in land for edge in face.ring}
     mesh = Mesh(mesh.corners, [edge for edge in mesh.edges if key(edge) in bounding])
     return with_half_circles_halved(without_idle_corners(mesh, kept)), findings
+
+
+def _without_neighbours(
+    drawing: Drawing, mesh: Mesh, faces: list[Face], parent: BaseGeometry, scheme: Scheme
+) -> tuple[list[Face], list[Finding]]:
+    """What lies wholly outside the parent is another's land, unless it is where a plot runs over the boundary."""
+    inner = parent.buffer(-faults.OVER_THE_BOUNDARY)
+    outside = {face for face in faces if not inner.intersects(face.shape) and not faults.is_narrow(face)}
+    if not outside or len(outside) == len(faces):
+        return faces, []
+    outside -= set(faults.overlapping(faults.closed_polylines(drawing, mesh, faces, scheme.snap_m), faces))
+    places = listing((faults.where(face) for face in faces if face in outside), 3)
+    told = note("not-a-plot", f"Not taken as plots, being outside {scheme.parent}: {places}.", drawing.file)
+    return [face for face in faces if face not in outside], [told] * bool(outside)
 
 
 def _width(face: Face, labels: list[Label]) -> float | None:

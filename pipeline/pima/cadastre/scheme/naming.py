@@ -9,9 +9,8 @@ from typing import TypeVar
 
 from pima.cadastre.scheme import shapes
 from pima.model.cadastre import Side
+from pima.model.scheme import MOVED
 
-# A corner or a plot that has moved no further than this is still the one that bore the name.
-MOVED = 2.0
 _ROW_GAP = 1.0
 # Rows run across the page. Few schemes lie at just this angle, where the choice of way would turn on rounding.
 _STEEPEST = math.radians(44.3)

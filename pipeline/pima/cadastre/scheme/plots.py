@@ -1,10 +1,13 @@
 """A drawing's land as outlines with named beacons."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-from pima.cadastre.scheme import faults, naming, texts
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from pima.cadastre.scheme import faults, naming, shapes, texts
 from pima.cadastre.scheme.land import Land, Piece, find_land
 from pima.cadastre.scheme.siting import AT_OLD_BEACON, check_siting, on_grid
 from pima.cadastre.worksheet import Plot, Worksheet
@@ -12,7 +15,7 @@ from pima.model.cadastre import PLOT, ROAD, position_words
 from pima.model.field import Corner
 from pima.model.findings import Finding, counted, length_words, listing, note, warning
 from pima.model.job import Job
-from pima.model.scheme import Drawing, Label, Truncation
+from pima.model.scheme import Drawing, EarlierNames, Label, Truncation
 from pima.model.table import Places
 
 _SPLAY_ENDS = "abcdefgh"
@@ -23,9 +26,19 @@ def add_scheme(sheet: Worksheet, job: Job, drawn: Drawing, around: Places) -> li
     scheme = job.settings.scheme
     findings = check_siting(drawn, job, around)
     drawing = on_grid(drawn, job)
-    land = find_land(drawing, scheme, sheet.places)
+    parent = _outline(sheet, scheme.parent)
+    land = find_land(drawing, scheme, sheet.places, parent)
+    findings += (
+        faults.outside([own.face for own in land.pieces], parent, scheme.parent or "", drawing.file) if parent else []
+    )
     namer = _Namer(sheet, job, drawing, land)
-    beacons, plots = namer.name_beacons(), namer.name_plots()
+    beacons, plots = namer.name_beacons(sheet.earlier), namer.name_plots()
+    if (last := [own for own in sheet.earlier if not own.is_upload]) and beacons != _Namer(
+        sheet, job, drawing, land
+    ).name_beacons([own for own in sheet.earlier if own.is_upload]):
+        message = "The drawing has changed, and its beacons keep the numbers of the last run, which are not in order."
+        remedy = "Before the job goes elsewhere, copy upload.csv into its folder. To number afresh, delete this file."
+        findings.append(note("names-kept", message, last[0].source, remedy))
     for corner in namer.order:
         if beacons[corner] not in sheet.places:
             sheet.add(beacons[corner], namer.places[corner], "scheme", drawing.file, required=corner in namer.on_plots)
@@ -45,6 +58,13 @@ def add_scheme(sheet: Worksheet, job: Job, drawn: Drawing, around: Places) -> li
         sheet.truncations.append(Truncation(beacons[corner], round(splay.size, 3), ends, named.get(face, "")))
     findings += faults.crowded_beacons({beacons[own]: namer.places[own] for own in namer.order}, drawing.file)
     return [*faults.abridged([*findings, *land.findings, *namer.findings]), _summary(plots, namer, drawing.file)]
+
+
+def _outline(sheet: Worksheet, name: str | None) -> BaseGeometry | None:
+    """Of the parent, where its beacons are given."""
+    if not name or len(sheet.plots[name].corners) < 3 or not set(sheet.plots[name].beacons) <= sheet.places.keys():
+        return None
+    return shapely.make_valid(shapes.polygon(sheet.sides(sheet.plots[name])))
 
 
 def _summary(plots: Collection[Piece], namer: "_Namer", file: str) -> Finding:
@@ -79,12 +99,12 @@ class _Namer:
     def _warn(self, code: str, message: str, remedy: str) -> None:
         self.findings.append(warning(code, message, self._drawing.file, remedy))
 
-    def name_beacons(self) -> Mapping[int, str]:
+    def name_beacons(self, earlier: Sequence[EarlierNames]) -> Mapping[int, str]:
         beacons, prefix = self._beacons, self._job.settings.scheme.prefix
         self._take_old_names()
         self._take_labels()
-        for earlier in self._job.design.earlier:
-            beacons.recall(self.places, earlier.beacons)
+        for before in earlier:
+            beacons.recall(self.places, before.numbered(prefix))
         ends = {
             end: corner
             for corner, (_, own) in zip(self.cut_corners, self._land.splays, strict=True)

@@ -1,13 +1,14 @@
 """The job's design: its drawing, its constructions, and the names that its beacons had before."""
 
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 import orjson
 
 from pima.model.angles import wrap
 from pima.model.field import FieldFile, Points, Sightings
-from pima.model.findings import Finding, lengths_in, listing, refusal
+from pima.model.findings import Finding, Refusal, lengths_in, listing, refusal
 from pima.model.scheme import Design, EarlierNames, Step, drawing_unit
 from pima.model.settings import Settings, names_file
 from pima.model.settings.scheme import CONSTRUCTIONS, Construction, CutOff, Intersection
@@ -18,6 +19,8 @@ from pima.read.job.uploads import uploaded_names
 from pima.read.toolkit.dxf import read_drawing
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue, typed_angle
+
+_NUMBERED = ("scheme", "cut-off", "equal-plots")
 
 
 def without_drawing(folder: Folder, settings: Settings, job_file: Source) -> tuple[Folder, Source | None]:
@@ -37,8 +40,6 @@ def without_drawing(folder: Folder, settings: Settings, job_file: Source) -> tup
 
 def as_field_file(drawing: Source, unit: LengthUnit) -> FieldFile:
     """So that the report lists the drawing, with its checksum, among what the job was computed from."""
-    from hashlib import sha256
-
     digest = sha256(drawing.data).hexdigest()
     return FieldFile(drawing.name, "DXF scheme", Sightings.of(), Points.of(), length_unit=unit, sha256=digest)
 
@@ -52,13 +53,14 @@ def read_design(
         for number, entry in enumerate(getattr(settings, kind))
     )
     earlier = tuple(uploaded_names(folder.uploads, settings, unit))
+    earlier += _last_names(folder.last_results) if drawn or settings.cut_off or settings.equal_plots else ()
     if drawn is None:
         return Design(None, steps, earlier), []
     scheme = settings.scheme
     layers = (*scheme.layers, *scheme.road_layers) if scheme.layers else ()
     with lengths_in(unit):
         drawing, findings = read_drawing(drawn, layers, drawing_unit(scheme.unit, unit))
-    return Design(drawing, steps, earlier + _last_names(folder.last_results, scheme.prefix)), findings
+    return Design(drawing, steps, earlier), findings
 
 
 def _step(entry: Construction, source: str, settings: Settings) -> Step:
@@ -72,17 +74,17 @@ def _step(entry: Construction, source: str, settings: Settings) -> Step:
     return Step(entry, source, bearings)
 
 
-def _last_names(results: Path | None, prefix: str) -> tuple[EarlierNames, ...]:
-    """From the last run's results. Another prefix asks for new numbers; results that cannot be read hold none."""
+def _last_names(results: Path | None) -> tuple[EarlierNames, ...]:
+    """From the last run's results. Results that cannot be read hold none."""
     if results is None:
         return ()
     try:
         stored = orjson.loads(load(results).data)
-        drawn = [own for own in stored["theoreticals"] if own["method"] == "scheme" and own["name"].startswith(prefix)]
+        drawn = [own for own in stored["theoreticals"] if own["method"] in _NUMBERED]
         beacons, plots = (
             {str(own["name"]): complex(own["north"], own["east"]) for own in records}
             for records in (drawn, stored["drawn_plots"])
         )
-    except (ValueError, LookupError, TypeError, AttributeError):
+    except (Refusal, ValueError, LookupError, TypeError, AttributeError):
         return ()
     return (EarlierNames(f"{OUTPUT_FOLDER}/{results.name}", beacons, plots),)

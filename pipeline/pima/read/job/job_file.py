@@ -94,6 +94,9 @@ def _section_model(annotation: Any) -> type[BaseModel] | None:
 def _nearest_key(location: Location) -> str:
     sections = {name: _section_model(field.annotation) for name, field in Settings.model_fields.items()}
     here = sections.get(str(location[0])) if len(location) > 1 else Settings
+    for part in location[1:-1]:
+        if here and isinstance(part, str) and part in here.model_fields:
+            here = _section_model(here.model_fields[part].annotation) or here
     key = str(location[-1]).lower()
     own_keys = list(here.model_fields) if here else []
     if key not in own_keys:
