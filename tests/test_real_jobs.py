@@ -51,7 +51,7 @@ def with_suggested_lines(name):
     raise AssertionError(f"{name} still asks after: {job}")
 
 
-@pytest.mark.parametrize("listed", [row for row in LISTED if row["setups"] != "-"], ids=lambda row: row["file"])
+@pytest.mark.parametrize("listed", [pytest.param(row, id=row["file"]) for row in LISTED if row["setups"] != "-"])
 def test_every_listed_file_is_read_and_computed(listed, tmp_path):
     name = listed["file"]
     if name in COORDINATES_ONLY:

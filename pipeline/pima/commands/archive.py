@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from pima.commands.options import ALL_FORMATS, FAILED, AsJson, Formats, OfficeFolder
+from pima.commands.options import FAILED, AsJson, Formats, OfficeFolder
 from pima.commands.terminal import say, say_json, say_table
 from pima.model.findings import counted, refusal
 from pima.office import archive
@@ -136,7 +136,7 @@ def recompute(
     job: JobName,
     revision: Number = None,
     out: Annotated[Path | None, typer.Option(help="Also write the new files here.")] = None,
-    formats: Formats = ALL_FORMATS,
+    formats: Formats = None,
 ) -> None:
     """Compute a revision again from its own files. Exits 3 if the result is not the archived one."""
     from pima.office import work

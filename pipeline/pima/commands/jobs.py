@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from pima.commands.options import ALL_FORMATS, FAILED, AsJson, Formats, JobFile
+from pima.commands.options import FAILED, AsJson, Formats, JobFile
 from pima.commands.terminal import progress, say, say_json, show_findings, show_result, show_written
 from pima.model.findings import Finding, counted, listing, refusal
 from pima.output.formats import choose_formats
@@ -22,7 +22,7 @@ def run(
         Path | None, typer.Option(help=f"Where to write. By default, {OUTPUT_FOLDER} beside the files.")
     ] = None,
     job: JobFile = None,
-    formats: Formats = ALL_FORMATS,
+    formats: Formats = None,
 ) -> None:
     """Compute a job and write its report."""
     from pima.output.files import write_files
@@ -78,7 +78,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -> N
 
 
 def demo(
-    out: Annotated[Path, typer.Option(help="Where to write.")] = Path("pima-demo"), formats: Formats = ALL_FORMATS
+    out: Annotated[Path, typer.Option(help="Where to write.")] = Path("pima-demo"), formats: Formats = None
 ) -> None:
     """Compute the Survey Manual's traverse from Donga to Twiga."""
     example = resource("fixtures/manual-traverse")

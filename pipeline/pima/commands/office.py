@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import typer
 
-from pima.commands.options import ALL_FORMATS, FAILED, REFUSED, Formats, OfficeFolder
+from pima.commands.options import FAILED, REFUSED, Formats, OfficeFolder
 from pima.commands.terminal import say, say_table
 from pima.model.findings import counted, listing, refusal
 from pima.office.layout import Office
@@ -114,7 +114,7 @@ def batch(
     out: Annotated[
         Path | None, typer.Option(help="Write each job's files, and summary.csv, under this folder.")
     ] = None,
-    formats: Formats = ALL_FORMATS,
+    formats: Formats = None,
     workers: Workers = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
 ) -> None:

@@ -20,7 +20,7 @@ class Item:
     name: str
     job: Path | Dropped
     out: Path
-    formats: tuple[str, ...]
+    formats: tuple[str, ...] | None
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Summary:
     seconds: float = 0.0
 
 
-def plan_batch(paths: Sequence[Path], out: Path | None, formats: tuple[str, ...]) -> list[Item]:
+def plan_batch(paths: Sequence[Path], out: Path | None, formats: tuple[str, ...] | None) -> list[Item]:
     """Each path is a job, or a folder of jobs."""
     items: list[Item] = []
     taken: set[str] = set()

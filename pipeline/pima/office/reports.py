@@ -16,12 +16,12 @@ from pima.office.conditions import Conditions
 from pima.office.inbox import Dropped
 from pima.office.layout import INDEX_PAGE, Office, as_json, folded, read_json, write_whole
 from pima.office.register import Register
-from pima.output.formats import DEFAULT_FORMATS, files_of
+from pima.output.formats import DEFAULT_FORMATS, WHEN_WANTED, files_of
 from pima.output.swap import swap_in
 from pima.resources import resource
 
 STATUS, REFUSAL_PAGE = "status.json", "refused.html"
-_PUBLISHED = files_of([*DEFAULT_FORMATS, "survey-plan", "upload"])
+_PUBLISHED = files_of([*DEFAULT_FORMATS, *WHEN_WANTED])
 PUBLISHED_IF_LARGE = ("observations.csv", "lines.csv")
 _NO_RESULT = (None, "computing", "held up", "refused")
 

@@ -110,7 +110,6 @@ def read_in_office(office: Office, name: str, files: Mapping[str, bytes]) -> tup
 def _stage(task: Task, files: dict[str, bytes], progress: Progress) -> dict[str, Any]:
     from pima.output.csv_files import write_control
     from pima.output.files import write_files
-    from pima.output.formats import DEFAULT_FORMATS
     from pima.stages import compute_job
 
     job, defaults, borrowed = read_in_office(task.office, task.dropped.name, files)
@@ -119,7 +118,7 @@ def _stage(task: Task, files: dict[str, bytes], progress: Progress) -> dict[str,
     if task.latest is None:
         job = replace(job, findings=(*namesake_findings(files, task.candidates), *job.findings))
     result = compute_job(job, progress)
-    written = write_files(result, task.staging, DEFAULT_FORMATS, progress)
+    written = write_files(result, task.staging, None, progress)
     stored = _stored_names(files)
     extras = {stored[name]: data for name, data in files.items()} | _page_files(result, written.findings)
     extras["effective/settings.json"] = as_json(job.settings.model_dump(mode="json"))

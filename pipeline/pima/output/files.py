@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from pima.model.findings import Finding, listing, note, refusal, warning
-from pima.model.results import Result
-from pima.output.formats import FILE_NAMES, REVIEW, files_of
+from pima.model.results import Result, Role
+from pima.output.formats import DEFAULT_FORMATS, FILE_NAMES, REVIEW, WHEN_WANTED, files_of
 from pima.output.swap import FileInUse, swap_in
 
 Writer = Callable[[Result, BinaryIO], object]
@@ -24,9 +24,12 @@ class Written:
 
 
 def write_files(
-    result: Result, folder: Path, formats: tuple[str, ...], progress: Progress = lambda stage: None
+    result: Result, folder: Path, formats: tuple[str, ...] | None, progress: Progress = lambda stage: None
 ) -> Written:
     findings: list[Finding] = []
+    # A plan or an upload file from before the job changed must not be left to look current.
+    replaced = files_of(formats or (*DEFAULT_FORMATS, *WHEN_WANTED))
+    formats = formats or _usual_formats(result)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         # Not mkdtemp: on Windows its files keep their owner-only access when they are moved out.
@@ -41,7 +44,7 @@ def write_files(
                     writer(result, file)
                 names.append(name)
             # A PDF that was asked for and could not be made must not leave an old one beside the new results.
-            swap_in(staging, folder, names, files_of(formats))
+            swap_in(staging, folder, names, replaced)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except FileInUse as fault:
@@ -56,6 +59,12 @@ def write_files(
     if older := [name for name in files_of(FILE_NAMES) if name not in names and (folder / name).exists()]:
         findings.append(note("older-output", f"Left from an earlier run: {listing(older)}.", str(folder)))
     return Written(tuple(folder / name for name in names), tuple(findings))
+
+
+def _usual_formats(result: Result) -> tuple[str, ...]:
+    beacons = {side.start_name for parcel in result.cadastre.parcels for side in parcel.sides}
+    to_place = set(result.coordinates.name[result.coordinates.role == Role.THEORETICAL])
+    return (*DEFAULT_FORMATS, *["survey-plan"] * bool(beacons), *["upload"] * bool(to_place & (beacons or to_place)))
 
 
 def _writers(

@@ -15,6 +15,7 @@ from pima.output.pdf.typeface import typeface
 _NARROW = 0.55
 PADDING, BEFORE_WORDS, _INDENT = 0.8, 0.5, 1.2
 _USUAL, _BEFORE_WRAPPING = 8.5, 7.5
+_ROUNDING = 0.05  # or a word that just fits may be broken
 _STEP = 0.25  # so that tables of nearly one width have one size
 _LONGEST_WORD = 13.0  # a longer one, such as a file's name, is broken
 _CITATION = "Cp. 000"
@@ -67,7 +68,7 @@ def _column_needs(grid: Grid) -> tuple[Floats, Floats, Floats]:
     needs = []
     for number, (head, texts) in enumerate(zip(grid.heads, columns, strict=True)):
         is_words, head = head.startswith("<"), head.lstrip("<")
-        padding = PADDING + BEFORE_WORDS * (is_words and number > 0)
+        padding = _ROUNDING + PADDING + BEFORE_WORDS * (is_words and number > 0)
         whole = max((width(text) + extra for text, extra in texts), default=0)
         wrapped = max((longest_word(text) + extra for text, extra in texts), default=0) if is_words else whole
         head_word = longest_word(head)

@@ -26,14 +26,18 @@ _BESIDE = {
     "survey-plan": ("survey-plan.dxf",),
 }
 DEFAULT_FORMATS = ("html", "pdf", "landxml", "json", "csv", "dxf")
+WHEN_WANTED = ("survey-plan", "upload")  # by default, for a job with parcels or with beacons to place
 
 
 def files_of(formats: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(name for own in formats for name in (FILE_NAMES[own], *_BESIDE.get(own, ()))))
 
 
-def choose_formats(formats: str | Iterable[str] | None) -> tuple[str, ...]:
-    words = DEFAULT_FORMATS if formats is None else formats.split(",") if isinstance(formats, str) else formats
+def choose_formats(formats: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    """None leaves the choice to the job."""
+    if formats is None:
+        return None
+    words = formats.split(",") if isinstance(formats, str) else formats
     chosen = tuple(dict.fromkeys(word.strip().lower() for word in words if word.strip()))
     if unknown := [word for word in chosen or ("",) if word not in FILE_NAMES]:
         raise refusal(

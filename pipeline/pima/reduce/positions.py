@@ -127,7 +127,10 @@ class _Placer:
         grid = job.grid or site_grid(*middle, float(np.median(heights)) if len(heights) else 0.0)
         shift = DatumShift(grid)
         places = shift.onto_grid(own.wgs_longitude, own.wgs_latitude)
-        message = f"RTK latitudes and longitudes are taken as WGS 84, and put on {grid.name} with {shift.words}."
+        message = (
+            f"RTK latitudes and longitudes are taken as WGS 84, and put on {grid.name} with {shift.words}, "
+            "before any fit."
+        )
         self._findings.append(note("rtk-projected", message, own.file[0]))
         if job.grid is None:
             return places

@@ -6,7 +6,7 @@ Within one setup the readings themselves tell (`sorting.py`). Between setups it 
 
 from pima.model.angles import SAME_RAY
 from pima.model.field import Sightings
-from pima.model.findings import Finding, error, toml_text
+from pima.model.findings import Finding, error, place_words, toml_text
 
 # Further apart than this is another place: no careless pole or wrong prism constant comes to so much.
 OTHER_PLACE = 0.25
@@ -28,7 +28,7 @@ def moved_station(sightings: Sightings, row: int, message: str, new_name: str) -
 def reused_name(sightings: Sightings, row: int, earlier: int, new_name: str) -> Finding:
     message = (
         f"The name {sightings.target[row]} is used here for a place clearly different from that at "
-        f"{sightings.source(earlier)}. The two are not meaned: this one is computed as {new_name}."
+        f"{place_words(sightings.source(earlier))}. The two are not meaned: this one is computed as {new_name}."
     )
     lines = f"{_setup_entry(sightings, row)}\nlast_line = {sightings.line[row]}\ntarget = {toml_text(new_name)}"
     remedy = "Exclude the wrong reading, or give this point its own name:"

@@ -103,15 +103,16 @@ def _scale(case: Case, lengths: Observations, ratio: float, sd: float) -> Suspec
         f"Every distance is about {abs(ratio) * 1e6:,.0f} ppm too {'long' if ratio > 0 else 'short'} for the control."
     )
     if lacks_utm(case.job, marks) and abs(ratio) < MOST_GRID_RATIO:
-        text += (
-            " The control looks like UTM, but the job has no crs, so no scale factor or sea-level reduction is made."
-        )
+        text += " The control looks like UTM, but no grid is stated, so no scale factor or sea-level reduction is made."
         return Suspect("scale", "", "", file, ratio, text, utm_line(marks), slip="scale")
     if abs(ratio) > _MOST_SCALE:
         return Suspect("scale", "", "", file, ratio, text)
     parts = {"the scale factor": lengths.scale.sum(), "the sea-level reduction": lengths.sea_level.sum()}
     parts["the scale factor and sea level"] = sum(parts.values())
-    why = "The scale factor or the sea-level reduction may be left out, or applied twice: check crs and mean_height."
+    why = (
+        "The scale factor or the sea-level reduction may be left out, or applied twice: the grid or the mean "
+        "height may be wrong."
+    )
     for name, total in reversed(parts.items()):
         if total and abs(total / lengths.value.sum() - ratio) < FITS_SIGMAS * sd:
             why = f"That is the size of {name}, which may be applied twice: the instrument may have applied it too."

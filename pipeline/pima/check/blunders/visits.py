@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.check.blunders.mending import renamed, set_to
 from pima.check.blunders.trials import Case, Trial
-from pima.model.findings import counted, length_words, listing
+from pima.model.findings import counted, length_words, listing, place_words
 from pima.model.gnss import Term
 from pima.model.observations import Kind
 from pima.model.results import Suspect
@@ -37,7 +37,7 @@ def explain_visit(case: Case, trial: Trial, rows: list[int], errors: list[float]
         return replace(found, slip=slip, correction=entry)
     others = np.flatnonzero((own.target == own.target[row]) & own.in_network & (own.sighting != own.sighting[row]))
     is_pair = len(set(own.sighting[others])) == 1 and not trial.whole.marks.known_in_plan[own.target[row]]
-    rest = f"its only other fix, at {own.source(others[0])}" if is_pair else "where the rest put it"
+    rest = f"its only other fix, at {place_words(own.source(others[0]))}" if is_pair else "where the rest put it"
     text = f"The RTK position of {name} ({place}) is about {length_words(size)} from {rest}."
     coordinates = trial.solution.state.coordinates[:, :2]
     gaps = np.linalg.norm(coordinates - coordinates[own.target[row]] - np.resize(errors, 2), axis=1)

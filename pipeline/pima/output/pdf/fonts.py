@@ -8,6 +8,7 @@ from typing import Any
 
 # Arimo has the widths of Arial, which report.html shows on a screen. report.css asks for these names first.
 SANS, MONO = "Pima Sans", "Pima Mono"
+_DRAWN_WEIGHT = 400  # a variable font's own outlines, before any variation
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,12 @@ def static_font(face: Face, letters: str, weight: int) -> Any:
     # Hints and ligatures take most of the time, and a sheet of figures needs neither.
     options = Options(hinting=False, notdef_outline=True)
     options.drop_tables += ["GDEF", "GPOS", "GSUB", "STAT", "meta"]
+    is_as_drawn = bool(face.weight) or weight == _DRAWN_WEIGHT
+    options.drop_tables += ["fvar", "gvar", "avar", "cvar", "HVAR", "MVAR"] * is_as_drawn
     subsetter = Subsetter(options)
     subsetter.populate(text=letters)
     subsetter.subset(font)
-    return font if face.weight else instantiateVariableFont(font, {"wght": weight}, inplace=True)
+    return font if is_as_drawn else instantiateVariableFont(font, {"wght": weight}, inplace=True)
 
 
 def static_faces(letters: str) -> Iterator[tuple[Face, bytes]]:

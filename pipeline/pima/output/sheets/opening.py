@@ -15,6 +15,8 @@ from pima.output.layout import Sheet, lengths_of
 _MOST_ON_COVER = 4
 _MOST_REASONS = 3
 _MOST_OF_A_KIND = 25
+# Beside its form, the cover has room for about this much. A fuller one runs on into the report.
+_LINES_ON_COVER, _LETTERS_A_LINE, _LETTERHEAD_LINES = 21, 85, 8
 _LEAVES_UNCHECKED = ("unchecked", "weak-geometry", "undetermined", "datum-unchecked", "borrowed-unconfirmed")
 
 
@@ -81,12 +83,22 @@ def why_not_passed(result: Result) -> list[Finding]:
 
 
 def cover(result: Result) -> dict[str, Any]:
-    pressing = why_not_passed(result)
+    pressing, figures, job = why_not_passed(result), key_figures(result), result.job
+    # The title's type takes four times the room.
+    texts = [
+        job.title * 4,
+        statement(result),
+        *(own.message for own in pressing[:_MOST_REASONS]),
+        *dict(figures).values(),
+    ]
+    texts += [text for text in job.settings.survey.model_dump().values() if len(text) > _LETTERS_A_LINE]
+    lines = sum(len(text) // _LETTERS_A_LINE + 1 for text in texts) + _LETTERHEAD_LINES * bool(job.letterhead)
     return {
+        "may_run_over": lines > _LINES_ON_COVER,
         "words": statement(result),
         "pressing": pressing[:_MOST_REASONS],
         "more": max(len(pressing) - _MOST_REASONS, 0),
-        "figures": key_figures(result),
+        "figures": figures,
     }
 
 
