@@ -14,7 +14,8 @@ def verdict_words(result: Result) -> str:
     to_read = "warning" if warnings == 1 else counted(warnings, "warning")
     heights_alone = result.status is Status.FAILED and result.verdict.plan in (Status.PASSED, Status.UNCHECKED)
     advice = ["Put the heights right, or leave them out."] * heights_alone
-    return " ".join([statement(result), *advice, *[f"Read the {to_read} before signing."] * bool(warnings)])
+    advice += [f"Read the {to_read} before signing."] * (warnings > 0 and result.status is not Status.FAILED)
+    return " ".join([statement(result), *advice])
 
 
 def statement(result: Result) -> str:
