@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 from pima.model.angles import wrap
 from pima.model.field import FieldFile, Origin
@@ -209,6 +210,9 @@ class _Reader:
         if target.kind == "RES_OBS":
             values |= {"station": "", "instrument_height": None, "orientation": None}
         else:
+            if target.kind == "BS" and self._backsight is None and self._is_new_backsight(target.name, values):
+                reading.new_circle()
+                reading.in_force["orientation"] = None
             self._orient(target.name, values)
         line = reading.line if target.row else target.line
         target.row = reading.sight(target.name, code=target.code, line=line, **values)
@@ -216,6 +220,15 @@ class _Reader:
             self._resection.append(target.row)
         if values.get("slope_distance") or values.get("distance"):
             self._fixed.add(target.name)
+
+    def _is_new_backsight(self, name: str, values: Row) -> bool:
+        """With no BKB record, the circle may be set afresh on a point that was shot from this station."""
+        rows = self._reading.sightings
+        if not rows or rows[-1]["station"] != self._reading.station or not self._station_is_used:
+            return False
+        *shots, first = takewhile(lambda row: row["setup"] == rows[-1]["setup"], reversed(rows))
+        earlier = next((row for row in shots if name and row["target"] == name != first["target"]), None)
+        return earlier is not None and not _is_repeat(earlier, values)
 
     def _measured(self, circle: str, second: str, third: str) -> Row:
         units = self._units

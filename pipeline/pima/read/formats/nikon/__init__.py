@@ -176,6 +176,7 @@ class _Reader:
             "target_height": self._target_height,
             "instrument": header.instrument,
             "prism_applied": header.prism,
+            "scale_factor": header.scale,
         }
         self._rows.append(row)
         if not header.vertical:

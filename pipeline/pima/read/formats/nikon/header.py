@@ -4,6 +4,7 @@ import math
 import re
 
 from pima.model.angles import wrap
+from pima.model.switches import is_credible_scale
 from pima.model.units import find_angle_unit, find_length_unit
 from pima.read.toolkit.polar import Units
 from pima.read.toolkit.projections import notice_projection
@@ -14,7 +15,9 @@ _PRISM = re.compile(r"prism(?: constant)?\s*:\s*([+-]?\d{1,3}(?:\.\d+)?)", re.IG
 _DESCRIPTIVE = re.compile(
     r"(nikon|ruide) raw|description|client|comments|downloaded|software|s/n|tilt corr|c&r corr|temp|.*<job>"
 )
-_CORRECTION = re.compile(r"projection correction|sea level (adjustment|correction)|scale( factor)?")
+_CORRECTION = re.compile(r"projection correction|sea level (adjustment|correction)")
+_SCALE = re.compile(r"scale(?: factor)? ?[:=]? ?(\d\.\d+|1)\b", re.IGNORECASE)
+_STATE_SCALE = "State crs, or scale_factor under [reductions], in job.toml."
 
 
 class Header:
@@ -25,6 +28,7 @@ class Header:
         self.azimuth_zero = 0.0
         self.instrument = ""
         self.prism: float | None = None
+        self.scale: float | None = None
         self._order = ""
 
     def read(self, comment: str) -> bool:
@@ -34,6 +38,8 @@ class Header:
         value = " ".join(stated.lower().split())
         if match := _PRISM.search(comment):
             self._read_prism(float(match[1]))
+        elif match := _SCALE.match(" ".join(comment.split())):
+            self._read_scale(float(match[1]))
         elif key in ("dist units", "distance units"):
             self._read_length_unit(value)
         elif key == "angle units":
@@ -50,9 +56,9 @@ class Header:
         elif key == "instrument":
             self.instrument = stated
         elif _CORRECTION.fullmatch(key):
-            if not re.match(r"off|1(\.0*)?$", value):
-                message = f'The instrument had "{comment[:50]}". Its slope distances are taken as free of that.'
-                self._reading.note("own-reduction", message)
+            if not value.startswith("off"):
+                message = f'The instrument had "{comment[:50]}". That is not applied to its slope distances.'
+                self._reading.warn("own-reduction", message, _STATE_SCALE)
         else:
             notice_projection(self._reading, comment)
             return bool(_DESCRIPTIVE.match(key))
@@ -76,6 +82,13 @@ class Header:
         elif self._order and chosen and chosen != self._order:
             reading.note("own-order", "The file states the order of its coordinates, so the job's is not used for it.")
         return (self._order or chosen) != "en"
+
+    def _read_scale(self, factor: float) -> None:
+        """The instrument puts it on its horizontal distances and coordinates. The file has the slope distances."""
+        self.scale = factor if factor != 1 and is_credible_scale(factor) else None
+        if not is_credible_scale(factor):
+            message = f"The file's scale factor ({factor:.8f}) is far from 1, and is not applied."
+            self._reading.warn("file-scale", message, _STATE_SCALE)
 
     def _read_prism(self, millimetres: float) -> None:
         # A prism that needs −30 mm is entered as 30 on Nikon instruments, and as −30 on the others.

@@ -27,6 +27,7 @@ _DATA_LINE = re.compile(
     rf"|G[1-4] \S+ {_NUMBER})"
 )
 _JOINED_NAMES = re.compile(r"\w[^\w\s.]+\w")
+_COMMA_AFTER_CODE = re.compile(r"^ *\w\w? *,", re.MULTILINE)
 _FRAME_CODES = ("DB", "DE", "TB", "TE", "G0")
 _GNSS = ("GNSS lines other than G0 to G3", "Export the vectors as G0 to G3 lines.")
 _POSITIONS = ("latitudes and longitudes (P lines)", "Give those points grid coordinates, on C lines or in control.csv.")
@@ -37,6 +38,9 @@ def _recognises(source: Source) -> bool:
     """Most of the first lines must be data or options, which a listing's heading is not."""
     lines = list(islice((record for _, record in records(source.head) if not record.switched_off), _LINES_JUDGED))
     telling = sum(map(_is_telling, lines))
+    # A typed book may have a station called A or D, so commas throughout need an option to vouch for them.
+    if len(_COMMA_AFTER_CODE.findall(source.head)) >= telling and not any(own.code[:1] == "." for own in lines):
+        return False
     framing = sum(record.code in _FRAME_CODES and len(record.items) < 5 for record in lines)
     return telling > 0 and telling + framing > 0.6 * len(lines)
 

@@ -10,6 +10,8 @@ NOT_OBSERVED = "?"
 _DESCRIPTION = re.compile(r"""(?:^|(?<=[\s!*&]))['"‘’“]|(?<=\d)'(?=[A-Za-z])""")
 _SYMBOL = re.compile(r"([!*&])")
 _DATA_SWITCH = re.compile(r"\.da(?:ta?)?\s+(on|off?)\b", re.IGNORECASE)
+_PARTING_COMMA = re.compile(r",(?!\S)|(?<!\S),")
+_EMPTY_ITEM = re.compile(r",\s*,\s*[^\s,]")
 SEXAGESIMAL = re.compile(r"[+-]?\d{1,3}-\d{1,2}-\d{1,2}(?:\.\d*)?")
 QUADRANT = re.compile(r"([NS])(\d+[-.][\d.-]+)([EW])", re.IGNORECASE)
 
@@ -38,14 +40,32 @@ class Record:
         return _SYMBOL.sub(r" \1 ", " ".join(items)).split()
 
 
+def _joined_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Without their comments. A line that ends in a backslash of its own goes on in the next."""
+    parts: list[str] = []
+    for line_number, line in enumerate([*text.split("\n"), ""], 1):
+        data = line.partition("#")[0].strip()
+        if data[-2:].strip() == "\\" and not _DESCRIPTION.search(data):
+            parts.append(data[:-1])
+        else:
+            yield line_number - len(parts), " ".join([*parts, data]).strip()
+            parts = []
+
+
+def _without_commas(data: str) -> str:
+    """A comma between digits may be a decimal one, unless commas are all that part the items."""
+    if "," not in data or _EMPTY_ITEM.search(data):
+        return data
+    return data.replace(",", " ") if len(data.split()) == 1 else _PARTING_COMMA.sub(" ", data)
+
+
 def records(text: str) -> Iterator[tuple[int, Record]]:
     """The numbered lines that are neither blank nor comments."""
     switched_off = False
-    for line_number, line in enumerate(text.split("\n"), 1):
-        data = line.partition("#")[0].strip()
+    for line_number, data in _joined_lines(text):
         if switch := _DATA_SWITCH.match(data):
             switched_off = switch[1].lower() != "on"
         elif data:
             start, *description = _DESCRIPTION.split(data, 1)
-            code, *items = start.split() or [""]
+            code, *items = _without_commas(start).split() or [""]
             yield line_number, Record(code.upper(), tuple(items), "".join(description).strip(" \t'\"’”"), switched_off)
