@@ -24,8 +24,24 @@ def name_points(
     lines: Sequence[LevelLine], marks: Collection[str] = (), taken: Collection[str] = ()
 ) -> tuple[tuple[LevelLine, ...], list[Finding]]:
     """`marks` are labels known to mean one point. `taken` are names that a counter must not be joined to."""
+    lines = [_with_remarked_marks(line, marks) for line in lines]
     namer = _Namer(lines, marks, taken)
     return tuple(map(namer.named, lines)), namer.findings()
+
+
+def _with_remarked_marks(line: LevelLine, marks: Collection[str]) -> LevelLine:
+    """A book that numbers its staff positions says in the remarks which of them is a bench mark."""
+
+    def marked(sight: StaffSight) -> StaffSight:
+        mark = sight.remark.partition("(")[0].strip()
+        is_meant = mark in marks and not is_counter(mark) and sight.label.isdigit() and sight.label not in marks
+        return replace(sight, label=mark) if is_meant else sight
+
+    setups = (
+        LevelSetup(marked(own.back), tuple(map(marked, own.intermediates)), own.fore and marked(own.fore))
+        for own in line.setups
+    )
+    return replace(line, setups=tuple(setups))
 
 
 class _Namer:

@@ -30,6 +30,7 @@ def settle_book_columns(table: TypedTable) -> None:
         table.worked_columns.add(table.columns["angle"].column)  # the difference of two of the readings
         table.discard("angle")
     _refuse_missing(table)
+    _settle_levelled_lengths(table)
     for quantity in list(table.columns):
         base = quantity.removesuffix("_sd").removesuffix("_ppm")
         shared = base == "distance" and "slope_distance" in table
@@ -51,6 +52,15 @@ def settle_book_columns(table: TypedTable) -> None:
     _warn_of_distance_corrections(table)
     refuse_loose_hands(table)
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
+
+
+def _settle_levelled_lengths(table: TypedTable) -> None:
+    """Kilometres beside nothing but height differences are the lengths of lines of levels, and fix nothing in plan."""
+    only = OBSERVED & table.columns.keys() == {"distance", "height_difference"} and "level_length" not in table
+    if only and table.columns["distance"].unit == "km":
+        message = f"The values under {table.title('distance')} were taken as the lengths levelled."
+        table.cite().note("level-distances", message, "If they are distances in plan, give them in metres.")
+        table.columns["level_length"] = replace(table.columns.pop("distance"), quantity="level_length")
 
 
 def _warn_if_beside_the_backsight(table: TypedTable) -> None:
@@ -110,7 +120,8 @@ def _horizontal_angle(table: TypedTable, headings: list[Heading]) -> str:
     if not {"horizontal_angle", "backsight", "target"} <= first.keys() or "angle" in first:
         return "direction"
     backsights, targets = (table.cells_at(first[quantity].column) for quantity in ("backsight", "target"))
-    if not any(backsights) or any(back and back == to for back, to in zip(backsights, targets, strict=True)):
+    rows = zip(backsights, targets, table.cells_at(first["horizontal_angle"].column), strict=True)
+    if not any(backsights) or any(back and back == to and reading for back, to, reading in rows):
         return "direction"
     message = f'"{first["horizontal_angle"].text}" was taken as the angle clockwise from the backsight.'
     table.cite().note("angle-from-backsight", message, 'If it holds circle readings, head it "direction".')

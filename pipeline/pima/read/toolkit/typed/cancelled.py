@@ -24,7 +24,7 @@ _DESCRIPTIVE = re.compile(r"void|abandoned|scrap|invalid|omit|not used|supersede
 _DOUBTS = re.compile(
     r"\b(?:wrong\w*|mistake\w*|in error|blunder|doubtful|suspect|bad|misread|re-?do|x{2,}"
     r"|incorrect|error|faulty|unreliable|re-?observe|re-?measure|n[./]g"
-    r"|(?<!not )disturbed(?! (?:ground|soil|earth))|hand[- ]?held"
+    r"|(?<!not )disturbed(?! (?:ground|soil|earth))|hand[- ]?held|(?:scaled|digiti[sz]ed) (?:from|off)"
     r"|futa|kosa|makosa|imekosewa|si sahihi|rudia|irudiwe|mbaya"
     r"|to be repeated|see (?:below|above|next))\b|^[x✗✘×?]+$",
     re.I,

@@ -7,7 +7,7 @@ import numpy as np
 
 from pima.model.field import FREE, HELD, Origin, Points
 from pima.model.findings import listing
-from pima.model.table import Bools, Floats
+from pima.model.table import Bools, Floats, Texts
 from pima.model.units import FOOT, METRE, LengthUnit
 from pima.read.toolkit.typed.constants import constant_rows, with_constants
 from pima.read.toolkit.typed.header import says_theoretical
@@ -36,6 +36,7 @@ def read_control(table: TypedTable) -> tuple[Points, LengthUnit]:
     name = table.names("name")
     constants = constant_rows(table, name)
     values = {axis: with_constants(table, constants, column) for axis, column in values.items()}
+    _blank_filling_zeros(table, values, name)
     given = {axis: ~np.isnan(values[axis]) for axis in _AXES}
     kept = given["north"] | given["east"] | given["height"]
     table.refuse(kept & (name == ""), "The row has coordinates but no name.", "Type the name of the point.")
@@ -53,6 +54,16 @@ def read_control(table: TypedTable) -> tuple[Points, LengthUnit]:
     columns |= {quantity: table.texts(quantity) for quantity in ("description", "plan", "mark_class")}
     file = table.reading.source.name
     return Points.of(len(table), file=file, line=table.lines, name=name, **columns).take(kept), unit
+
+
+def _blank_filling_zeros(table: TypedTable, values: dict[str, Floats], name: Texts) -> None:
+    """Only one point can be the origin. Several at 0, 0 are rows that wait for their coordinates."""
+    zeros = (values["north"] == 0) & (values["east"] == 0)
+    if len(names := dict.fromkeys(name[zeros])) > 1:
+        message = f"Coordinates of 0, 0 were taken to mean that none are known, at {listing(names)}."
+        table.cite(zeros).warn("zero-coordinates", message, "Leave those cells empty, unless the point is the origin.")
+        for column in values.values():
+            column[zeros & (column == 0)] = np.nan
 
 
 def _theoretical(table: TypedTable) -> Bools:

@@ -16,11 +16,13 @@ from pima.read.toolkit.typed.corrections import corrections_due
 from pima.read.toolkit.typed.headings import letters_of
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.precisions import add_covariances, stated_precisions
-from pima.read.toolkit.typed.setup_bounds import refuse_late_names, warn_of_split_setups
+from pima.read.toolkit.typed.setup_bounds import circle_numbers, refuse_late_names, warn_of_split_setups
 from pima.read.toolkit.typed.setups import Setups, find_setups
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.tape import instruments, read_taping, tape_columns
+from pima.read.toolkit.typed.target_heights import target_heights
 from pima.read.toolkit.typed.vocabulary import BOOK_WORDS
+from pima.read.toolkit.typed.worked_values import warn_of_corrected_distances, warn_of_lone_values
 
 _ANGLES = ("direction", "angle", "bearing", "zenith")
 _DISTANCES = ("distance", "slope_distance")
@@ -54,6 +56,8 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
         backsight = _checked_backsights(table, values, setups.station, target, backsight)
     kept = _any_given(len(table), values, MEASURED)
     _report_empty_rows(table, station, target, kept)
+    warn_of_lone_values(table, values, (setups.station, target, backsight))
+    warn_of_corrected_distances(table)
     if not kept.any():
         table.cite().note("empty-table", "The field book has its header but no sightings.")
         return Sightings.of(), unit
@@ -72,7 +76,11 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     )
     columns |= _carried_labels(numbers, setups, taping.taped, measured)
     columns |= {"line": table.lines, "station": setups.station, "target": target, "backsight": backsight}
-    columns |= {"face": face, "code": table.texts("code"), "setup": setups.numbers}
+    columns |= {
+        "face": face,
+        "code": table.texts("code"),
+        "setup": circle_numbers(setups, station, target, values.get("direction")),
+    }
     if table.oriented:
         columns["orientation"] = 0.0
     sightings = Sightings.of(len(table), file=table.reading.source.name, **columns)
@@ -269,10 +277,7 @@ def _heights(table: TypedTable, values: dict[str, Floats], setups: Setups, kept:
             table.cite().warn("mark-to-mark", message, remedy)
         return dict.fromkeys(_HEIGHTS, 0.0) if sloping.any() else {}
     typed = values.get("target_height", np.full(len(table), np.nan))
-    given = ~np.isnan(typed)
-    target_height = np.where(taped, setups.carried(typed, given), setups.carried_from(typed, given, ~taped))
-    if (carried := kept & ~on_marks & ~given & ~np.isnan(target_height)).any():
-        table.cite(carried).note("target-height-carried", "A blank target height repeats the one above it.")
+    target_height = target_heights(table, setups, typed, taped, kept & ~on_marks, sloping)
     if (on_marks & (np.nan_to_num(setups.instrument_height) != 0)).any():
         message = "A taped slope length with no zenith angle or target height was taken as mark to mark."
         table.cite(on_marks).note("taped-on-marks", message, "If it was not, type both heights on its row.")

@@ -20,16 +20,23 @@ _BROUGHT_FORWARD = re.compile(r"b[/. ]*f(?:wd)?\.?|brought (?:forward|fwd)", re.
 def read_level_book(table: TypedTable) -> tuple[list[LevelLine], LengthUnit]:
     columns = LevelColumns(table)
     rows, reading = [], table.reading
+    named: LevelRow | None = None  # a point on a row of its own, above the backsight to it
     for row in columns.rows():
         reading.line = row.line
         if any(map(isfinite, (row.back, row.inter, row.fore))):
-            rows.append(row)
+            rows.append(_named_above(row, named) if named and not row.label and _is_backsight_only(row) else row)
+            named = None
         else:
+            named = row
             reading.unused("rows with no staff reading")
     if "from" in columns.table:
         rows = [part for row in rows for part in _back_then_fore(row)]
     runs = _runs(reading, rows)
     return [LevelLine(reading.source.name, tuple(_setups(reading, run))) for run in runs], columns.unit
+
+
+def _named_above(row: LevelRow, named: LevelRow) -> LevelRow:
+    return replace(row, label=named.label, level=row.level if isfinite(row.level) else named.level)
 
 
 def _back_then_fore(row: LevelRow) -> Iterator[LevelRow]:
@@ -62,7 +69,10 @@ def _runs(reading: Reading, rows: list[LevelRow]) -> list[list[LevelRow]]:
             runs[-1].append(row)
         elif last and is_open and (is_counter(row.label) or isfinite(last.back)):
             message = f"The backsight{_to(row)} opens a new setup, but the setup before it has no foresight."
-            raise _fault(reading, message, "Type the foresight to the change point on this row, under FS.")
+            remedy = "Type the foresight to the change point on this row, under FS."
+            if not row.label and _is_backsight_only(last):
+                remedy += " If the rows are the three hairs of one sight, keep only the middle reading of each."
+            raise _fault(reading, message, remedy)
         elif last and not is_open and _continues(reading, last, row, uses_one_row):
             runs[-1][-1] = replace(last, back=row.back, back_length=row.back_length, collimation=row.collimation)
         else:
@@ -103,6 +113,7 @@ def _setups(reading: Reading, run: list[LevelRow]) -> Iterator[LevelSetup]:
                 opening.back,
                 opening.line,
                 0.0,
+                remark="" if first else opening.remark,
                 own_level=opening.level,
                 own_collimation=opening.collimation,
             )

@@ -11,6 +11,7 @@ from pima.read.toolkit.values import rough_number
 
 _SUM = re.compile(r"[Σ∑]|(?:sum|total)s? ?(?:of )?\(?(?:[bfi]\.? ?s|back|fore|rise|fall)|(?:last|first) r\.?l", re.I)
 _CHECK = re.compile(r"(?:arithmetic\w* )?checks?\b|diff|less\b|allow|permi", re.IGNORECASE)
+_CARRIED = re.compile(r"[bc][/. ]*f(?:wd)?\.?|(?:brought|carried) (?:forward|fwd|over)", re.IGNORECASE)
 _ROUNDING = 0.0005
 _AHEAD = 50  # rows in which the sight after a backsight is looked for
 
@@ -27,15 +28,20 @@ def reading_rows(table: TypedTable) -> list[int]:
         back, inter, fore = (cell if re.search(r"\w", cell) else "" for cell in staff)
         words = [cell for column in columns if (cell := column[row]) and not NUMERIC.match(cell)]
         is_labelled = any(is_total(cell) or is_footing(cell) or _CHECK.match(cell) for cell in words)
-        is_sum = bool(back and fore) and (is_labelled or not words) and _adds_up(back, fore, backs, fores)
+        is_carried = any(map(_CARRIED.fullmatch, words))
+        is_sum = bool(back and fore) and (is_labelled or is_carried or not words) and _adds_up(back, fore, backs, fores)
         is_working = is_labelled or (not words and (in_footing or (bool(back) and not (inter or fore))))
         opens_line = bool(back) and not (inter or fore) and _is_sighted(staves[row + 1 : row + _AHEAD])
         if is_sum or any(map(_SUM.match, words)) or (is_working and not is_open and not opens_line):
             table.reading.unused("totals")
             in_footing = True
+        elif back and fore and kept and _is_copied(table, staves, kept[-1], row, is_carried):
+            table.reading.unused("change points copied to the head of a page")
+        elif not (back or inter or fore) and not is_open and _names_a_backsight(table, staves, row, not kept):
+            kept.append(row)
         elif not (back or inter or fore) or not (is_open or opens_line or any(map(NUMERIC.match, staff))):
             table.reading.unused("rows with no staff reading")
-        elif back and fore and any(map(is_total, words)):
+        elif back and fore and (any(map(is_total, words)) or (is_carried and len(words) == 1)):
             message = "This row seems to hold totals, but they are not the sums of the readings above it."
             raise table.bad_row(row, message, "Correct the sums, or delete the row. If it is a point, rename it.")
         else:
@@ -46,6 +52,22 @@ def reading_rows(table: TypedTable) -> list[int]:
     return kept
 
 
+def _is_copied(table: TypedTable, staves: list[tuple[str, ...]], last: int, row: int, is_carried: bool) -> bool:
+    """Whether a change point is booked again, with both its readings, after a break in the page."""
+    if staves[row] != staves[last]:
+        return False
+    names = table.cells("name") if "name" in table else table.cells("description")
+    return is_carried or (table.lines[row] > table.lines[last] + 1 and names[row] == names[last])
+
+
+def _names_a_backsight(table: TypedTable, staves: list[tuple[str, ...]], row: int, is_first: bool) -> bool:
+    """A bench mark may have a row to itself, with the backsight to it on the next."""
+    names = table.cells("name")
+    if row + 1 == len(staves) or not names[row] or names[row + 1] or not staves[row + 1][0] or any(staves[row + 1][1:]):
+        return False
+    return bool(table.cells("reduced_level")[row]) or (is_first and not table.cells("description")[row + 1])
+
+
 def _is_sighted(following: list[tuple[str, ...]]) -> bool:
     """Whether the next reading is one that needs a backsight."""
     numbers = (list(map(NUMERIC.match, staff)) for staff in following)
@@ -53,12 +75,12 @@ def _is_sighted(following: list[tuple[str, ...]]) -> bool:
 
 
 def _adds_up(back: str, fore: str, backs: list[float], fores: list[float]) -> bool:
-    """Whether both are the sums of the last two or more setups, or of the whole book."""
-    most = min(len(backs), len(fores)) - 1
+    """Whether both are the sums of the last few setups. A page may break in the middle of one."""
     own_back, own_fore = rough_number(back), rough_number(fore)
-    for count in range(2, most + 1):
-        back_sum, fore_sum = backs[-1] - backs[-1 - count], fores[-1] - fores[-1 - count]
-        if abs(back_sum - own_back) < _ROUNDING and abs(fore_sum - own_fore) < _ROUNDING:
+    for count in range(2, len(backs)):
+        back_sum = backs[-1] - backs[-1 - count]
+        fore_sums = (fores[-1] - fores[-1 - own] for own in (count - 1, count, count + 1) if own < len(fores))
+        if abs(back_sum - own_back) < _ROUNDING and any(abs(own - own_fore) < _ROUNDING for own in fore_sums):
             return True
         if not back_sum <= own_back:
             break

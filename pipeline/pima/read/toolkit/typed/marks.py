@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pima.read.toolkit.typed.grid import DITTOS
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.paired_columns import with_pairs_joined
 from pima.read.toolkit.typed.senses import with_senses_joined
 from pima.read.toolkit.typed.table import Cell, TypedTable
 from pima.read.toolkit.typed.vocabulary import (
@@ -23,6 +24,7 @@ _QUADRANT = re.compile(r"([NS]?)\W?([EW]?)", re.IGNORECASE)
 
 
 def with_marks_joined(table: TypedTable) -> TypedTable:
+    table = with_pairs_joined(table)
     for heading in table.find("bearing"):
         table = _with_quadrants(table, heading)
     table = with_senses_joined(table)

@@ -10,6 +10,8 @@ from pima.read.toolkit.typed.grid import filled_cells
 from pima.read.toolkit.typed.setups import Setups
 from pima.read.toolkit.typed.table import TypedTable
 
+_SAME_RAY = 0.002  # radians: well over any error of pointing
+
 
 def refuse_late_names(table: TypedTable, setups: Setups, typed: Texts, target: Texts, direction: Floats | None) -> None:
     """A station's name may be written half-way down its rays, and those above it would fall to the station before."""
@@ -49,6 +51,23 @@ def _second_zeros(named: Ints, target: Texts, direction: Floats) -> Iterator[int
         start, middle, end = ends[block - 1 : block + 2]
         if direction[start] == 0 and target[row] not in target[start:row] and not (direction[middle:end] == 0).any():
             yield row
+
+
+def circle_numbers(setups: Setups, typed: Texts, target: Texts, direction: Floats | None) -> Ints:
+    """The setups' numbers. One more starts where the station is named again, with zero on a point read already."""
+    starts = setups.starts.copy()
+    if direction is None:
+        return setups.numbers
+    again = (typed != "") & np.roll(typed == "", 1) & (direction == 0) & ~starts
+    opening = np.maximum.accumulate(np.where(starts, np.arange(len(starts)), 0))
+    first = 0
+    for row in np.flatnonzero(again).tolist():
+        first = max(first, int(opening[row]))
+        earlier = direction[first:row][target[first:row] == target[row]]
+        # Another round on the same backsight is told by its readings, when the rounds are meaned.
+        if target[row] != target[first] and (np.abs(np.sin(earlier)) > _SAME_RAY).any():
+            starts[row], first = True, row
+    return np.cumsum(starts)
 
 
 def warn_of_split_setups(table: TypedTable, setups: Setups, target: Texts, direction: Floats | None) -> None:

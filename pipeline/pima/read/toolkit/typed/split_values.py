@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from pima.read.toolkit.typed.grid import Row
+from pima.read.toolkit.typed.grid import Row, holds_measurements
 from pima.read.toolkit.typed.table import NAMES, TypedTable
 from pima.read.toolkit.typed.vocabulary import Measure
 
@@ -15,6 +15,7 @@ def refuse_split_values(table: TypedTable, rows: list[Row]) -> None:
         _refuse_extra_cells(table, rows, uneven=len(set(map(len, rows))) > 1)
     if table.grid.delimiter == ",":
         _refuse_split_thousands(table)
+        _refuse_split_decimals(table)
 
 
 def _refuse_extra_cells(table: TypedTable, rows: list[Row], uneven: bool) -> None:
@@ -30,6 +31,8 @@ def _refuse_extra_cells(table: TypedTable, rows: list[Row], uneven: bool) -> Non
         spilt = "".join(row[width:]).strip() or (commas and any(cell.strip().isdigit() for cell in row[headed:]))
         if spilt or (suspect and len(row) > width and any(_is_split_number(row, c) for c in decimals)):
             remedy = "Put quotation marks round a value that holds the separator, and use a decimal point."
+            if not holds_measurements(row, least=1):
+                remedy += ' If the row heads another table, use headings such as "Line", "Dist 1" and "Dist 2".'
             raise table.bad_row(at, f"The row has {len(row)} cells, but there are {headed} columns.", remedy)
 
 
@@ -44,6 +47,22 @@ def _refuse_split_thousands(table: TypedTable) -> None:
                 if is_label or (following.measure is Measure.LENGTH and tail[0] == "0"):
                     message = f'"{head},{tail}" seems to be one number, split over two columns.'
                     raise table.bad_row(at, message, f"Type it as {head}{tail}; or, if it is not, {head} as {head}.0.")
+
+
+def _refuse_split_decimals(table: TypedTable) -> None:
+    """41,894 among lengths with decimal points, where the column after it otherwise holds words."""
+    for own, following in pairwise(table.headings):
+        if own.measure is not Measure.LENGTH or following.measure is not Measure.TEXT or following.quantity in NAMES:
+            continue
+        heads, tails = table.cells_at(own.column), table.cells_at(following.column)
+        numbered = [at for at, tail in enumerate(tails) if tail.isdigit()]
+        places = {len(head.partition(".")[2]) for head in heads if "." in head} if numbered else set()
+        if numbered and all(heads[at].lstrip("-").isdigit() and len(tails[at]) in places - {1} for at in numbered):
+            head, tail = heads[numbered[0]], tails[numbered[0]]
+            message = f'"{head},{tail}" seems to be one number, split over two columns.'
+            raise table.bad_row(
+                numbered[0], message, f"Type it as {head}.{tail}; or, if it is not, {head} as {head}.0."
+            )
 
 
 def _is_split_number(row: Row, column: int) -> bool:

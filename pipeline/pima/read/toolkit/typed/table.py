@@ -263,7 +263,10 @@ class TypedTable:
 
     def same_meaning(self, first: Heading, second: Heading) -> Refusal:
         message = f'The columns "{first.text}" and "{second.text}" mean the same thing.'
-        return self.bad_header(message, "Delete or rename one of them.")
+        remedy = "Delete or rename one of them."
+        if first.quantity in NAMES and first.text == second.text:
+            remedy += " If the list runs on in the second, move those rows beneath the first."
+        return self.bad_header(message, remedy)
 
     def holds_numbers(self, heading: Heading) -> bool:
         cells = self.filled(heading)[:200]

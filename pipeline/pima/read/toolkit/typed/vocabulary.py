@@ -34,7 +34,7 @@ def _by_word(**quantities: str) -> dict[str, str]:
 
 _HEIGHT = "height ht hgt h"
 _HORIZONTAL = "horizontal horiz horz hor hz h"
-_VERTICAL = "va v vz vert vertical" + _joined("vertical vert v", "angle ang circle")
+_VERTICAL = "va v vz vert vertical" + _joined("vertical vert v", "angle angles ang circle")
 _ANGLE = "angle angles ang"
 _TARGET = "target tgt targ prism reflector signal rod pole"
 _NORTH, _EAST = "north northing northings n", "east easting eastings e"
@@ -69,7 +69,7 @@ BOOK_WORDS = _by_word(
     + "sightedto sight sightto sighting",
     backsight="backsight bs back ro referenceobject backward rear",
     direction="direction dir hz hcr hzr circle reading observed" + _joined(_HORIZONTAL, "circle direction dir"),
-    horizontal_angle="ha har hza" + _joined(_HORIZONTAL, "angle ang"),
+    horizontal_angle="ha har hza" + _joined(_HORIZONTAL, _ANGLE),
     angle="angle angles ang angletotheright" + _either_order("included incl inc clockwise turned right", _ANGLE),
     interior_angle="interior" + _either_order("interior internal int inner inside", _ANGLE),
     exterior_angle="exterior" + _either_order("exterior external ext outer outside", _ANGLE),

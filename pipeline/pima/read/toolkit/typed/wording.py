@@ -60,12 +60,18 @@ _QUALIFIER = re.compile(
 )
 # No prism stands for one of these, so "10 m beyond river" only says where the point is.
 _LANDMARK = r" (?:of )?(?:the )?(?:river|stream|swamp|road|track|railway|bridge|junction)\b"
+_NO_PRISM = re.compile(r"(?:reflector|prism)\W?less|\b(?:no|non|without)\W?(?:prism|reflector)")
 # An amount that is still to be put on a value, which need not be named: "add 0.15", "0.5 m short", "o/s 2 R".
 _AMENDMENT = re.compile(
     r"\b(?:add|plus|less|minus|subtract|deduct|o/s|p\.?c\.?(?= ?[=:-]| \+)|ppm|ongeza|toa|punguza)[ :=]*[-+]? ?\.?\d"
     rf"|^[-+] ?\d*\.\d+ ?(?:m|ft)?$|\d ?(?:[cm]?m|ft)? (?:short|beyond|further)\b(?!{_LANDMARK})"
     r"|\b(?:tape (?:start\w*|held|read|zero)|zero) (?:at|from|on) \d|\b(?:plus|add|less) \w+ tape"
     r"|\btape\b.*\d ?[cm]m long|\bstaff (?:held )?on (?:a )?\d*\.\d|\bdist\w* ?[x×*] ?\d"
+    # With nothing after it, "0.3 m behind" can only be from the point; "2 m behind gate" describes it.
+    r"|(?:\d ?(?:[cm]?m|ft)|\.\d+) (?:behind|in ?front|higher|lower|ext(?:ension)?) ?(?:$|[,;)])"
+    r"|\b(?:prism|reflector) (?:was |is )?(?:held |placed |set )?(?:behind|in ?front|beside|next to|against)\b"
+    r"|\btape\w* (?:from|at) (?:the )?[\d.]+ ?(?:[cm]?m|ft)? mark"
+    r"|\b(?:inverted|upside[ -]down) (?:pole|prism|rod)|\b(?:pole|prism|rod) (?:inverted|upside)"
 )
 _COMPASS_AS_SENSE = re.compile(
     r"\b(?:are|is|from|to|towards?|positive|all|northings?|eastings?|azimuths?|bearings?)"
@@ -168,6 +174,10 @@ _ANY_KNOWN = re.compile(
 
 def has_survey_word(text: str) -> bool:
     return bool(_ANY_KNOWN.search(text[:_LONGEST].lower()))
+
+
+def says_no_prism(text: str) -> bool:
+    return bool(_NO_PRISM.search(text[:_LONGEST].lower()))
 
 
 def face_named(text: str) -> str:

@@ -14,6 +14,7 @@ _ROLE = r"(?:R\.?O|B\.?S|F\.?S)\.?"
 _WITH_ROLE = re.compile(rf"(\S.*?) ?\({_ROLE}\)|\({_ROLE}\) ?(\S.*)|{_ROLE}[ :]+([A-Z]+\d+)")
 _WITH_FACE = re.compile(r"(\S.*?) \(?F([LR])\)?")
 _WITH_TRIPOD = re.compile(r"(?:(\S.*?) ?)?\(([01]\.\d{2,3})(?: ?m)?\)|()([01]\.\d{2,3})")
+_CONTINUED = re.compile(r"(\S.*?)(?: | ?\()(?:cont(?:inued|['’]?d)?|ctd)\.?\)?", re.IGNORECASE)
 _BRACKETED = re.compile(r"\([^\d()]+\)")
 
 
@@ -65,6 +66,8 @@ def _take_off_heights(table: TypedTable, station: Heading, sighted: set[str]) ->
 
 
 def _split(cell: str) -> tuple[str, str]:
+    if match := _CONTINUED.fullmatch(cell[:60]):
+        return match[1], ""
     if match := _WITH_TRIPOD.fullmatch(cell[:60]):
         return match[1] or "", match[2] or match[4]
     return ("", "") if _BRACKETED.fullmatch(cell) else split_height(cell[:60])

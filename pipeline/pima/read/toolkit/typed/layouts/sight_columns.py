@@ -65,8 +65,12 @@ def lay_out(table: TypedTable) -> TypedTable:
     sided = [heading for heading in observed(table) if heading.side]
     if all(heading.side is Side.FORE for heading in sided) or not table.find("target"):
         return table
-    if any(heading.quantity == "direction" for heading in sided):
+    read = {heading.side for heading in sided if heading.quantity == "direction"}
+    if read - {Side.BACK} or (read and any(not heading.side for heading in table.find("direction"))):
         set_aside_as_worked(table, table.find("angle", "horizontal_angle"))
+    elif read:  # with only the backsight's reading beside it, HA is the target's
+        for heading in table.find("horizontal_angle"):
+            table.rename(heading, replace(heading, quantity="direction"))
     groups = {side: [h for h in sided if h.side is side] for side in (Side.BACK, Side.INTER, Side.FORE)}
     station, target, backsight = (names_in(table, quantity) for quantity in ("station", "target", "backsight"))
     behind = backsight if any(backsight) else _implied_backsights(table, groups, station, target)

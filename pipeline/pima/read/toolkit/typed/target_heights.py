@@ -1,0 +1,32 @@
+"""The target height of each row of a field book, where a blank repeats the one above."""
+
+import numpy as np
+
+from pima.model.table import Bools, Floats
+from pima.read.toolkit.typed.setups import Setups
+from pima.read.toolkit.typed.table import TypedTable
+from pima.read.toolkit.typed.wording import says_no_prism
+
+
+def target_heights(
+    table: TypedTable, setups: Setups, typed: Floats, taped: Bools, sighted: Bools, sloping: Bools
+) -> Floats:
+    """On a sloping sight, "nil" is a height of 0 and not a blank."""
+    cells = table.cells("target_height", repeats=True)
+    if nils := {cell for cell in set(cells) if cell.lower() == "nil"}:
+        typed = np.where(sloping & np.array([cell in nils for cell in cells]), 0.0, typed)
+    given = ~np.isnan(typed)
+    heights = np.where(taped, setups.carried(typed, given), setups.carried_from(typed, given, ~taped))
+    if (carried := sighted & ~given & ~np.isnan(heights)).any():
+        table.cite(carried).note("target-height-carried", "A blank target height repeats the one above it.")
+        _warn_if_no_prism(table, carried & sloping & (heights != 0))
+    return heights
+
+
+def _warn_if_no_prism(table: TypedTable, carried: Bools) -> None:
+    for heading in (*table.spare, *table.find("code", "instrument")):
+        if said := set(filter(says_no_prism, set(table.filled(heading)))):
+            rows = carried & np.array([cell in said for cell in table.cells_at(heading.column)])
+            if rows.any():
+                message = "A sight with no prism has a blank target height, and took that of the row above."
+                table.cite(rows).warn("target-height-assumed", message, "Type 0 as its target height.")
