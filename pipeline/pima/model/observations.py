@@ -7,6 +7,7 @@ import numpy as np
 
 from pima.model.field import HELD, Sourced
 from pima.model.gnss import Term
+from pima.model.settled import Settled
 from pima.model.table import Bools, Floats, Ints, Places, Table, Texts, flags, floats, ints, texts
 
 NORTH, EAST, HEIGHT = range(3)
@@ -266,6 +267,7 @@ class Survey:
     frames: tuple[tuple[str, complex], ...] = ()  # the name and centre of each receiver's frame
     # Which terms are unknowns: a column a Term; a row for each frame, and then for each session's own shift.
     terms: Bools = field(default_factory=lambda: np.zeros((0, len(Term)), bool))
+    settled: Settled = field(default_factory=Settled.of)
 
     def keeping(self, kept: Bools) -> "Survey":
         correlations = self.correlations.among(np.flatnonzero(kept), len(kept))

@@ -12,6 +12,7 @@ from pima.model.job import Job
 from pima.model.observations import LENGTHS, SPATIAL_KINDS, Kind, Marks, Observations, Survey
 from pima.model.switches import switches_of
 from pima.model.table import Floats, Places
+from pima.reduce.slopes import with_levelled_slopes
 from pima.reduce.weights import weigh
 
 # A zone is commonly used a little past its edge, and across the equator with negative northings.
@@ -65,9 +66,9 @@ def to_grid(job: Job, survey: Survey, places: Places, heights: Floats) -> tuple[
         grid_factor=np.where(lengths & observations.of_kind(*SPATIAL_KINDS), sea_level * scale, 1),
         value=np.where(observations.of_kind(Kind.DIRECTION, Kind.ANGLE), wrap(value), value),
     )
-    return replace(survey, observations=weigh(job, observations, places)), findings + correction_notes(
-        job.sightings, job.settings
-    )
+    # Again, now that each zenith angle has its own file's refraction.
+    observations = with_levelled_slopes(weigh(job, observations, places))
+    return replace(survey, observations=observations), findings + correction_notes(job.sightings, job.settings)
 
 
 def _line_heights(job: Job, observations: Observations, heights: Floats, needed: bool) -> tuple[Floats, list[Finding]]:

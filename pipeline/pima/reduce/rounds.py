@@ -20,6 +20,7 @@ class Rounds:
 
     sightings: Sightings  # with a new name for whatever turned out to be another place
     occupation: Ints  # setups that follow each other on one station, joined
+    round: Ints  # readings with one number were taken on one zero
     circle: Ints
     direction: Floats  # on the zero of the circle's first round
     face_right: Bools
@@ -48,7 +49,7 @@ def align_rounds(
         ray = group_numbers(occupation, number_texts(sightings.target))[0]
         ties = usable & np.isfinite(direction) & ~sightings.unmeaned & ~sorter.stray
         circle, direction = _to_one_zero(direction, rounds, ray, ties)
-    return Rounds(sightings, occupation, circle, direction, sorter.face_right, tuple(sorter.findings))
+    return Rounds(sightings, occupation, rounds, circle, direction, sorter.face_right, tuple(sorter.findings))
 
 
 def _join_setups(sightings: Sightings, target: Ints) -> Ints:

@@ -19,6 +19,8 @@ from pima.reduce.own_stations import with_own_stations
 from pima.reduce.pointings import Pointings, reduce_pointings
 from pima.reduce.projection import refuse_outside_grid
 from pima.reduce.rounds import align_rounds
+from pima.reduce.settled import settle
+from pima.reduce.slopes import with_levelled_slopes
 from pima.reduce.worked import set_aside_worked, without_computed_backsights
 
 _REFERENCE_DISTANCE = 1000.0
@@ -54,7 +56,9 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
     observations, worked_findings = set_aside_worked(job, observations, control.marks)
     observations, bearing_findings = without_datum_bearings(observations, control.marks)
     observations = _mark_side_shots(_with_reference_objects(observations, control.marks), radiated, len(numbers))
-    survey = Survey(control.marks, observations, _correlations(job, observations, control), spatial)
+    observations = with_levelled_slopes(observations)
+    settled = settle(pointings, rounds, ends, reasons, observations)
+    survey = Survey(control.marks, observations, _correlations(job, observations, control), spatial, settled=settled)
     survey, frame_findings = with_frames(job, survey)
     findings = [
         *face_findings,

@@ -59,7 +59,7 @@ class _Archive:
         self._point_rows: dict[str, int] = {}
         self._rows: dict[str, tuple[int, str, float]] = {}
         self._covariances: list[_Properties] = []
-        self._setups: dict[tuple[str, str], int] = {}
+        self._setups: dict[tuple[str, ...], int] = {}
         self._positions: dict[str, dict[str, Any]] = {}
         self._failures: list[Finding] = []
         self._misfits: list[Finding] = []
@@ -179,10 +179,11 @@ class _Archive:
             self._read_position(name, own, values)
             return
         self._rows[label] = (len(reading.sightings), kind.key, unit)
+        setup = own["station"], own.get("directionSet", ""), own.get("fieldSetup", "")
         reading.sight(
             name,
             station=own["station"],
-            setup=self._setups.setdefault((own["station"], own.get("directionSet", "")), len(self._setups)),
+            setup=self._setups.setdefault(setup, len(self._setups)),
             backsight=own["backsight"] if kind is Kind.ANGLE else None,
             instrument_height=own.number("instrumentHeight"),
             target_height=own.number("targetHeight"),

@@ -2,7 +2,7 @@
 
 from pima.model.field import FieldFile
 from pima.model.findings import Refusal, error, refusal
-from pima.read.formats.landxml.document import Document
+from pima.read.formats.landxml.document import Document, text
 from pima.read.formats.landxml.joins import settle_coordinate_order
 from pima.read.formats.landxml.observations import read_observations
 from pima.read.formats.landxml.parcels import read_parcels
@@ -27,10 +27,20 @@ def read(reading: Reading) -> FieldFile:
     points.east_first = settle_coordinate_order(reading)
     read_parcels(document, points)
     read_reductions(document)
+    _read_bench_marks(document, points)
     list_unused(document)
     if reading.sightings or reading.points or reading.parcels:
         return reading.finish(NAME)
     raise _nothing_to_compute(document)
+
+
+def _read_bench_marks(document: Document, points: PointList) -> None:
+    stations = {
+        text(setup, "id"): text(document.child(setup, "InstrumentPoint"), "pntRef") or text(setup, "stationName")
+        for setup in document.every("InstrumentSetup")
+    }
+    for record in map(document.at, document.every("RedVerticalObservation")):
+        points.add_bench_mark(record, stations.get(text(record, "setupID"), ""))
 
 
 def _nothing_to_compute(document: Document) -> Refusal:

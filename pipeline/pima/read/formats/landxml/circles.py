@@ -18,12 +18,13 @@ class Backsight:
     azimuth: float | None
     line: int = field(compare=False)
     holder: object = field(compare=False)  # the element that it stands in
+    in_group: bool = field(compare=False)
 
 
 @dataclass(frozen=True)
 class Pointing:
     row: Row
-    raw: bool
+    on_circle: bool  # its azimuth, if it has one, is a reading of the circle and not a bearing
     holder: object
     set_id: str
 
@@ -35,8 +36,13 @@ class Circle:
 
     def is_reset_by(self, backsight: Backsight) -> bool:
         """A lone backsight written after the observations beside it still belongs to them."""
-        if not self.pointings or backsight in self.backsights:
+        if backsight in self.backsights:
             return False
+        if not self.pointings:
+            # Each group has a zero of its own, even where none of its observations is used.
+            return backsight.in_group and any(
+                own.in_group and own.holder is not backsight.holder for own in self.backsights
+            )
         return bool(self.backsights) or backsight.holder is not self.pointings[-1].holder
 
 
@@ -45,7 +51,7 @@ def add_circle(reading: Reading, circle: Circle, orientation: float | None) -> N
     # A raw azimuth is the reading of an oriented circle, whose zero need not be that of the angles beside it.
     oriented, others = list[Pointing](), list[Pointing]()
     for pointing in circle.pointings:
-        azimuth_only = pointing.raw and "bearing" in pointing.row and "direction" not in pointing.row
+        azimuth_only = pointing.on_circle and "bearing" in pointing.row and "direction" not in pointing.row
         (oriented if azimuth_only else others).append(pointing)
     for pointing in oriented:
         pointing.row["direction"] = pointing.row.pop("bearing")

@@ -111,5 +111,5 @@ def _face_left(row: Row) -> float:
 def _scale_votes(lines: list[Join], factor: float) -> Iterator[str]:
     for row, line, _ in lines:
         length = row.get("distance") or abs(row.get("slope_distance", 0) * math.sin(row.get("zenith", 0)))
-        if abs(length * (factor - 1)) > _TELLING_STRETCH:
+        if abs(length * (factor - 1)) > _TELLING_STRETCH and not row.get("on_grid"):
             yield "scaled" if abs(abs(line) - length * factor) < abs(abs(line) - length) else "as measured"

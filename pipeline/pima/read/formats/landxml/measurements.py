@@ -65,7 +65,8 @@ def _angles_and_distances(document: Document, record: Element) -> Row:
 
 def _vertical_distance(document: Document, record: Element, has_distance: bool) -> Row:
     value = document.length(record, "vertDistance")
-    if value is None or (value == 0 and not has_distance):
+    # A zero beside angles alone is filler. With nothing beside it, it is a level line.
+    if value is None or (value == 0 and not has_distance and text(record, "horizAngle", "azimuth", "zenithAngle")):
         return {}
     column, ends = ("rise", "telescope to prism") if is_raw(record) else ("height_difference", "mark to mark")
     message = f"The vertDistance of each {local_name(record)} is taken as measured from {ends}; LandXML does not say."

@@ -21,6 +21,12 @@ def _has_distance(record: Element) -> bool:
     return bool(figure(record, "slopeDistance") or figure(record, "horizDistance"))
 
 
+def _has_other_source(record: Element) -> bool:
+    """A bearing adopted from an older survey, or a line measured by GNSS, comes from no total station's record."""
+    is_adopted = word(record, "azimuthType") == "adopted" and not _has_distance(record)
+    return is_adopted or word(record, "equipmentUsed") in ("gps", "gnss")
+
+
 class _Observations:
     def __init__(self, document: Document, points: PointList) -> None:
         self._document = document
@@ -29,6 +35,7 @@ class _Observations:
         self._setups = Setups(document, points)
         self._atmosphere = AtmosphericCorrections(document)
         self._raw_lines: dict[frozenset[str], bool] = {}  # and whether each has a raw distance
+        self._measured_bearings: set[tuple[str, str]] = set()
         # The setup whose measurements gave each point its coordinates; None for a point known before any did.
         self._fixed_from: dict[str, Setup | None] = dict.fromkeys(points.control)
 
@@ -41,14 +48,27 @@ class _Observations:
             self._read_setup(setup)
 
     def _note_raw_lines(self, setup: Setup) -> None:
+        backsights: dict[Element | None, str] = {}
         for record in map(self._document.at, setup.records):
-            if is_raw(record) and not self._left_out(setup, record):
-                line = frozenset((setup.station, self._points.plain(self._target(setup, record)[1])))
+            if self._left_out(setup, record):
+                continue
+            if local_name(record) == "Backsight":
+                backsights[record.getparent()] = self._backsight_name(record)
+                continue
+            target = self._points.plain(self._target(setup, record)[1])
+            if is_raw(record):
+                line = frozenset((setup.station, target))
                 self._raw_lines[line] = self._raw_lines.get(line) or _has_distance(record)
+                if backsight := backsights.get(record.getparent()):
+                    self._raw_lines.setdefault(frozenset((setup.station, backsight)), False)
+            elif word(record, "azimuthType") == "measured":
+                self._measured_bearings.add((setup.station, target))
 
     def _repeats_raw(self, record: Element, line: frozenset[str]) -> bool:
         """A reduced observation is derived from the raw ones of its line, unless it alone has a distance."""
-        return not is_raw(record) and line in self._raw_lines and (self._raw_lines[line] or not _has_distance(record))
+        if is_raw(record) or line not in self._raw_lines or _has_other_source(record):
+            return False
+        return self._raw_lines[line] or not _has_distance(record)
 
     def _read_setup(self, setup: Setup) -> None:
         self._fixed_from.setdefault(setup.station, None)
@@ -65,7 +85,8 @@ class _Observations:
             elif row := self._sighting(setup, record):
                 holder = record.getparent()
                 set_id = text(record, "setID") or text(holder, "setID")
-                circles[-1].pointings.append(Pointing(row, is_raw(record), holder, set_id))
+                on_circle = is_raw(record) and (setup.station, row["target"]) not in self._measured_bearings
+                circles[-1].pointings.append(Pointing(row, on_circle, holder, set_id))
         self._reading.station = setup.station
         self._reading.in_force = dict(setup.position.columns("station_")) if setup.position else {}
         for circle in circles:
@@ -84,12 +105,15 @@ class _Observations:
         circle = self._document.angle(setup.element, "circleAzimuth")
         return None if azimuth is None or circle is None else wrap(azimuth - circle)
 
+    def _backsight_name(self, record: Element) -> str:
+        return self._points.plain(text(self._document.child(record, "BacksightPoint"), "pntRef", "name", "desc"))
+
     def _backsight(self, record: Element) -> Backsight:
-        point = self._document.child(record, "BacksightPoint")
-        target = self._points.plain(text(point, "pntRef", "name", "desc"))
-        self._points.add_written(point, target, Origin.COMPUTED)
+        target = self._backsight_name(record)
+        self._points.add_written(self._document.child(record, "BacksightPoint"), target, Origin.COMPUTED)
         circle, azimuth = (self._document.angle(record, attribute) for attribute in ("circle", "azimuth"))
-        return Backsight(target, circle, azimuth, self._reading.line, record.getparent())
+        in_group = self._document.enclosing(record, "ObservationGroup") is not None
+        return Backsight(target, circle, azimuth, self._reading.line, record.getparent(), in_group)
 
     def _sighting(self, setup: Setup, record: Element) -> Row:
         point, name = self._target(setup, record)
@@ -105,6 +129,8 @@ class _Observations:
         # A plan's lines run between dummy setups, whose height of 0 was never measured.
         if is_raw(record) or "zenith" in row:
             row |= {"instrument_height": setup.height, "target_height": self._target_height(record, name)}
+        if word(record, "distanceType") == "grid":
+            row["on_grid"] = True
         if "slope_distance" in row:
             row |= self._atmosphere.columns(point)
         self._points.add_written(point, target, Origin.COMPUTED)

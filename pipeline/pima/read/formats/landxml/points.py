@@ -79,6 +79,16 @@ class PointList:
         if name and name not in self._listed and (position := self.written(point)):
             self._add(point, name, position, origin)
 
+    def add_bench_mark(self, record: Element, name: str) -> None:
+        """A `RedVerticalObservation`, which is the only way to list a point that has no plan position."""
+        height = self._document.length(record, "height")
+        if self._reading.is_plan or not name or name in self._listed or height is None:
+            self._reading.unused("published control heights")
+        else:
+            self._listed.add(name)
+            is_control = word(record, "verticalFix") in _CONTROL_ROLES
+            self._reading.point(name, Origin.KEYED if is_control else Origin.COMPUTED, height=height)
+
     def _read_cg_point(self, point: Element) -> None:
         name = text(point, "name")
         if not (point.text or "").strip() and text(point, "pntRef") and name in ("", text(point, "pntRef")):

@@ -14,6 +14,7 @@ from pima.read.toolkit.xml import Element
 
 _EARTH_RADIUS = 6_371_000.0  # near enough to tell scaled distances from unscaled ones
 _MARGIN_DEGREES = 1.0  # grids are used a little beyond their zones
+_LOWEST, _HIGHEST = -2000.0, 9000.0  # what a job may give as its mean height
 
 
 def read_reductions(document: Document) -> None:
@@ -38,13 +39,28 @@ def _read_coordinate_system(document: Document, raw: bool) -> None:
     codes = {f"EPSG:{match[1]}" for match in stated if match}
     code = codes.pop() if len(codes) == 1 else ""
     title = f"{name} ({code})" if name and code else name or code or "several grids"
-    factor = _combined_factor(reading, code) if raw and code else None
+    wkts = {text(each, "ogcWktCode") for each in systems}
+    is_coded = any(text(each, "epsgCode") for each in systems)
+    definition = code or (wkts.pop() if len(wkts) == 1 and not is_coded else "")
+    height = _mean_height(document) if raw and definition else None
+    factor = _combined_factor(reading, definition, height) if raw and definition else None
     if factor and _needs_reducing(reading, factor):
-        reading.settings["crs"] = code
+        reading.settings["crs"] = definition
+        if height is not None:
+            reading.set_reduction("mean_height", height)
         message = f"The file's coordinates are on {title}, so its observations are reduced to that grid."
         reading.note("file-crs", message, "To compute on a plane instead, add:", 'crs = "local"')
     else:
         names_projection(reading, title)
+
+
+def _mean_height(document: Document) -> float | None:
+    """Where no station has a height, the header's factor tells how high the work lies."""
+    if any(row.get("station_height") is not None for row in document.reading.sightings):
+        return None
+    factor = _agreed(document, "SurveyHeader", "sea-level factors", lambda own: figure(own, "seaLevelCorrectionFactor"))
+    height = _EARTH_RADIUS * (1 / factor - 1) if factor else 0.0
+    return round(height, 1) if abs(height) > 0 and _LOWEST < height < _HIGHEST else None
 
 
 def _needs_reducing(reading: Reading, factor: float) -> bool:
@@ -52,8 +68,8 @@ def _needs_reducing(reading: Reading, factor: float) -> bool:
     return any(point["origin"] is Origin.KEYED for point in reading.points) if fits is None else fits
 
 
-def _combined_factor(reading: Reading, code: str) -> float | None:
-    """Roughly, grid over ground length at the first station; None unless that lies on a north and east grid."""
+def _combined_factor(reading: Reading, definition: str, mean_height: float | None) -> float | None:
+    """Roughly, grid over ground length at the first station; None unless that lies on the grid."""
     from pyproj import CRS, Proj
     from pyproj.exceptions import ProjError
 
@@ -61,10 +77,9 @@ def _combined_factor(reading: Reading, code: str) -> float | None:
     if row is None:
         return None
     try:
-        crs = CRS(code)
-        area = crs.area_of_use
+        crs = CRS(definition)
         axes = {axis.direction for axis in crs.axis_info}
-        if not crs.is_projected or axes != {"north", "east"} or area is None:
+        if not crs.is_projected or axes not in ({"north", "east"}, {"south", "west"}):
             return None
         grid = Proj(crs)
         unit = crs.axis_info[0].unit_conversion_factor
@@ -72,11 +87,12 @@ def _combined_factor(reading: Reading, code: str) -> float | None:
         scale = grid.get_factors(longitude, latitude).meridional_scale
     except ProjError:
         return None
-    inside = all(
-        low - _MARGIN_DEGREES <= value <= high + _MARGIN_DEGREES
-        for low, value, high in ((area.west, longitude, area.east), (area.south, latitude, area.north))
-    )
-    return scale * (1 - (row["station_height"] or 0) / _EARTH_RADIUS) if inside and math.isfinite(scale) else None
+    inside = is_credible_scale(scale)  # all that can be asked of a definition that gives no area
+    if area := crs.area_of_use:
+        spans = ((area.west, longitude, area.east), (area.south, latitude, area.north))
+        inside = all(low - _MARGIN_DEGREES <= value <= high + _MARGIN_DEGREES for low, value, high in spans)
+    height = row["station_height"] or mean_height or 0
+    return scale * (1 - height / _EARTH_RADIUS) if inside and math.isfinite(scale) else None
 
 
 def _read_scale_factor(document: Document, raw: bool) -> None:

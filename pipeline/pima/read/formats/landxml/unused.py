@@ -8,6 +8,7 @@ _READ = (
     *_HOLDERS,
     *("Units", "CoordinateSystem", "SurveyHeader", "Equipment", "CgPoint", "Parcel", "TargetSetup", "Backsight"),
     *("InstrumentPoint", "TargetPoint", "RawObservation", "ReducedObservation", "ReducedArcObservation"),
+    "RedVerticalObservation",
 )
 _DESCRIPTIVE = ("Project", "Application", "FeatureDictionary", "Feature")
 _TITLES = {
@@ -27,7 +28,6 @@ _TITLES = {
     "LaserSetup": "laser and compass setups",
     "TestObservation": "two-peg tests",
     "RedHorizontalPosition": "published control positions",
-    "RedVerticalObservation": "published control heights",
 }
 _MEASURED = ("horizAngle", "azimuth", "zenithAngle", "slopeDistance", "horizDistance", "vertDistance")
 
