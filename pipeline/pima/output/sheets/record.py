@@ -38,14 +38,14 @@ def record(result: Result) -> Sheet | None:
     parts = [
         {"heading": heading, "table": Grid(heads, rows).without_empty_columns() if rows else None} | said(codes)
         for heading, heads, rows, codes in (
-            ("Left out", ["<What", "<Field book", "<Reason"], list(map(_exclusion, settings.exclude)), _LEFT_OUT),
+            ("Left out", ["<What", "<Field book", "<Reason"], list(map(exclusion_row, settings.exclude)), _LEFT_OUT),
             (
                 "Corrected",
                 ["<Taken as", "<Field book", "<As booked", "<Reason"],
-                [*(_setup(own, length) for own in settings.setup), *map(_correction, result.job.corrections)],
+                [*(setup_row(own, length) for own in settings.setup), *map(_correction, result.job.corrections)],
                 _CORRECTED,
             ),
-            ("Accepted unchecked", ["<What", "<Reason"], list(map(_acceptance, settings.accept)), ""),
+            ("Accepted unchecked", ["<What", "<Reason"], list(map(acceptance_row, settings.accept)), ""),
             ("Assumed", [], [], _ASSUMED),
         )
     ]
@@ -59,7 +59,7 @@ def _lines(file: str | None, first: int, last: int | None) -> str:
     return f"{file or ''} {span}".strip()
 
 
-def _exclusion(entry: Exclude) -> Row:
+def exclusion_row(entry: Exclude) -> Row:
     if entry.control:
         held = f"The given {entry.kind.replace('_', ' ') if entry.kind else 'values'} of control point {entry.control}"
         return Row([held, "", entry.reason])
@@ -74,7 +74,7 @@ def _correction(own: Correction) -> Row:
     return Row([taken, _lines(own.file, own.line, own.last_line), own.booked or "None", own.reason])
 
 
-def _setup(entry: Setup, length: Lengths) -> Row:
+def setup_row(entry: Setup, length: Lengths) -> Row:
     changes = {
         "station": entry.station,
         "target": entry.target,
@@ -88,5 +88,5 @@ def _setup(entry: Setup, length: Lengths) -> Row:
     return Row([words[:1].upper() + words[1:], place.lstrip(", "), entry.was or "", entry.reason or "None is given"])
 
 
-def _acceptance(entry: Accept) -> Row:
+def acceptance_row(entry: Accept) -> Row:
     return Row([listing([*entry.points, *["The datum"] * entry.datum], len(entry.points) + 1), entry.reason])
