@@ -158,6 +158,11 @@ def test_a_refused_job_shows_what_was_read(tmp_path, job):
     assert len(tables.rows("changes")) == job.count("[[") and tables.get("tables/aliases")["joined"] == []
 
 
+def test_nothing_is_corrected_while_its_unit_is_in_question(tmp_path):
+    tables = Tables(tmp_path, {BOOK: "station,target,bearing,distance\nA,P,90.3000,50\n"})
+    assert "Answer that first" in tables.post("correct", 400, **tables.row()["cited"], distance="5", reason="Why")
+
+
 def test_an_empty_job_has_empty_tables(tmp_path):
     tables = Tables(tmp_path, {})
     assert [tables.rows(name) for name in ("observations", "points", "changes")] == [[], [], []]

@@ -14,14 +14,15 @@ from pima.model.findings import Refusal, refusal
 from pima.model.job import Job
 from pima.model.settings import Settings
 from pima.model.units import METRE
+from pima.office.work import office_defaults
 from pima.read.formats import read_source
 from pima.read.job.folder import from_contents
-from pima.read.job.job_file import parse_job_file, validate
+from pima.read.job.job_file import laid_over, parse_job_file, validate
 from pima.read.job.level_names import with_level_names
 from pima.read.toolkit.source import Source
 from pima.web.bench.exchange import bench_at
 from pima.web.bench.work import Trial
-from pima.web.drafts import job_file_name
+from pima.web.drafts import Draft, job_file_name
 
 _Made = TypeVar("_Made")
 
@@ -29,13 +30,14 @@ _Made = TypeVar("_Made")
 class Shown:
     """Made once for each trial."""
 
-    def __init__(self, trial: Trial, files: Mapping[str, bytes]) -> None:
+    def __init__(self, trial: Trial, draft: Draft) -> None:
         self.stamp, self.result, self.is_read = trial.stamp, trial.result, trial.job is not None
         self.written: dict[str, Any] = {}  # the job file, as it stands
+        files = draft.files()
         job_file = Source(name := job_file_name(files), files.get(name, b""))
         with suppress(Refusal):
             self.written = parse_job_file(job_file)
-        self.job = trial.job or _as_read(files, self.written, job_file)
+        self.job = trial.job or _as_read(files, self.written, office_defaults(draft.office))
         self.findings = trial.result.findings if trial.result else (*trial.refusal, *self.job.findings)
         self._made: dict[object, Any] = {}
 
@@ -66,10 +68,10 @@ class Shown:
         return "The job is refused. This is what could be read, before any correction. Units may be in question."
 
 
-def _as_read(files: Mapping[str, bytes], written: Mapping[str, Any], job_file: Source) -> Job:
+def _as_read(files: Mapping[str, bytes], written: Mapping[str, Any], defaults: Source) -> Job:
     settings, read = Settings(), list[FieldFile]()
     with suppress(Refusal):
-        settings = validate(written, job_file)
+        settings = validate(laid_over(parse_job_file(defaults), written), defaults)
     with suppress(Refusal):
         for source in from_contents("", files).sources:
             own = settings.for_file(source.name)
@@ -90,7 +92,7 @@ def shown_at(key: str) -> Shown:
     bench = bench_at(key)
     with bench.lock:
         if (trial := bench.trial()) not in _SHOWN:
-            _SHOWN[trial] = Shown(trial, bench.draft.files())
+            _SHOWN[trial] = Shown(trial, bench.draft)
         return _SHOWN[trial]
 
 

@@ -19,7 +19,7 @@ from pima.model.corrections import (
     written_angle,
     written_length,
 )
-from pima.model.findings import Refusal, counted, place_words, refusal
+from pima.model.findings import Refusal, Severity, counted, place_words, refusal
 from pima.model.settings import Correct, Exclude
 from pima.model.settings.corrections import PrismConstant
 from pima.model.table import Ints
@@ -154,7 +154,14 @@ class Sighting:
             return not entry.control
         return False
 
+    def _refuse_if_in_question(self) -> None:
+        """Until its question is answered, a file's values are in a stand-in unit."""
+        file = self._shown.job.file_named(self._own.file[0])
+        if asked := [own for own in (file.findings if file else ()) if own.severity is Severity.ERROR]:
+            raise refusal("setting-needed", asked[0].message, "", "Answer that first, beside the verdict.")
+
     def exclusion(self, values: Mapping[str, Any], reason: str) -> dict[str, Any]:
+        self._refuse_if_in_question()
         own, kind = self._own, words_in(values, "kind")
         if kind not in self._kinds():
             raise refusal("bad-choice", "Choose what to leave out.")
@@ -164,6 +171,7 @@ class Sighting:
 
     def corrections(self, values: Mapping[str, Any]) -> list[dict[str, Any]]:
         """An entry for each value that was changed, so that each can be undone alone."""
+        self._refuse_if_in_question()
         changed = {
             key: words_in(values, key) for key, was in self._values().items() if key in values and values[key] != was
         }
@@ -222,7 +230,7 @@ def as_written(shown: Shown, key: str, text: str, unit: LengthUnit) -> str | flo
 def recorded(shown: Shown, model: type[Exclude | Correct], entry: dict[str, Any]) -> dict[str, Any]:
     """With what it is made for. The files are read already, so that need not wait for them to be read again."""
     job = shown.job
-    was = made_for(model(**entry), job.booked, job.settings.aliases) if shown.is_read else ""
+    was = made_for(model(**entry), job.booked or job.files, job.settings.aliases)
     return entry | ({"was": was} if was else {})
 
 

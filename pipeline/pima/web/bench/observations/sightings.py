@@ -71,10 +71,10 @@ def _columns(job: Job, standing: Standing) -> Iterator[Column]:
     own, length, placed = job.sightings, Lengths(distance_unit(job)), Lengths(job.coordinate_unit)
     unit, count = length.unit.symbol, len(job.sightings)
 
-    def residual(part: str, title: str = "Residual") -> Column:
+    def residual(part: str, title: str = "Resid.") -> Column:
         values = standing.of_part(part, "residual")
         if part in ("angle", "zenith"):
-            return figure_column(f"v_{part}", title, values / ARCSEC, _signed(1), "″", by_size=True)
+            return figure_column(f"v_{part}", title, values / ARCSEC, _signed(1), "sec", by_size=True)
         return figure_column(
             f"v_{part}", title, values, partial(length.fine, sign=True), length.fine_unit, by_size=True
         )
@@ -112,7 +112,7 @@ def _columns(job: Job, standing: Standing) -> Iterator[Column]:
         yield figure_column(key, title, values, placed, placed.unit.symbol)
     yield from (residual("north", "Resid. N"), residual("east", "Resid. E"), residual("height", "Resid. H"))
     w = np.fmax.reduce([np.abs(standing.of_part(part, "standardised")) for part in PARTS])
-    yield figure_column("w", "Largest w", w, partial(fixed, decimals=1))
+    yield figure_column("w", "Max. w", w, partial(fixed, decimals=1))
     yield from (lengths("instrument_height", "Instr. ht"), lengths("target_height", "Target ht"))
     stated = np.isfinite(own.prism_applied) | np.isfinite(own.prism_due)
     prism = (np.nan_to_num(own.prism_applied) + np.nan_to_num(own.prism_due)) * 1000

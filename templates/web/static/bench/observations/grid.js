@@ -4,7 +4,9 @@ import { h, redraw } from "../dom.js";
 
 const ROW_HEIGHT = 26; // as in observations.css
 const SPARE_ROWS = 25; // drawn beyond each edge, so that a little scrolling needs no request
-const PADDING_CH = 2.6;
+const PADDING_CH = 2;
+const PINNED = ["status", "station", "target", "name"];
+const MOST_PINNED = 0.4; // of the table's width
 const MARKS = { suspect: "?", corrected: "*" };
 
 /** `on` has load(first, count), move(position), key(event) and sort(key). */
@@ -88,7 +90,22 @@ export function makeGrid(name, label, on) {
     redraw(head, h("tr", { "aria-rowindex": 1 }, page.columns.map((own, number) => heading(own, number, view))));
     const after = page.shown - page.first - page.rows.length;
     body.replaceChildren(spacer(page.first), ...page.rows.map((own, k) => rowOf(own, page.first + k)), spacer(after));
+    pin();
     mark(current);
+  }
+
+  function pin() {
+    let left = 0;
+    const offsets = page.columns.map(({ key }, number) => {
+      const width = head.rows[0].cells[number].getBoundingClientRect().width;
+      const fits = PINNED.includes(key) && left + width < MOST_PINNED * element.clientWidth;
+      return fits ? (left += width) - width : null;
+    });
+    for (const cell of table.querySelectorAll("th, td")) {
+      if (offsets[cell.cellIndex] === null) continue;
+      cell.classList.add("pinned");
+      cell.style.left = `${offsets[cell.cellIndex]}px`;
+    }
   }
 
   function mark(position) {
@@ -110,6 +127,14 @@ export function makeGrid(name, label, on) {
     return page.rows[position - page.first];
   }
 
-  new ResizeObserver(() => element.clientHeight && page.shown && fill()).observe(element);
+  // A note on the chosen row takes room from the table, and must not cover that row.
+  let fitted = 0;
+  new ResizeObserver(() => {
+    if (!element.clientHeight || !page.shown) return;
+    const row = current === null ? -1 : current - top();
+    if (row >= inView() && row <= fitted) element.scrollTop = (current - inView() + 1) * ROW_HEIGHT;
+    fitted = inView();
+    fill();
+  }).observe(element);
   return { element, draw, mark, reveal, wanted, focus: () => table.focus({ preventScroll: true }) };
 }

@@ -17,7 +17,7 @@ async function correct({ name, place, source, fields, scopes, cited }) {
   const words = h(
     "p",
     { class: "correcting" },
-    `${place}. Type the true value over the wrong one. The file is not changed.`,
+    `${place}. Type the true value. The file is not changed.`,
   );
   return ask({
     title: `Correct ${name}`,
