@@ -160,6 +160,18 @@ def test_an_instrument_height_is_its_whole_setups_and_a_target_height_only_its_o
     assert [len(own.rows) for own in result.job.corrections] == [2, 1]
 
 
+def test_a_setup_runs_on_over_a_collectors_changes_of_circle():
+    def setup(station, height):
+        return f"OC,OP{station}\nBK,OP{station},BPR,BS0.0000,BC0.0000\nLS,HI{height},HR1.8\n" + (
+            f"SS,OP{station},FPP,AR10.0000,ZE90.0000,SD50\n"
+        )
+
+    text = "JB,NMa\nMO,AD0,UN1,SF1.0,EC0,EO0.0,AU0\n" + setup("A", 1.5) * 2 + setup("A", 1.6) + setup("B", 1.5)
+    job = job_of({"a.rw5": text, "job.toml": entry("a.rw5:8", instrument_height=1.05, station="C")})
+    shots = job.sightings.take(~job.sightings.implied)
+    assert (shots.station.tolist(), shots.instrument_height.tolist()) == ([*"ACCB"], [1.05, 1.05, 1.6, 1.5])
+
+
 def test_a_height_difference_that_holds_the_heights_follows_them():
     words = "110001+0000000A 84..10+00001000 85..10+00001000 86..10+00100000 88..10+00001500\n"
     words += "110002+0000000B 21.324+00000000 32..10+00050000 33..10+00002000 87..10+00001800\n"

@@ -87,8 +87,9 @@ class Corrector:
                 rows = _cited_rows(booked, entry)
                 file = next(own for own in self._files if booked.file[rows[0]] in own.sightings.file)
                 notation = Notation(file.length_unit, self._settings)
-                for key, value in notation.values(entry.stated).items():
-                    chosen = _bearing_on(booked, sightings, rows, key, entry)
+                values = notation.values(entry.stated)
+                for key, chosen in [(key, _bearing_on(booked, sightings, rows, key, entry)) for key in values]:
+                    value = values[key]
                     sightings = _corrected(sightings, chosen, key, value, entry, typed=file.typed)
                     self._record_rows(booked, chosen, entry, key, value, notation)
         made = (row for own in self._made.values() if own.key in NAMES for row in own.rows)
@@ -174,11 +175,21 @@ def _bearing_on(booked: Sightings, now: Sightings, rows: Ints, key: str, entry: 
         if len(set(map(str, values))) > 1:
             which = 'as "sighting" 1, 2 and so on' if is_one_line else "by its own line"
             raise BadValue(f"It cites {counted(len(rows), 'sighting')} that differ. Say which one, {which}.")
-    if key in OF_A_SETUP and is_one_line:
-        column = getattr(booked, key)
-        alike = np.isnan(column) if column[first] != column[first] else column == column[first]
-        rows = np.flatnonzero((booked.setup == booked.setup[first]) & alike & (now.station == now.station[first]))
-    return rows
+    return _occupation(booked, now, first, key) if key in OF_A_SETUP and is_one_line else rows
+
+
+def _occupation(booked: Sightings, now: Sightings, row: int, key: str) -> Ints:
+    """The sightings that share this one's station or instrument height. A collector opens a setup at each new circle."""
+    runs = np.cumsum(np.append(True, (now.station[1:] != now.station[:-1]) | (now.file[1:] != now.file[:-1])))
+    is_own = (booked.setup == booked.setup[row]) & (now.station == now.station[row])
+    if key == "station":
+        # The earlier setups may be rightly named, with the name left unchanged after a move. Nameless ones are apart.
+        onward = (runs == runs[row]) & (np.arange(len(runs)) > row) & bool(now.station[row])
+        return np.flatnonzero(is_own | onward)
+    heights, rows = booked.instrument_height, np.flatnonzero(is_own | (runs == runs[row]))
+    # A backsight's record has no height of its own.
+    height = heights[next((own for own in rows[rows >= row] if not booked.implied[own]), row)]
+    return rows[np.isnan(heights[rows]) if np.isnan(height) else heights[rows] == height]
 
 
 def _corrected(sightings: Sightings, rows: Ints, key: str, value: Any, entry: Correct, *, typed: bool) -> Sightings:

@@ -11,6 +11,7 @@ import numpy as np
 from pima.model.corrections import (
     ANGLES,
     FACES,
+    HEIGHTS,
     NAMES,
     OF_A_SETUP,
     STAFF,
@@ -84,7 +85,7 @@ class Sighting:
                 values[key] = "" if np.isnan(parts).all() else f"{np.nansum(parts) * 1000:z.1f}"
             elif key in ANGLES:
                 values[key] = written_angle(getattr(own, key)[0], self._shown.job.settings.units.angle_unit)
-            elif not key.startswith("absolute"):
+            elif not key.startswith("absolute") and not (key in HEIGHTS and own.implied[0]):
                 values[key] = _bare(getattr(own, key)[0], self._unit)
         return values
 

@@ -72,7 +72,7 @@ def _columns(job: Job, standing: Standing) -> Iterator[Column]:
     unit, count = length.unit.symbol, len(job.sightings)
 
     def residual(part: str, title: str = "Resid.") -> Column:
-        values = standing.of_part(part, "residual")
+        values = standing.residuals(part)
         if part in ("angle", "zenith"):
             return figure_column(f"v_{part}", title, values / ARCSEC, _signed(1), "sec", by_size=True)
         return figure_column(

@@ -127,19 +127,29 @@ class Standing:
         values = getattr(self._result.residuals, column) if self._result else np.zeros(0)
         return np.append(values, np.nan)[self.observation[part]]
 
+    def residuals(self, part: str) -> Floats:
+        """Blank where nothing checks the value: its residual of nought would look like a perfect fit."""
+        return np.where(self._untested(part), np.nan, self.of_part(part, "residual"))
+
+    def _used(self, part: str) -> Bools:
+        idle = np.append(self._result.survey.observations.idle if self._result else np.zeros(0, bool), True)
+        return ~idle[self.observation[part]]
+
+    def _untested(self, part: str) -> Bools:
+        return self._used(part) & ~(self.of_part(part, "redundancy") > _LEAST_REDUNDANCY)
+
     def states(self) -> dict[str, Bools]:
         def listed(rows: dict[int, list[int]]) -> Bools:
             return np.isin(np.arange(len(self._own)), list(rows))
 
-        idle = np.append(self._result.survey.observations.idle if self._result else np.zeros(0, bool), True)
-        used = {part: ~idle[self.observation[part]] for part in PARTS}
-        untested = {part: used[part] & ~(self.of_part(part, "redundancy") > _LEAST_REDUNDANCY) for part in PARTS}
+        used = {part: self._used(part) for part in PARTS}
         in_plan = np.any([used[part] for part in _IN_PLAN], 0)
         excluded, is_used = (np.any(list(own.values()), 0) for own in (self.excluded, used))
         return {
             "suspect": listed(self.suspects_at),
             "excluded": excluded,
             "corrected": listed(self.corrections),
-            "unchecked": np.any([untested[part] & (in_plan == (part in _IN_PLAN)) for part in PARTS], 0),
-            "not adjusted": ~is_used & ~excluded & bool(self._result),
+            "unchecked": np.any([self._untested(part) & (in_plan == (part in _IN_PLAN)) for part in PARTS], 0),
+            "circle set": self._own.implied,
+            "not adjusted": ~is_used & ~excluded & ~self._own.implied & bool(self._result),
         }

@@ -33,6 +33,7 @@ export function mount(element) {
     name: "points",
     label: "points",
     empty: "There are no points yet.",
+    identify: (row) => row.choice,
     actions: [
       {
         label: "Accept unchecked…",

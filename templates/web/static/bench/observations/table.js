@@ -1,7 +1,7 @@
 // A tab with a long table: its search and filter, the row that is chosen, and what can be done with that row.
 
 import { h, redraw } from "../dom.js";
-import { act, choose, chosen, get, keep, kept, latest, on, say } from "../store.js";
+import { act, choose, chosen, get, keep, kept, on, say } from "../store.js";
 import { isShown, whenShown } from "../tabs.js";
 import { makeGrid } from "./grid.js";
 
@@ -9,11 +9,14 @@ const counted = (number) => number.toLocaleString("en");
 
 /**
  * Each action is { label, key, can(row), run(row) }, where `row` is as the server describes it. `key` does it from the table.
- * `noteButtons(note)` gives any further buttons for a note on the row.
+ * `noteButtons(note)` gives any further buttons for a note on the row. `identify(row)` is how to find it after a change.
  */
-export function mountTable(element, { name, label, empty, actions, noteButtons = () => null }) {
+export function mountTable(
+  element,
+  { name, label, empty, actions, noteButtons = () => null, identify = ({ id }) => ({ id }) },
+) {
   const view = { sort: "", descending: false, only: "", search: "", ...kept(`${name}.view`) };
-  let id = null; // of the chosen row
+  let identity = null; // of the chosen row
   let row = Promise.resolve(null);
   let followed = null; // the last choice that this table has gone to
   let turn = 0;
@@ -76,14 +79,18 @@ export function mountTable(element, { name, label, empty, actions, noteButtons =
   /** After a computation or a change of view, the same row stays chosen if it is still there. */
   async function update() {
     await load(...grid.wanted());
-    if (id === null) return;
-    const { position } = await latest(`tables/${name}/locate`, { ...view, choice: JSON.stringify({ id }) });
+    if (!identity) return;
+    const { id, position } = await locate(identity);
     grid.mark(position);
     describe(position === null ? null : id);
   }
 
+  function locate(choice) {
+    return get(`tables/${name}/locate`, { ...view, choice: JSON.stringify(choice) });
+  }
+
   function describe(own) {
-    id = own;
+    if (own === null) identity = null;
     const asked = row = own === null ? Promise.resolve(null) : get(`tables/${name}/row`, { row: own });
     asked.then((values) => {
       if (asked !== row) return;
@@ -110,6 +117,7 @@ export function mountTable(element, { name, label, empty, actions, noteButtons =
     grid.mark(position);
     const moved = row = grid.reveal(position).then((own) => {
       if (moved !== row || !own) return moved === row ? null : row;
+      identity = identify(own);
       describe(own.id);
       if (isOwnChoice) choose(followed = { ...own.choice, by: name });
       return row;
@@ -133,11 +141,10 @@ export function mountTable(element, { name, label, empty, actions, noteButtons =
 
   /** Go to what was chosen elsewhere, clearing a filter that hides it. Gives its row, or null. */
   async function goTo(choice) {
-    const locate = () => get(`tables/${name}/locate`, { ...view, choice: JSON.stringify(choice) });
-    let found = await locate();
+    let found = await locate(choice);
     if (found.id !== null && found.position === null) {
       await change({ only: "", search: "" });
-      found = await locate();
+      found = await locate(choice);
     }
     if (found.position !== null) return move(found.position, false);
     grid.mark(null);
