@@ -212,8 +212,9 @@ def test_a_misspelt_name_that_refuses_the_job_is_joined_and_parted(tmp_path):
     assert (tables.status, tables.get("tables/aliases")["joined"]) == ("passed", pairs)
     assert "each be taken as the other" in tables.post("aliases", 400, pairs=[["TWIGA", "TWIGGA"]])
     assert "No point is called" in tables.post("aliases", 400, pairs=[["K99", "K9"]])
+    tables.post("exclude", **tables.row(line="16")["cited"], kind="distance", reason="Made under the alias")
     tables.post("unalias", alias="TWIGGA")
-    assert tables.status == "refused"
+    assert tables.status == "refused" and len(tables.get("tables/aliases")["suggested"]) == 1
 
 
 def test_a_real_traverses_closing_shots_are_offered_with_their_distances(tmp_path):

@@ -179,7 +179,7 @@ def _bearing_on(booked: Sightings, now: Sightings, rows: Ints, key: str, entry: 
 
 
 def _occupation(booked: Sightings, now: Sightings, row: int, key: str) -> Ints:
-    """The sightings that share this one's station or instrument height. A collector opens a setup at each new circle."""
+    """Those that share this row's station or instrument height. A collector opens a setup at each new circle."""
     runs = np.cumsum(np.append(True, (now.station[1:] != now.station[:-1]) | (now.file[1:] != now.file[:-1])))
     is_own = (booked.setup == booked.setup[row]) & (now.station == now.station[row])
     if key == "station":

@@ -64,8 +64,15 @@ class Sighting:
             "fields": [self._field(key, value) for key, value in self._values().items()],
             "scopes": [[name, words] for name, (words, _) in self._scopes().items()],
             "kinds": list(self._kinds().items()),
+            "alike": self._alike_on_line(),
             "notes": list(self._notes()),
         }
+
+    def _alike_on_line(self) -> int:
+        """An exclusion cannot tell these apart: both faces, say, booked side by side."""
+        on_line = self._all.take(self._all.line == self._own.line[0])
+        alike = [getattr(on_line, key) == getattr(self._own, key)[0] for key in ("file", "station", "target")]
+        return int(np.all(alike, 0).sum())
 
     def _values(self) -> dict[str, str]:
         """As the dialog first shows them."""
@@ -166,8 +173,11 @@ class Sighting:
         own, kind = self._own, words_in(values, "kind")
         if kind not in self._kinds():
             raise refusal("bad-choice", "Choose what to leave out.")
-        station = "" if own.is_position[0] else own.station[0]
-        chosen = {"source": own.source(0), "station": station, "target": own.target[0], "kind": kind, "reason": reason}
+        chosen = {"source": own.source(0)}
+        # Names change with aliases and corrections, so they are given only where the line alone does not say.
+        if "sighting" in cite(self._all, self._row):
+            chosen |= {"station": "" if own.is_position[0] else own.station[0], "target": own.target[0]}
+        chosen |= {"kind": kind, "reason": reason}
         return recorded(self._shown, Exclude, {key: value for key, value in chosen.items() if value})
 
     def corrections(self, values: Mapping[str, Any]) -> list[dict[str, Any]]:

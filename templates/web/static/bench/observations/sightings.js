@@ -30,10 +30,11 @@ async function correct({ name, place, source, fields, scopes, cited }) {
   });
 }
 
-function exclude({ name, place, source, kinds, cited }) {
+function exclude({ name, place, source, kinds, alike, cited }) {
+  const together = alike > 1 ? ` That line has ${alike} pointings to this target, and they are left out together.` : "";
   return ask({
     title: `Exclude ${name}`,
-    text: `${place}. It is left out of the computation, and listed with your reason.`,
+    text: `${place}. It is left out of the computation, and listed with your reason.${together}`,
     fields: kinds.length > 1 ? [{ name: "kind", label: "Leave out", choices: kinds }] : [],
     reason: true,
     ok: "Exclude",
