@@ -179,7 +179,7 @@ def _page_files(result: Result, written: tuple[Finding, ...]) -> dict[str, bytes
         key: value for key, value in summary(result).items() if key in ("title", "status", "findings", "suspects")
     }
     digest["findings"] += map(vars, written)
-    digest |= {"words": verdict_words(result), "figures": key_figures(result)}
+    digest |= {"words": verdict_words(result), "figures": key_figures(result), "unit": result.job.coordinate_unit.name}
     drawing = plan_svg(result)
     files = {"summary.json": orjson.dumps(digest, option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY)}
     return files | ({"plan.svg": drawing.encode(errors="replace")} if drawing else {})

@@ -1,68 +1,56 @@
 """The pages for starting a job, and for answering what its files cannot tell."""
 
-import io
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import PurePosixPath
 from typing import Any
 
 from flask import Flask, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.datastructures import MultiDict
 
-from pima.model.findings import Finding, Refusal, Severity, error, refusal
-from pima.office.inbox import unzip
-from pima.office.layout import Office, read_json, safe_name
+from pima.model.findings import Finding, Refusal, Severity, error
+from pima.office.layout import Office, read_json
 from pima.office.reports import STATUS
-from pima.read.job.folder import JOB_FILE, is_job_file, is_litter
+from pima.read.job.folder import is_job_file
 from pima.read.toolkit.source import Source
-from pima.resources import resource
 from pima.web import form
 from pima.web.drafts import Draft, job_file_name
 from pima.web.job_pages import home_page
 from pima.web.job_text import JobText
+from pima.web.uploads import example_files, name_for, spelt_as_in, uploads
 
 _LONGEST_PASTE = 200_000
 
 
-def _uploads() -> dict[str, bytes]:
-    files: dict[str, bytes] = {}
-    for upload in request.files.getlist("files"):
-        name = (upload.filename or "").replace("\\", "/").rpartition("/")[2]
-        if name.lower().endswith(".zip"):
-            found = unzip(io.BytesIO(upload.read()), name)
-        elif name and not is_litter(name):
-            found = {JOB_FILE if name.lower().endswith((".toml", ".toml.txt")) else safe_name(name): upload.read()}
-        else:
-            continue
-        for own, data in found.items():
-            if files.setdefault(_spelt_as_in(files, own), data) != data:
-                raise refusal("same-name", f"Two of these files would both be called {own}.", "", "Rename one.")
-    return files
-
-
-def _spelt_as_in(files: Mapping[str, bytes], name: str) -> str:
-    """On Windows CONTROL.CSV is control.csv, and a job has only one job file."""
-    same = (own for own in files if own.casefold() == name.casefold() or (is_job_file(own) and is_job_file(name)))
-    return next(same, name)
+def _opened(draft: Draft) -> ResponseReturnValue:
+    """The page's own forms ask for the workbench. A program that does not is given the questions."""
+    return redirect(url_for("bench.page" if request.form.get("bench") else "draft_page", key=draft.key), 303)
 
 
 def add_draft_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
     @app.post("/new")
     def new_job() -> ResponseReturnValue:
         try:
-            files = _uploads()
+            files = uploads()
         except Refusal as refused:
             return home_page(office, str(refused)), 400
         if not files:
             return home_page(office, "Choose at least one field file."), 400
-        largest = max(files, key=lambda name: (name != JOB_FILE and "control" not in name.lower(), len(files[name])))
-        return redirect(url_for("draft_page", key=Draft.create(office, PurePosixPath(largest).stem, files).key), 303)
+        return _opened(Draft.create(office, name_for(files), files))
+
+    @app.post("/new/book")
+    def new_book() -> ResponseReturnValue:
+        draft = Draft.create(office, "New job", {})
+        draft.keep({"tab": "book"})
+        return redirect(url_for("bench.page", key=draft.key), 303)
+
+    @app.post("/draft/<key>/discard")
+    def discard(key: str) -> ResponseReturnValue:
+        (Draft.open(office, key) or abort(404)).discard()
+        return redirect(url_for("home"), 303)
 
     @app.post("/example")
     def example() -> ResponseReturnValue:
-        folder = resource("fixtures/manual-traverse")
-        files = {name: (folder / name).read_bytes() for name in ("fieldbook.csv", "control.csv", JOB_FILE)}
-        return redirect(url_for("draft_page", key=Draft.create(office, "Donga to Twiga", files).key), 303)
+        return _opened(Draft.create(office, "Donga to Twiga", example_files()))
 
     @app.get("/draft/<key>")
     def draft_page(key: str) -> str:
@@ -105,7 +93,7 @@ def add_draft_pages(app: Flask, office: Office, hurry: Callable[[str], None]) ->
 def _change_files(draft: Draft) -> str:
     typed = request.form.copy()
     present = draft.files()
-    added: dict[str, bytes | None] = {_spelt_as_in(present, own): data for own, data in _uploads().items()}
+    added: dict[str, bytes | None] = {spelt_as_in(present, own): data for own, data in uploads().items()}
     # A file that is in the inbox already is never deleted from here.
     removed = [] if draft.fact("identity") else typed.getlist("remove")
     draft.put(added | dict.fromkeys(removed))

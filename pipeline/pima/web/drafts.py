@@ -161,6 +161,9 @@ class Draft:
         present = sorted(filter(lists.fullmatch, self._read()["files"]), key=len)
         return present[0] if present else f"{name}.control.csv" if kind == "files" else "control.csv"
 
+    def names(self) -> list[str]:
+        return list(self._read()["files"])
+
     def files(self) -> dict[str, bytes]:
         with _WRITING:
             return {name: self._bytes(stored) for name, stored in self._read()["files"].items()}

@@ -7,6 +7,7 @@ import math
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -92,14 +93,19 @@ def _suggested(finding: Finding) -> dict[str, Any]:
         return {}
 
 
-def look_into(office: Office, files: Mapping[str, bytes]) -> Contents:
-    found, folder = Contents(), from_contents("", files)
+def stated_settings(office: Office, files: Mapping[str, bytes]) -> Settings:
+    """Those of a job that may not be readable. If they are at fault themselves, the defaults."""
     try:
-        found.defaults = parse_job_file(office_defaults(office))
-        stated = laid_over(found.defaults, parse_job_file(folder.job_file or Source("", b"")))
-        settings = Settings.model_validate(stated)
+        own = parse_job_file(from_contents("", files).job_file or Source("", b""))
+        return Settings.model_validate(laid_over(parse_job_file(office_defaults(office)), own))
     except (Refusal, ValueError):
-        settings = Settings()
+        return Settings()
+
+
+def look_into(office: Office, files: Mapping[str, bytes]) -> Contents:
+    found, folder, settings = Contents(), from_contents("", files), stated_settings(office, files)
+    with suppress(Refusal):
+        found.defaults = parse_job_file(office_defaults(office))
     for source in folder.sources:
         entry: dict[str, Any] = {"name": source.name, "format": "Not a field file, so not used", "findings": []}
         found.files.append(entry)

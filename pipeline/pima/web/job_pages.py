@@ -3,6 +3,7 @@
 import math
 import re
 import tempfile
+import time
 import tomllib
 import zipfile
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from flask import Flask, abort, redirect, render_template, request, send_file, u
 from flask.typing import ResponseReturnValue
 
 from pima.model.findings import Refusal, refusal
+from pima.model.units import METRE, find_length_unit
 from pima.office import archive
 from pima.office.archive import Revision
 from pima.office.inbox import find_dropped
@@ -19,34 +21,17 @@ from pima.office.index import open_index
 from pima.office.layout import Office, read_json
 from pima.office.reports import PUBLISHED_IF_LARGE, STATUS, Status, read_statuses
 from pima.office.work import office_defaults
-from pima.read.formats.workbook.sheets import read_sheets
+from pima.output.figures import Lengths
 from pima.read.job.job_file import parse_job_file
-from pima.read.toolkit.source import Source
-from pima.read.toolkit.typed.header import first_header
 from pima.web import form
 from pima.web.delivery import current_files, deliver, is_pending, status_at
-from pima.web.drafts import Draft, job_file_name
+from pima.web.downloads import PAGES, SUBMITTED, UPLOADS, downloads_of
+from pima.web.drafts import KEPT_FOR_DAYS, Draft, job_file_name
 from pima.web.guards import REPORT_POLICY, within
 from pima.web.job_text import JobText
+from pima.web.source_lines import file_at, lines_about
 
-_DOWNLOADS = {
-    "report.pdf": "Report (PDF)",
-    "adjusted.xml": "LandXML",
-    "plan.dxf": "Drawing (DXF)",
-    "coordinates.csv": "Coordinates (CSV)",
-    "survey-plan.pdf": "Survey plan (PDF)",
-    "survey-plan.dxf": "Survey plan (DXF)",
-}
-# These are the surveyor's own, and stay out of the submission.
-_UPLOADS = {
-    "upload.gsi": "For Leica (GSI)",
-    "upload.sdr": "For Sokkia (SDR)",
-    "upload.csv": "For other instruments (CSV)",
-}
-_PAGES = ("report.html", "review.html")
 _MOST_ROWS = 100
-_LINES_AROUND = 25
-_SOURCE = re.compile(r"(.*?)(\[[^\[\]]*\])?(?::(\d{1,9})(?:-\d+)?)?", re.DOTALL)
 
 
 def home_page(office: Office, problem: str = "") -> str:
@@ -55,7 +40,19 @@ def home_page(office: Office, problem: str = "") -> str:
         own | {"title": f"{own['title']} (last dropped as {own['renamed']})"} if own.get("renamed") else own
         for own in statuses[:_MOST_ROWS]
     ]
-    return render_template("web/home.html", statuses=shown, count=len(statuses), problem=problem, office=office)
+    drafts = [
+        {
+            "key": own.key,
+            "name": own.fact("name"),
+            "last": own.next_step("undo"),
+            "is_new": not own.fact("identity"),
+            "when": time.strftime("%Y-%m-%d %H:%M", time.localtime(own.touched)),
+        }
+        for own in Draft.all_in(office)
+        if own.has_unsaved_changes
+    ]
+    values = {"statuses": shown, "count": len(statuses), "drafts": drafts, "kept_for": KEPT_FOR_DAYS}
+    return render_template("web/home.html", problem=problem, office=office, **values)
 
 
 def _status(office: Office, job: str) -> Status:
@@ -103,15 +100,20 @@ def _result_page(office: Office, status: Status, number: int | None, **more: Any
         is_latest=revision.number == revisions[-1].number and status["state"] != "refused",
         summary=summary,
         plan=within(office, plan).read_text(encoding="utf-8") if plan.is_file() else "",
-        downloads={
-            name: label for name, label in (_DOWNLOADS | _UPLOADS).items() if name in revision.manifest["files"]
-        },
-        has_review="review.html" in revision.manifest["files"],
+        downloads=downloads_of(revision),
+        lengths=_lengths(revision, summary),
+        unsaved=draft if (draft := Draft.of_job(office, status["dropped"])) and draft.has_unsaved_changes else None,
         moved=moved and moved[:_MOST_ROWS],
         points=list(revision.points().values())[: _MOST_ROWS + 1] if is_small else [],
         aliases=_aliases(suggestions),
         **{"problems": {}, "typed": {}} | more,
     )
+
+
+def _lengths(revision: Revision, summary: dict[str, Any]) -> Lengths:
+    """An earlier release recorded the unit only where the job file stated it."""
+    stated = read_json(revision.folder / "effective/settings.json").get("units", {}).get("coordinates")
+    return Lengths(find_length_unit(summary.get("unit") or stated or "") or METRE)
 
 
 def _aliases(suggestions: Any) -> dict[str, str]:
@@ -126,7 +128,7 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
         _, files = current_files(office, status["job"], status["dropped"])
         if place and number:
             seen = _revision(office, status["job"], number).sources()
-            if _file_at(seen, place) != _file_at(files, place):
+            if file_at(seen, place) != file_at(files, place):
                 message = f"The file has changed since revision {number}, so this line may now be another observation."
                 raise refusal("changed-meanwhile", message, "", "Exclude it from the job's latest revision.")
         name = job_file_name(files)
@@ -174,8 +176,10 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
     @app.post("/job/<job>/edit")
     def edit(job: str) -> ResponseReturnValue:
         status = _status(office, job)
-        draft = Draft.create(office, job, current_files(office, job, status["dropped"])[1], status["dropped"], job)
-        return redirect(url_for("draft_page", key=draft.key), 303)
+        identity, wants_bench = status["dropped"], bool(request.form.get("bench"))
+        draft = Draft.of_job(office, identity) if wants_bench else None
+        draft = draft or Draft.create(office, job, current_files(office, job, identity)[1], identity, job)
+        return redirect(url_for("bench.page" if wants_bench else "draft_page", key=draft.key), 303)
 
     @app.post("/job/<job>/<int:number>/exclude/<int:suspect>")
     def exclude(job: str, number: int, suspect: int) -> ResponseReturnValue:
@@ -208,7 +212,6 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
     @app.route("/job/<job>/source", methods=["GET", "POST"])
     def source(job: str) -> ResponseReturnValue:
         status, place, problem = _status(office, job), request.args.get("at", ""), ""
-        name, sheet, line = (_SOURCE.fullmatch(place) or abort(404)).groups()
         number = request.args.get("revision", type=int)
         if request.method == "POST":
             try:
@@ -217,28 +220,15 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
             except Refusal as refused:
                 problem = str(refused)
         files = _revision(office, job, number).sources() if number else current_files(office, job, status["dropped"])[1]
-        data = _file_at(files, place)
-        if data is None:
-            abort(404)
-        at = int(line or 1)
-        lines = _lines(Source(name, data), (sheet or "")[1:-1])
-        shown = list(enumerate(lines, 1))[max(at - 1 - _LINES_AROUND, 0) : at + _LINES_AROUND]
-        values = {
-            "job": job,
-            "name": name + (sheet or ""),
-            "at": at,
-            "lines": shown,
-            "problem": problem,
-            "typed": request.form,
-        }
+        values = lines_about(files, place) | {"job": job, "problem": problem, "typed": request.form}
         return render_template("web/source.html", **values, number=number), 400 if problem else 200
 
     @app.get("/job/<job>/<int:number>/files/<name>")
     def download(job: str, number: int, name: str) -> ResponseReturnValue:
         revision = _revision(office, _status(office, job)["job"], number)
-        if name not in (*_DOWNLOADS, *_UPLOADS, *_PAGES) or name not in revision.manifest["files"]:
+        if name not in (*SUBMITTED, *UPLOADS, *PAGES) or name not in revision.manifest["files"]:
             abort(404)
-        is_page = name in _PAGES
+        is_page = name in PAGES
         response = send_file(
             within(office, revision.folder / name), as_attachment=not is_page, download_name=f"{job} {name}"
         )
@@ -252,7 +242,7 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
         packed = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as bundle:
             for name, path in revision.files():
-                if name in (*_DOWNLOADS, "report.html", *PUBLISHED_IF_LARGE) or name.startswith("sources/"):
+                if name in (*SUBMITTED, "report.html", *PUBLISHED_IF_LARGE) or name.startswith("sources/"):
                     bundle.write(within(office, path), name)
         packed.seek(0)
         return send_file(packed, "application/zip", as_attachment=True, download_name=f"{job} revision {number}.zip")
@@ -266,19 +256,3 @@ def add_job_pages(app: Flask, office: Office, hurry: Callable[[str], None]) -> N
             points = index.near(north, east, 100) if position else index.named(text) if text else []
             jobs = index.jobs(text, archive.renamed_jobs(office))[:_MOST_ROWS]
             return render_template("web/search.html", text=text, jobs=jobs, points=points)
-
-
-def _file_at(files: dict[str, bytes], place: str) -> bytes | None:
-    name, sheet, _ = (_SOURCE.fullmatch(place) or abort(404)).groups()
-    return files.get(name + (sheet or ""), files.get(name))
-
-
-def _lines(source: Source, sheet: str) -> list[str]:
-    """A workbook's rows stand for its lines."""
-    if not source.data.startswith((b"PK", b"\xd0\xcf")):
-        return [line[:400] for line in source.lines]
-    for own in read_sheets(source):
-        if own.name == sheet or (not sheet and first_header(own.grid.rows, source.name)):
-            rows = dict(zip(own.grid.lines, own.grid.rows, strict=False))
-            return [" | ".join(rows.get(line, ()))[:400] for line in range(1, max(rows, default=0) + 1)]
-    return []

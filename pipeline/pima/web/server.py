@@ -17,7 +17,8 @@ from pima.office.layout import Office
 from pima.office.watcher import Options, Watcher, log
 from pima.resources import resource
 from pima.web import guards
-from pima.web.bench.routes import add_bench
+from pima.web.bench.routes import add_bench, is_from_script, problem_answer, warm_up
+from pima.web.bench.verdict.wording import worded
 from pima.web.draft_pages import add_draft_pages
 from pima.web.drafts import discard_old_drafts
 from pima.web.job_pages import add_job_pages, home_page
@@ -37,6 +38,7 @@ def create_app(
         static_url_path="/static",
     )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.filters["worded"] = lambda text: worded(text).text
     guards.guard(app)
     add_draft_pages(app, office, hurry)
     add_job_pages(app, office, hurry)
@@ -45,13 +47,17 @@ def create_app(
         _add_quit(app, office, stopping)
 
     @app.errorhandler(413)
-    def too_large(_: HTTPException) -> ResponseReturnValue:
+    def too_large(fault: HTTPException) -> ResponseReturnValue:
+        if is_from_script():
+            return problem_answer(fault)
         return home_page(
             office, f"Those files come to more than the limit of {guards.MAX_UPLOAD_BYTES // 2**20} MB."
         ), 413
 
     @app.errorhandler(Exception)
     def trouble(fault: Exception) -> ResponseReturnValue:
+        if is_from_script():
+            return problem_answer(fault)
         if isinstance(fault, HTTPException):
             words = "There is no such page or job here." if fault.code == 404 else fault.description
             return render_template("web/trouble.html", words=words), fault.code or 500
@@ -109,6 +115,7 @@ def serving(
             wasyncore.loop(0.2, map=channels, count=1)
 
     threads = [threading.Thread(target=answer), threading.Thread(target=_watch, args=(watcher, closing))]
+    threads.append(threading.Thread(target=warm_up))
     for thread in threads:
         thread.start()
     try:

@@ -1,7 +1,7 @@
 // Everything here is a convenience: the forms work without it.
 "use strict";
 
-for (const input of document.querySelectorAll("input[type=file]")) {
+for (const input of document.querySelectorAll("form input[type=file][data-limit]")) {
   input.addEventListener("change", () => {
     const limit = Number(input.dataset.limit);
     const total = [...input.files].reduce((sum, file) => sum + file.size, 0);
@@ -24,6 +24,10 @@ for (const input of document.querySelectorAll("input[type=file]")) {
       input.dispatchEvent(new Event("change"));
     }
   });
+}
+
+for (const form of document.querySelectorAll("[data-confirm]")) {
+  form.addEventListener("submit", (event) => confirm(form.dataset.confirm) || event.preventDefault());
 }
 
 document.querySelector("[aria-invalid]")?.focus();

@@ -2,13 +2,19 @@
 
 import mimetypes
 from collections.abc import Callable
+from contextlib import suppress
 
-from flask import Blueprint, Flask, Response, render_template
+from flask import Blueprint, Flask, Response, render_template, request
+from werkzeug.exceptions import HTTPException
 
 from pima.model.findings import Refusal
 from pima.office.layout import Office
-from pima.web.bench import book, observations, plan, settings, verdict
+from pima.web.bench import book, files, observations, plan, saving, settings, verdict
 from pima.web.bench.exchange import Benches, answer, bench_at, sent
+from pima.web.bench.verdict.wording import worded
+from pima.web.bench.work import Trial, fault_finding
+from pima.web.guards import MAX_UPLOAD_BYTES
+from pima.web.uploads import example_files
 
 
 def add_bench(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
@@ -16,7 +22,7 @@ def add_bench(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
     mimetypes.add_type("text/javascript", ".js")
     app.extensions |= {"benches": Benches(office), "hurry": hurry}
     bench = Blueprint("bench", __name__, url_prefix="/bench/<key>")
-    for pane in (verdict, observations, book, plan, settings):
+    for pane in (verdict, saving, files, observations, book, plan, settings):
         bench.register_blueprint(pane.routes)
 
     @bench.get("")
@@ -33,8 +39,34 @@ def add_bench(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
         bench_at(key).draft.keep(sent())
         return answer()
 
-    @bench.errorhandler(Refusal)
-    def refused(fault: Refusal) -> Response:
-        return answer({"problem": " ".join(f"{own.message} {own.remedy}".strip() for own in fault.findings)}, 400)
-
     app.register_blueprint(bench)
+
+
+def is_from_script() -> bool:
+    return (request.endpoint or "").startswith("bench.") and request.endpoint != "bench.page"
+
+
+def problem_answer(fault: Exception) -> Response:
+    """Whatever went wrong, in words that the workbench can show."""
+    if isinstance(fault, HTTPException):
+        words = {
+            400: "Pima could not make out what the page sent. Reload the page, and try again.",
+            404: "That is no longer here. If this work was discarded, open the job again from the home page.",
+            413: f"That is more than the limit of {MAX_UPLOAD_BYTES // 2**20} MB.",
+        }
+        return answer({"problem": words.get(fault.code or 0, fault.description)}, fault.code or 500)
+    findings = fault.findings if isinstance(fault, Refusal) else (fault_finding(fault),)
+    problem = " ".join(worded(f"{own.message} {own.remedy}".strip()).text for own in findings)
+    return answer({"problem": problem}, 400 if isinstance(fault, Refusal) else 500)
+
+
+def warm_up() -> None:
+    """Compute the example once, so that the first verdict does not wait for the slow libraries."""
+    from pima.model.crs import find_grid
+    from pima.read.job.folder import from_contents
+    from pima.stages import compute_folder
+    from pima.web.bench.verdict.pane import describe
+
+    with suppress(Exception):  # a real job will meet it again, and say so
+        describe(Trial("", None, compute_folder(from_contents("", example_files()))), ())
+        find_grid("arc1960-utm-37s", "")

@@ -1,19 +1,19 @@
 import { h } from "./dom.js";
-import { field, valuesOf } from "./fields.js";
+import { fieldsOf, valuesOf } from "./fields.js";
 import { keep, kept, showProblem } from "./store.js";
 
 /**
  * Gives the fields' values by name, or null if cancelled. `text` is words or elements. `reason` is true, or its label.
  * `submit(values)` runs on OK: if it throws, the dialog stays open with the problem. With `keepAs`, typing is kept.
  */
-export function ask({ title, text, fields = [], reason = false, ok = "OK", submit = () => {}, keepAs = null }) {
+export function ask({ title, text, fields = [], reason = false, ok = "OK", submit = () => {}, keepAs = null, cancel = true }) {
   const why = {
     name: "reason",
     label: reason === true ? "Reason" : reason,
     hint: "The report prints it.",
     required: true,
   };
-  const typed = (keepAs && kept(keepAs)) ?? {};
+  const typed = (keepAs && kept(keepAs)) || {};
   const problem = h("div");
   const confirm = h("button", { class: "main" }, ok);
   const form = h(
@@ -21,9 +21,9 @@ export function ask({ title, text, fields = [], reason = false, ok = "OK", submi
     { oninput: () => keepAs && keep(keepAs, valuesOf(form)) },
     h("h2", {}, title),
     typeof text === "string" ? h("p", {}, text) : text,
-    [...fields, ...(reason ? [why] : [])].map((own) => field({ ...own, value: typed[own.name] ?? own.value })),
+    fieldsOf([...fields, ...(reason ? [why] : [])], typed),
     problem,
-    h("p", { class: "actions" }, confirm, h("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
+    h("p", { class: "actions" }, confirm, cancel && h("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
   );
   const dialog = h("dialog", { class: "ask", "aria-label": title }, form);
   let answer = null;
@@ -48,6 +48,8 @@ export function ask({ title, text, fields = [], reason = false, ok = "OK", submi
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {
       dialog.remove();
+      // The button that opened it may have gone with the change.
+      if (document.activeElement === document.body) document.querySelector("#verdict .verdict")?.focus();
       if (keepAs) keep(keepAs, null);
       resolve(answer);
     });

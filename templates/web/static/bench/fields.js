@@ -25,6 +25,14 @@ export function field(described, key = null) {
   return h("div", { class: isTick ? "field ticked" : "field" }, isTick ? [input, label] : [label, input], hint);
 }
 
+/** With what was typed in them before. Fields that share a `group` stand under it. */
+export function fieldsOf(described, typed = {}, key = null) {
+  return described.map((own, number) => [
+    own.group && own.group !== described[number - 1]?.group ? h("p", { class: "field-group" }, own.group) : null,
+    field({ ...own, value: typed[own.name] ?? own.value }, key),
+  ]);
+}
+
 /** Text is trimmed, and a tick is true or false. */
 export function valuesOf(form) {
   const named = [...form.querySelectorAll("input[name], select[name], textarea[name]")];

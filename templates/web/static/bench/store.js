@@ -44,9 +44,10 @@ export function act(path, data = {}, files = []) {
 let asking = null;
 
 /** An answer that has been overtaken is dropped, and its caller waits for the newer one. */
-export function refresh() {
+export function refresh({ onlyIfChanged = false } = {}) {
   const own = busy(get("state")).then((answer) => {
     if (asking !== own) return asking;
+    if (onlyIfChanged && JSON.stringify(answer) === JSON.stringify(state)) return;
     state = answer;
     tell("state", state);
   });
