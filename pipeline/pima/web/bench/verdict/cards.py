@@ -83,7 +83,7 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
     ways += [_CONTROL] * ("control list" in advice.text)
     if remedy and (first := remedy.blanks[0].path)[0] in ("aliases", "traverse"):
         ways += _TABS[str(first[0])]
-    if remedy and remedy.blanks[0].path[-2:-1] == ("columns",):
+    if remedy and remedy.blanks[0].is_column:
         ways += [("Say what each column is", {"tab": "columns", "file": remedy.blanks[0].path[1]})]
     if finding.source and not is_job_file(file):
         card |= {"place": finding.place, "source": finding.source if file.partition("[")[0] in file_names else ""}

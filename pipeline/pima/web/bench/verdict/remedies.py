@@ -20,7 +20,7 @@ _COMMENT = re.compile(r'^(?:[^"#]|"(?:[^"\\]|\\.)*")*#\s*(.*)')
 _CITING = {"exclude": None, "correct": None, "accept": None, "setup": ("file", "was")}
 # Values that only show how one is written. Offered ready-made, they would be taken for measurements.
 _SAMPLE = re.compile(
-    r'for example|put (?:your own|the field|the grid)|the code of|"STN\d+"|"0 00 00"|"A", "T1"|_height = 1\.500$'
+    r'for example|put (?:your own|the field|the grid)|the code of|"STN\d+"|"0 00 00"|"A", "T1"|\.gtx"|_height = 1\.500$'
     r"|= [\d.]+ +# (?!metres$)",
 )
 _BUTTONS = {
@@ -48,6 +48,10 @@ class Blank:
         return self.path[0] == "aliases"
 
     @property
+    def is_column(self) -> bool:
+        return self.path[-2:-1] == ("columns",)
+
+    @property
     def is_asked(self) -> bool:
         citing = _CITING.get(str(self.path[0]), ())
         return not (citing is None or self.path[-1] in citing or isinstance(self.value, bool))
@@ -56,7 +60,7 @@ class Blank:
     def label(self) -> str:
         if self.is_alias:
             return f"{self.path[1]} is {self.value}"
-        if self.path[-2:-1] == ("columns",):
+        if self.is_column:
             return f"The column “{self.path[-1]}”"
         shape = shape_at(list(self.path))
         return label_at(self.path) + (f" ({shape.unit})" if shape and shape.unit else "")
@@ -69,6 +73,9 @@ class Blank:
             return []
         named = [own for own in (self.value, *re.findall(r'"([^"]+)"', self.comment)) if own]
         return list(({own: known.get(own, own) for own in named} | known).items())
+
+    def in_words(self, value: Any) -> str:
+        return dict(self._choices()).get(str(value), _as_typed(value))
 
     def field(self) -> dict[str, Any]:
         if self.is_alias:
@@ -155,16 +162,17 @@ class Remedy:
     @property
     def button(self) -> str:
         first = self.blanks[0]
-        if len(self.blanks) == 1 and isinstance(first.value, bool):
+        if len(self.blanks) == 1 and isinstance(first.value, bool) and first.path[0] not in _BUTTONS:
+            if first.path[-1] == "ignore":
+                return f"Ignore {first.path[1]}"
             return f"Turn {'on' if first.value else 'off'} “{label_at(first.path)}”"
-        if first.path[0] == "setup" and self.blanks[-1].path[-1] != "target_height":
-            keys = {blank.path[-1] for blank in self.blanks}
-            return "Name the station" if "station" in keys else _BUTTONS["setup"]
+        if first.path[0] == "setup" and (named := {"station", "target"} & {own.path[-1] for own in self.blanks}):
+            return f"Name the {min(named)}"
         return _BUTTONS.get(str(first.path[0]), "Apply")
 
     def form(self) -> dict[str, Any]:
         """Each field is named by the number of its line."""
-        cited = {blank.path[:-1]: blank.value for blank in self.blanks if blank.path[-1] == "file"}
+        cited = {blank.path[:-1]: blank.value for blank in self.blanks if blank.path[::2] == ("setup", "file")}
         fields = [
             blank.field() | {"name": str(number), "group": _group(blank, cited), "required": self._is_due(blank)}
             for number, blank in enumerate(self.blanks)
@@ -173,7 +181,9 @@ class Remedy:
         if (is_due := self._reason()) is not None:
             label = "Reason" if is_due else "Reason, if any"
             fields.append({"name": "reason", "label": label, "hint": "The report prints it.", "required": is_due})
-        opener = f"Set “{self.blanks[0].label}”" if self.button == "Apply" else self.button
+        opener = self.button
+        if opener == "Apply":
+            opener = "Name the columns" if self.blanks[0].is_column else f"Set “{label_at(self.blanks[0].path)}”"
         return {"fields": fields, "button": self.button, "opener": opener}
 
     @staticmethod
@@ -200,7 +210,8 @@ class Remedy:
         if self.blanks[0].is_alias:
             return f"Take {listing((f'{path[1]} as {name}' for path, name in values.items()), 3)}"
         if self.button == "Apply":
-            return f"Set {listing((f'“{blank.label}”' for blank in self.blanks if blank.path in values), 3)}"
+            stated = (own for own in self.blanks if own.path in values)
+            return listing((f"{own.label}: {own.in_words(values[own.path])}" for own in stated), 2)
         cited = (_as_typed(own) for path, own in values.items() if path[-1] in ("points", "control", "station"))
         subject = subject or listing(cited, 3)
         return f"{self.button}: {subject}" if subject else self.button

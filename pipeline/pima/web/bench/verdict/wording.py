@@ -22,10 +22,16 @@ _JOB_FILE = r"(?:job\.toml|the job file)"
 _PHRASES = [
     (re.compile(pattern), words)
     for pattern, words in (
-        (r"Put this at the top of job\.toml", "State it"),
-        (r",? (?:add to job\.toml|job\.toml needs|add|say in job\.toml):$", ", use this:"),
+        (r"(?:^|(?<=\. ))(?:Put this at the top of|(?:State|Name) (?:it|them) in) job\.toml(?:, for example)?:$", ""),
+        (r"\bsay in job\.toml:$", "say so here:"),
+        (r"\b(?:add to job\.toml|job\.toml needs|add):$", "use this:"),
         (r",? for example:$", ":"),
-        (rf" (?:in|at the top of|from) {_JOB_FILE}(?=.*:$)", ""),
+        (rf" (?:in|at the top of) {_JOB_FILE}(?=.*:$)|(?<=\]) in {_JOB_FILE}|(?<=\],) in {_JOB_FILE},", ""),
+        (r"\bin office\.toml", "on the Office page"),
+        (r"\b(State|remove) crs\b", r"\1 the crs"),
+        (r"\bname the key\b", "give it as the"),
+        (r"\bas `crs` in\b", "in"),
+        (r", as in \S+ = \S+\.$", "."),
         (r"\bThe job file (say|give|name)s\b", r"The settings \1"),
         (r"\bThe job file does\b", "The settings do"),
         (rf"{_JOB_FILE} says\b", "the settings say"),
@@ -38,8 +44,8 @@ _PHRASES = [
 ]
 _SECTION = re.compile(r"""( under )?(?<![\w.])\[(\[?)([a-z_]+)(?:\."([^"]*)")?\]\]?""")
 # A quoted word is a heading or a name, and one with a dot or a dash belongs to a file's name.
-_KEY = re.compile(r"""(?<![\w"/.-])`?(crs|[a-z]+(?:_[a-z0-9]+)+|[a-z]+(?= = "))`?(?![\w"/-]|\.\w)""")
-_STATED = re.compile(r'(?<=[a-z)]) = "([^"]*)"')
+_KEY = re.compile(r"""(?<![\w"/.-])`?(crs|[a-z]+(?:_[a-z0-9]+)+|[a-z]+(?= = ["[]))`?(?![\w"/-]|\.\w)""")
+_STATED = re.compile(r'(?<=[a-z”]) = \[?("[^"]*"(?:, "[^"]*")*)\]?')
 
 
 @dataclass(frozen=True)
@@ -74,14 +80,6 @@ def label_at(path: tuple[str | int, ...]) -> str:
     return shape.label if shape and shape.label else str(path[-1]).replace("_", " ").capitalize()
 
 
-def _in_sentence(label: str) -> str:
-    return label if label[:2].isupper() else label[:1].lower() + label[1:]
-
-
-def entry_words(section: str) -> str:
-    return _ENTRIES.get(section, section.replace("_", " "))
-
-
 def worded(text: str) -> Worded:
     paths: list[Path] = []
     sections = [found[3] for found in _SECTION.finditer(text)]
@@ -93,8 +91,11 @@ def worded(text: str) -> Worded:
             return found[0]
         if "_" in key or key == "crs" or path[0] in sections:
             paths.append(path)
-        is_plain = path[-1] != key or not re.search(r"crs|_sd_|_(mm|m|ha)$", key)
-        return re.sub(r"_(mm|m|ha|hpa)$", "", key).replace("_", " ") if is_plain else _in_sentence(label_at(path))
+        if key == "crs":
+            return "grid"
+        # Most keys are plain words already. One that ends in its unit is known by its label.
+        bare = re.sub(r"_(mm|m|ha|hpa|arcsec|ppm)$", "", key)
+        return f"“{label_at(path)}”" if bare != key and path[-1] == key else bare.replace("_", " ")
 
     def section_words(found: re.Match[str]) -> str:
         under, is_entry, section, name = found.groups()
@@ -104,12 +105,14 @@ def worded(text: str) -> Worded:
             paths.append((section,))
         if name:
             return f"The setting for {name}"
-        return f"{under or ''}{entry_words(section) if is_entry and not under else label_at((section,))}"
+        if is_entry and not under:
+            return _ENTRIES.get(section, section.replace("_", " "))
+        return f"{under or ''}“{label_at((section,))}”"
 
     for pattern, words in _PHRASES:
         text = pattern.sub(words, text)
     text = "".join(
         part if number % 2 else _KEY.sub(key_words, part) for number, part in enumerate(re.split(r"(\[[^ ]*\])", text))
     )
-    text = _STATED.sub(r" “\1”", _SECTION.sub(section_words, text))
+    text = _STATED.sub(r" \1", _SECTION.sub(section_words, text)).strip()
     return Worded(text[:1].upper() + text[1:] if text.startswith(tuple(_ENTRIES.values())) else text, tuple(paths))
