@@ -70,6 +70,13 @@ def press(address: str, label: str) -> str:
     return str(fetch(urljoin(address, form.get("action", "")), urlencode(values).encode()).url)
 
 
+def save(bench: str, name: str) -> str:
+    """As the workbench's Save button does. Gives an address that leads to the job, once it is computed."""
+    [token] = html.parse(fetch(bench)).xpath("//@data-token")
+    fetch(f"{bench}/save", urlencode({"token": token}).encode())
+    return urljoin(bench, "/waiting?" + urlencode({"dropped": f"folder/{name}"}))
+
+
 def pdf_links(address: str) -> list[str]:
     response = fetch(address)
     return [urljoin(response.url, link) for link in html.parse(response).xpath("//a[contains(@href, '.pdf')]/@href")]
@@ -104,7 +111,7 @@ def try_installer(installer: Path, on_linux: list[str]) -> None:
     check("it installs", lambda: wine(installer, "/S", "/LOGON") == 0 and at_log_on.exists())
     check("it has its licences", lambda: list(PROGRAM.glob("licences/pango-1.0-0.dll/*LGPL*")))
     address = launch(START_MENU / "Pima.lnk")
-    job = press(press(address, "Try the example"), "Compute")
+    job = save(press(address, "Try the example"), "Donga to Twiga")
     check("the page computes the Manual's job", lambda: pdf_links(job), _PATIENCE)
     pages = page_texts(fetch(pdf_links(job)[0]).read())
     check(f"its PDF has the text of Linux's on each of {len(pages)} pages", lambda: pages == on_linux)

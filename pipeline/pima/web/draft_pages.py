@@ -1,6 +1,6 @@
 """The pages for starting a job, and for answering what its files cannot tell."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from flask import Flask, abort, redirect, render_template, request, url_for

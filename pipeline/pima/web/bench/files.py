@@ -46,7 +46,9 @@ def listed(key: str) -> Response:
     removable = draft.removable
     return answer(
         {
-            "files": [own | {"removable": own["name"] in removable} for own in what_was_read(draft.office, files, trial)],
+            "files": [
+                own | {"removable": own["name"] in removable} for own in what_was_read(draft.office, files, trial)
+            ],
             "takes_more": draft.takes_more_files,
             "text": Source("", files.get(job_file_name(files), b"")).text,
             "version": _version(files),

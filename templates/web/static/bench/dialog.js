@@ -6,7 +6,9 @@ import { keep, kept, showProblem } from "./store.js";
  * Gives the fields' values by name, or null if cancelled. `text` is words or elements. `reason` is true, or its label.
  * `submit(values)` runs on OK: if it throws, the dialog stays open with the problem. With `keepAs`, typing is kept.
  */
-export function ask({ title, text, fields = [], reason = false, ok = "OK", submit = () => {}, keepAs = null, cancel = true }) {
+export function ask(
+  { title, text, fields = [], reason = false, ok = "OK", submit = () => {}, keepAs = null, cancel = true },
+) {
   const why = {
     name: "reason",
     label: reason === true ? "Reason" : reason,
@@ -23,7 +25,12 @@ export function ask({ title, text, fields = [], reason = false, ok = "OK", submi
     typeof text === "string" ? h("p", {}, text) : text,
     fieldsOf([...fields, ...(reason ? [why] : [])], typed),
     problem,
-    h("p", { class: "actions" }, confirm, cancel && h("button", { type: "button", onclick: () => dialog.close() }, "Cancel")),
+    h(
+      "p",
+      { class: "actions" },
+      confirm,
+      cancel && h("button", { type: "button", onclick: () => dialog.close() }, "Cancel"),
+    ),
   );
   const dialog = h("dialog", { class: "ask", "aria-label": title }, form);
   let answer = null;

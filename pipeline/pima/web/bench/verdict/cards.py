@@ -28,7 +28,7 @@ _TABS: dict[str, list[tuple[str, dict[str, Any]]]] = {
     "lapsed": [_CHANGES],
     "exclude": [_CHANGES],
     "correct": [_CHANGES],
-    "aliases": [("See the aliases", {"tab": "aliases"})],
+    "aliases": [("See the pairs of names", {"tab": "aliases"})],
     "parcel": [("Go to the parcels", {"tab": "parcels"})],
     "traverse": [("Make a route on the plan", {"tab": "parcels", "make": "route"})],
 }
@@ -83,6 +83,8 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
     ways += [_CONTROL] * ("control list" in advice.text)
     if remedy and (first := remedy.blanks[0].path)[0] in ("aliases", "traverse"):
         ways += _TABS[str(first[0])]
+    if remedy and remedy.blanks[0].path == ("crs",):
+        ways += _ways_to(("crs",))  # for a grid that is not listed
     if remedy and remedy.blanks[0].is_column:
         ways += [("Say what each column is", {"tab": "columns", "file": remedy.blanks[0].path[1]})]
     if finding.source and not is_job_file(file):
@@ -91,7 +93,8 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
     return card | {
         "message": message.text,
         "remedy": advice.text,
-        "form": _form(finding, remedy),
+        # Their tab has the same ticks, with the distance between each pair.
+        "form": None if finding.code == "same-place" else _form(finding, remedy),
         "links": [{"label": label, "show": show} for label, show in dict(ways).items()],
     }
 

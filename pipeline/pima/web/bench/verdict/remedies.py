@@ -69,9 +69,9 @@ class Blank:
         """Those that the finding names come first."""
         shape = shape_at(list(self.path))
         known = {str(value): words for value, words in (shape.choices if shape else None) or ()}
-        if not (known and isinstance(self.value, str)) or "..." in self.value:
+        if not (known and isinstance(self.value, str)):
             return []
-        named = [own for own in (self.value, *re.findall(r'"([^"]+)"', self.comment)) if own]
+        named = [own for own in (self.value, *re.findall(r'"([^"]+)"', self.comment)) if own and "..." not in own]
         return list(({own: known.get(own, own) for own in named} | known).items())
 
     def in_words(self, value: Any) -> str:
@@ -113,7 +113,9 @@ def _number(text: str, label: str) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise refusal("not-a-number", f"{label}: “{text}” is not a number.", "", "Use figures, and a point for decimals.")
+        raise refusal(
+            "not-a-number", f"{label}: “{text}” is not a number.", "", "Use figures, and a point for decimals."
+        )
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 

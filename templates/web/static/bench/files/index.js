@@ -13,13 +13,16 @@ async function add(files) {
 
 function rename() {
   const { is_new: isNew, name } = state.draft;
-  const hint = isNew ? "Its folder in the office." : `On its report. In the office it stays ${name}, as its revisions are.`;
+  const hint = isNew
+    ? "Its folder in the office."
+    : `On its report. In the office it stays ${name}, as its revisions are.`;
   const fields = [{ name: "name", label: isNew ? "Name of the job" : "Title", value: name, hint, required: true }];
   ask({ title: "Rename the job", fields, ok: "Rename", submit: (values) => act("files/rename", values) });
 }
 
 function row({ name, format, holds, remarks, ignored, removable }) {
-  const button = (words, key, onclick) => h("button", { "aria-label": `${words} ${name}`, "data-key": key + name, onclick }, words);
+  const button = (words, key, onclick) =>
+    h("button", { "aria-label": `${words} ${name}`, "data-key": key + name, onclick }, words);
   const told = remarks.length > 0 && h(
     "details",
     {},
@@ -43,7 +46,9 @@ function row({ name, format, holds, remarks, ignored, removable }) {
 /** The lines about one that a finding cites, as they are in the file. */
 async function showLines(source) {
   const { title, lines, at } = await get("files/lines", { source });
-  const rows = lines.map(([number, text]) => h("tr", { class: number === at && "here" }, h("th", {}, number), h("td", {}, text)));
+  const rows = lines.map(([number, text]) =>
+    h("tr", { class: number === at && "here" }, h("th", {}, number), h("td", {}, text))
+  );
   const text = h("div", { class: "wide", tabindex: 0 }, h("table", { class: "source" }, rows));
   ask({ title, text, ok: "Close", cancel: false });
 }

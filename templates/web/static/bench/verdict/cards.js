@@ -10,7 +10,10 @@ function point(choice) {
 }
 
 /** With `isAsked`, the job waits for this, so its fields are shown at once. */
-export function findingCard({ severity, message, remedy, place, source, is_observed: isObserved, spot, form, links }, isAsked = false) {
+export function findingCard(
+  { severity, message, remedy, place, source, is_observed: isObserved, form, links },
+  isAsked = false,
+) {
   const isInline = isAsked && form?.fields.length > 0 && form.fields.length <= MOST_INLINE;
   const show = () => isObserved ? point({ source }) : tell("lines", source);
   return h(
@@ -24,7 +27,6 @@ export function findingCard({ severity, message, remedy, place, source, is_obser
       "div",
       { class: "actions" },
       form && !isInline && remedyButton(form, message),
-      spot && h("button", { class: "link", onclick: () => point({ spot }) }, "Show it on the plan"),
       links.map(linkButton),
     ),
   );
@@ -37,7 +39,7 @@ function suspectCard({ number, label, message, place, without, choice, correctio
     { class: "finding error suspect", "data-source": choice.source, "data-points": choice.points.join("\n") },
     h("button", { class: "link title", "data-key": `suspect ${label}`, onclick: () => point(choice) }, label),
     h("p", {}, message),
-    h("p", { class: "place" }, place && `${place}. `, without),
+    h("p", { class: "place" }, place && !message.includes(place) && `${place}. `, without),
     h(
       "div",
       { class: "actions" },

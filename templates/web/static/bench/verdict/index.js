@@ -11,7 +11,12 @@ const PRESSING = { failed: "What failed", unchecked: "What is unchecked", refuse
 
 function fold(name, title, count, isOpen, content) {
   const key = `verdict ${name}`;
-  const summary = h("summary", { "data-key": key, onclick: () => keep(key, !element.open) }, title, count && ` (${count})`);
+  const summary = h(
+    "summary",
+    { "data-key": key, onclick: () => keep(key, !element.open) },
+    title,
+    count && ` (${count})`,
+  );
   const element = h("details", { open: kept(key) ?? isOpen }, summary, content);
   return element;
 }
@@ -36,7 +41,8 @@ function body({ status, suspects, pressing, figures, warnings, notes, missing, m
   const figureList = h("dl", {}, figures.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]));
   return [
     suspects.length > 0 && [h("h3", {}, "Suspects"), suspects.map(suspectGroup)],
-    pressing.length > 0 && [PRESSING[status] && h("h3", {}, PRESSING[status]), findings(pressing, status === "refused")],
+    pressing.length > 0 &&
+    [PRESSING[status] && h("h3", {}, PRESSING[status]), findings(pressing, status === "refused")],
     figures.length > 0 && fold("figures", "Figures", null, true, figureList),
     warnings.length > 0 && fold("warnings", "Warnings", warnings.length, true, findings(warnings)),
     blanks > 0 && fold("missing", "Still missing from the report", blanks, false, missingList(missing)),

@@ -34,10 +34,11 @@ export function remedyButton(form, text) {
   const key = `remedy ${form.name}`;
   const { fields, button, opener } = form;
   const submit = (values) => apply(form, values);
-  const onclick = () => fields.length ? ask({ title: opener, text, fields, ok: button, keepAs: key, submit }) : submit({});
+  const onclick = () =>
+    fields.length ? ask({ title: opener, text, fields, ok: button, keepAs: key, submit }) : submit({});
   return h("button", { "data-key": key, onclick }, fields.length ? `${opener}…` : button);
 }
 
 export function linkButton({ label, show }) {
-  return h("button", { class: "link", onclick: () => tell("show", show) }, label);
+  return h("button", { class: show.tab === "settings" && "link", onclick: () => tell("show", show) }, label);
 }

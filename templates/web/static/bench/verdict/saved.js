@@ -33,7 +33,9 @@ function download({ label, href, is_page: isPage }) {
 
 function outcome({ stage, words, revision, status, downloads, page }, isUnsaved) {
   if (stage === "working") return [h("p", { role: "status" }, `${words}…`), h("progress", { "aria-label": "Saving" })];
-  if (stage === "refused" && !isUnsaved) return h("p", {}, "Saved in the inbox. It has no report until it can be computed.");
+  if (stage === "refused" && !isUnsaved) {
+    return h("p", {}, "Saved in the inbox. It has no report until it can be computed.");
+  }
   if (stage !== "done") return null;
   const link = h("a", { href: page }, `revision ${revision}`);
   // Files that lack the latest changes are not offered beside a verdict that has them.
