@@ -62,7 +62,7 @@ def answer(page, label, value):
 def choose_setting(page, label, value):
     page.get_by_role("tab", name="Settings").click()
     with page.expect_response("**/state?*"):
-        page.locator("#tab-settings").get_by_label(label, exact=True).first.select_option(value)
+        page.locator("#tab-settings").get_by_label(label, exact=True).first.select_option(label=value)
 
 
 def test_a_cassini_job_in_feet_from_bare_files(office, tmp_path):
@@ -76,7 +76,7 @@ def test_a_cassini_job_in_feet_from_bare_files(office, tmp_path):
         for label in ("Unit of distances", "Unit of coordinates"):
             page.locator("#verdict").get_by_role("button", name=f"Set “{label}”").first.click()
             answer(page, label, "clarke-foot")
-        choose_setting(page, "Grid", "cassini-37")
+        choose_setting(page, "Grid", "Cassini-Soldner, Clarke 1858, origin 37° E")
         page.locator("#verdict").get_by_role("button", name="Set “Mean height").click()
         expect(page.get_by_role("dialog").get_by_label("Mean height")).to_have_value("")
         answer(page, "Mean height", f"{HEIGHT:g}")
@@ -126,11 +126,11 @@ def test_changes_and_typing_survive_a_reload_and_a_restart(office):
         page.get_by_role("tab", name="Files").click()
         page.get_by_role("button", name="Remove notes.txt").click()
         expect(page.locator("#undo")).to_have_text("Undo: Remove notes.txt")
-        page.locator(".suspect").get_by_role("button", name="Exclude").click()
+        page.locator("#verdict .suspect").get_by_role("button", name="Exclude").click()
         page.get_by_role("dialog").get_by_label("Reason").fill("Half a rea")
         page.reload()
         expect(page.get_by_role("tab", name="Files")).to_have_attribute("aria-selected", "true")
-        page.locator(".suspect").get_by_role("button", name="Exclude").click()
+        page.locator("#verdict .suspect").get_by_role("button", name="Exclude").click()
         expect(page.get_by_role("dialog").get_by_label("Reason")).to_have_value("Half a rea")
         page.get_by_role("dialog").get_by_label("Reason").fill("Half a reason")
         wait_for(lambda: "Half a reason" in str(draft.kept()))
@@ -138,7 +138,7 @@ def test_changes_and_typing_survive_a_reload_and_a_restart(office):
     with browsing(office, options=QUICK) as page:  # another port and another browser, so only the office remembers
         look(page, "unsaved-work")
         page.get_by_role("link", name="Resume Job").click()
-        page.locator(".suspect").get_by_role("button", name="Exclude").click()
+        page.locator("#verdict .suspect").get_by_role("button", name="Exclude").click()
         expect(page.get_by_role("dialog").get_by_label("Reason")).to_have_value("Half a reason")
         page.keyboard.press("Escape")
         page.get_by_role("button", name="Undo: Remove notes.txt").click()
