@@ -11,7 +11,7 @@ import shapely
 import pima
 from drawings import SITE, Drawing, beacons, complaints, control, row, scheme_files
 from pima.output.report import Report
-from support import compute_texts, put, results_json, shared
+from support import ROOT, compute_texts, put, results_json, shared
 
 SQUARE = {"A": 0j, "B": 100 + 0j, "C": 100 + 200j, "D": 200j}
 FARM = '[[parcel]]\nname = "Farm"\nbeacons = ["A", "B", "C", "D"]\n'
@@ -288,6 +288,7 @@ def test_constructions_work_on_the_plots_of_a_drawing():
         (table("cut_off", name="P", parent="Farm", keeps=["B"], area_ha=1.5, bearing=120), "more than one line"),
         (table("cut_off", name="P", parent="Farn", keeps=["A"], area_ha=1, bearing=0), 'Did you mean "Farm"'),
         (table("cut_off", name="P", keeps=["A", "B"], sides=[45, 135], area_ha=1, bearing=0), "no line"),
+        (table("cut_off", name="P", keeps=["A"], sides=[45, 45], area_ha=1, through="C"), "enclose no land"),
         (table("equal_plots", parent="Farm", frontage=["A", "D"], width=150), "holds 1 plot"),
         (table("equal_plots", parent="Farm", frontage=["A", "D"], count=9, bearing=60), "cannot give each"),
     ],
@@ -297,6 +298,15 @@ def test_what_cannot_be_constructed_is_refused_at_its_line(lines, words):
         construct(FARM, lines)
     assert words in str(caught.value)
     assert int(caught.value.findings[0].source.removeprefix("job.toml:")) >= 7
+
+
+def test_the_examples_in_the_docs_construct():
+    example = (ROOT / "docs/scheme.md").read_text(encoding="utf-8").split("```toml")[2].partition("```")[0]
+    result = construct(example, old={f"M{k}": place for k, place in enumerate(SQUARE.values(), 1)})
+    assert [shapes(result)[f"Block/{k}"].area for k in range(1, 5)] == pytest.approx([4046.8564224 / 2] * 4)
+    # The block was cut off net of the truncation, so the corner is the farm's and not the block's.
+    assert shapes(result)["Block"].area == pytest.approx(2 * 4046.8564224)
+    assert {own.name: own.parent for own in result.cadastre.parcels}["Truncation M1"] == "Farm"
 
 
 def test_a_wrong_construction_fails_the_checking_sheet(monkeypatch):

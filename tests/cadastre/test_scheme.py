@@ -24,6 +24,8 @@ from drawings import (
     turned,
     xy,
 )
+from pima.read.toolkit.dxf import drawn_layers
+from pima.read.toolkit.source import Source
 from support import codes, compute_texts, finding, put
 
 ROW = {"B1": 30 + 0j, "B2": 30 + 20j, "B3": 30 + 40j, "B4": 20j, "B5": 40j, "B6": 60j}
@@ -156,11 +158,22 @@ def test_random_schemes_against_shapely(seed):
 
 def test_layers_choose_the_boundaries_and_the_roads():
     drawing = Drawing().plots(*row(), layer="Plots").polyline(box(-9 + 0j, 9, 60), layer="Reserve")
-    drawing.line(15, 15 + 60j, layer="Sewer")
+    drawing.line(15, 15 + 60j, layer="Notes")
     result = lay_out(drawing, 'layers = ["PLOTS"]\nroad_layers = ["reserve"]')
     assert [(own.kind, own.width) for own in result.cadastre.parcels] == [("plot", None)] * 3 + [("road", 9)]
     assert len(lay_out(drawing).cadastre.parcels) == 7
     assert refused(drawing, 'layers = ["plot"]').code == "no-such-layer"
+
+
+def test_the_layers_are_counted_whether_shown_or_not():
+    drawing = loose_row().line(0j, 9j, layer="OLD")
+    drawing.document.layers.add("OLD").freeze()
+    assert drawn_layers(Source("layout.dxf", drawing.saved())) == {"0": 6, "OLD": 1}
+
+
+def test_a_drawing_that_the_job_file_does_not_name_is_pointed_out():
+    with pytest.raises(pima.Refusal, match=r'file = "layout\.dxf"'):
+        compute_texts(scheme_files(loose_row()) | {"job.toml": '[units]\ncoordinates = "metre"'})
 
 
 def test_names_come_from_the_texts():

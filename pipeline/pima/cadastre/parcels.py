@@ -129,7 +129,7 @@ def _parcel(job: Job, outline: Outline, beacons: _Beacons) -> Parcel:
         sides = tuple(replace(side, start=tabulated(job, side.start), end=tabulated(job, side.end)) for side in exact)
     else:
         sides = exact = tuple(side for side in exact if side.chord > 1e-6)
-    _refuse_bad_boundary(outline, sides, may_touch=not rounded)
+    refuse_bad_boundary(outline, sides, may_touch=not rounded)
     metres, decimals = job.coordinate_unit.metres, job.decimals if rounded else 3
     steps = (
         cmath.rect(round(side.chord / metres, decimals) * metres, round(side.bearing / ARCSEC) * ARCSEC)
@@ -144,7 +144,7 @@ def _bad_boundary(outline: Outline, fault: str, remedy: str) -> Refusal:
     return refusal("bad-boundary", f"The boundary of parcel {outline.name} {fault}.", outline.source, remedy)
 
 
-def _refuse_bad_boundary(outline: Outline, sides: tuple[Side, ...], may_touch: bool) -> None:
+def refuse_bad_boundary(outline: Outline, sides: tuple[Side, ...], may_touch: bool) -> None:
     in_order = "List each beacon once, in order round the parcel."
     if len(sides) < 3 - any(side.radius for side in sides):
         raise _bad_boundary(outline, "has fewer than three corners", in_order)

@@ -20,6 +20,8 @@ from pima.reduce.projection import sea_level_factor
 _STATIONS_A_BEACON = 2
 _REFERENCES = 3
 _SHORTEST_SIGHT = 0.5
+# A millimetre of centring turns a shorter line by more than 7″.
+_SHORT_BACKSIGHT = 30.0
 _MOST_RAYS = 20_000
 
 _Ray = tuple[int, str, complex, bool]  # the station's row, the target, its place, and whether it is a reference
@@ -32,8 +34,12 @@ def placing_data(job: Job, points: Coordinates) -> tuple[tuple[PlacingRay, ...],
         return (), []
     names, targets = [own.name for own in job.theoreticals], np.array([own.place for own in job.theoreticals])
     is_fixed = np.isfinite(points.north) & (points.role != Role.THEORETICAL)
-    is_known = np.isin(points.role, (Role.CONTROL, Role.GIVEN)) | np.isin(points.name, list(set(job.sightings.station)))
-    known = np.flatnonzero(is_fixed & is_known & ~np.isin(points.name, names))
+    occupied, designed = set(job.sightings.station), set(names)
+    is_known = [
+        name not in designed and (name in occupied or role in (Role.CONTROL, Role.GIVEN))
+        for name, role in zip(points.name, points.role, strict=True)
+    ]
+    known = np.flatnonzero(is_fixed & is_known)
     stations = _chosen(job, points, np.flatnonzero(is_fixed)) if settings.stations else known
     lengths = np.abs(points.places[stations][:, None] - targets)
     usable = (lengths > _SHORTEST_SIGHT) & (lengths <= (settings.reach or np.inf) * job.coordinate_unit.metres)
@@ -41,10 +47,8 @@ def placing_data(job: Job, points: Coordinates) -> tuple[tuple[PlacingRay, ...],
         usable &= np.where(usable, lengths, np.inf).argsort(axis=0, kind="stable").argsort(axis=0) < _STATIONS_A_BEACON
     rays: list[_Ray] = []
     for station, sighted in zip(stations.tolist(), usable, strict=True):
-        place = points.places[station]
-        others = known[np.abs(points.places[known] - place) > _SHORTEST_SIGHT] if sighted.any() else known[:0]
-        for other in others[np.argsort(np.abs(points.places[others] - place), kind="stable")][:_REFERENCES].tolist():
-            rays.append((station, points.name[other], points.places[other], True))
+        references = _references(points, known, station) if sighted.any() else []
+        rays += [(station, points.name[other], points.places[other], True) for other in references]
         rays += [(station, names[k], targets[k], False) for k in np.flatnonzero(sighted).tolist()]
     findings = []
     if beyond := [name for name, reached in zip(names, usable.any(axis=0), strict=True) if not reached]:
@@ -54,10 +58,17 @@ def placing_data(job: Job, points: Coordinates) -> tuple[tuple[PlacingRay, ...],
         )
     if not rays:
         return (), findings
-    return _on_the_ground(job, points, rays, findings), findings
+    return on_the_ground(job, points, rays, findings), findings
 
 
-def _on_the_ground(job: Job, points: Coordinates, rays: list[_Ray], findings: list[Finding]) -> tuple[PlacingRay, ...]:
+def _references(points: Coordinates, known: Ints, station: int) -> list[int]:
+    """The nearest that give a sound bearing: held or surveyed marks first, and none that is very close."""
+    lengths = np.abs(points.places[known] - points.places[station])
+    order = np.lexsort((lengths, points.role[known] == Role.GIVEN, lengths < _SHORT_BACKSIGHT))
+    return [int(own) for own in known[order[lengths[order] > _SHORTEST_SIGHT]][:_REFERENCES]]
+
+
+def on_the_ground(job: Job, points: Coordinates, rays: list[_Ray], findings: list[Finding]) -> tuple[PlacingRay, ...]:
     """The reductions to the grid, undone."""
     stations, targets, ends, is_reference = zip(*rays, strict=True)
     at, count = np.array(stations), len(rays)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from pima.cadastre import curves
+from pima.cadastre.parcels import refuse_bad_boundary
 from pima.model.cadastre import PLOT, Side
-from pima.model.field import Corner
+from pima.model.field import Corner, Outline
 from pima.model.findings import refusal
 from pima.model.scheme import MOVED, Derivation, EarlierNames, Theoretical, Truncation
 
@@ -37,6 +38,7 @@ class Plot:
     kind: str = PLOT
     width: float | None = None
     stated_area: float | None = None
+    is_net: bool = False  # its area was met without the corners that are to be truncated
 
     @property
     def beacons(self) -> list[str]:
@@ -114,10 +116,12 @@ class Worksheet:
 
     def sides(self, plot: Plot) -> list[Side]:
         following = plot.corners[1:] + plot.corners[:1]
-        return [
+        sides = [
             Side(own.name, other.name, self[own.name], self[other.name], own.radius, own.major_arc)
             for own, other in zip(plot.corners, following, strict=True)
         ]
+        refuse_bad_boundary(Outline(plot.name, plot.corners, plot.source), tuple(sides), may_touch=False)
+        return sides
 
     def undivided(self) -> list[Plot]:
         parents = {plot.parent for plot in self.plots.values()}

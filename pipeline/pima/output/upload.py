@@ -15,6 +15,7 @@ from pima.model.results import Result, Role
 from pima.model.scheme import UPLOADED_NEW, UPLOADED_OLD
 from pima.model.units import METRE, US_SURVEY_FOOT, LengthUnit
 from pima.model.verdict import Status
+from pima.output.sheets.coordinates import natural_order
 
 _NAME_WIDTH = 16
 # What all three formats give back unchanged: GSI pads with noughts, and a spreadsheet runs what starts with a sign.
@@ -72,7 +73,7 @@ def _points(result: Result, unit: LengthUnit, findings: list[Finding]) -> list[_
         for n in np.flatnonzero(chosen)
         if table.name[n] not in meant
     ]
-    rows += [(name, place, math.nan, UPLOADED_NEW) for name, place in meant.items()]
+    rows += [(name, meant[name], math.nan, UPLOADED_NEW) for name in sorted(meant, key=natural_order)]
     names = _short_names([row[0] for row in rows], findings)
     return [
         _Point(names[name], place.real / unit.metres, place.imag / unit.metres, height / unit.metres, code)

@@ -15,6 +15,7 @@ from pima.cadastre.constructions import cutting, proofs
 from pima.cadastre.constructions.cutting import TOUCHING, Block
 from pima.cadastre.constructions.points import direction, direction_words, leg
 from pima.cadastre.constructions.truncation import losses
+from pima.cadastre.scheme import shapes
 from pima.cadastre.worksheet import Impossible, Plot, Worksheet, corners_of, parted
 from pima.model.cadastre import ACRE, Side
 from pima.model.findings import area_words, listing
@@ -48,7 +49,7 @@ def cut_off(sheet: Worksheet, step: Step, own: CutOff, waiting: Sequence[Step]) 
     )
     block = Block(sides, own.name)
     portion, rest = (block.piece(*map(block.hit_at, ends)) for ends in ((second, first), (first, second)))
-    sheet.put(Plot(own.name, corners_of(portion), step.source, own.parent or "", stated_area=wanted))
+    sheet.put(Plot(own.name, corners_of(portion), step.source, own.parent or "", stated_area=wanted, is_net=True))
     if parent:
         sheet.put(Plot(own.remainder or f"Remainder of {parent.name}", corners_of(rest), step.source, parent.name))
     is_moved = len(first_legs + second_legs) < 2
@@ -82,7 +83,11 @@ def _open_strip(sheet: Worksheet, step: Step, own: CutOff, keeps: list[str]) -> 
     else:
         far = [places[-1] + last * _LONGEST_SIDE, places[0] + first * _LONGEST_SIDE]
     corners = [*zip(keeps, places, strict=True), *((f"\0{k}", place) for k, place in enumerate(far))]
-    return [Side(a, b, start, end) for (a, start), (b, end) in pairwise([*corners, corners[0]])]
+    sides = [Side(a, b, start, end) for (a, start), (b, end) in pairwise([*corners, corners[0]])]
+    if not (all(side.chord for side in sides) and shapes.polygon(sides).is_valid):
+        fault = f"the sides of {own.name} and the beacons that it keeps enclose no land"
+        raise Impossible(fault, "Give the bearings away from the first and the last of those beacons.")
+    return sides
 
 
 def _put_on_boundary(sheet: Worksheet, sides: list[Side], name: str) -> None:

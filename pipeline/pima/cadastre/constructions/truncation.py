@@ -124,8 +124,14 @@ def _give_up(sheet: Worksheet, plot: Plot, before: Side, after: Side, lost: list
         shared = _ancestors(sheet, road)
         for name in (name for name in _ancestors(sheet, plot) if name not in shared):
             _splay(sheet, name, corner, a, b)
-    elif plot.parent:
-        sheet.put(Plot(f"Truncation {corner}", corners_of(lost), source, plot.parent, ROAD))
+        return
+    ancestors = _ancestors(sheet, plot)
+    net = [k for k, name in enumerate(ancestors, 1) if sheet.plots[name].is_net and corner in sheet.plots[name].beacons]
+    losing = [plot.name, *ancestors[: max(net, default=0)]]
+    for name in losing[1:]:
+        _splay(sheet, name, corner, a, b)
+    if parent := sheet.plots[losing[-1]].parent:
+        sheet.put(Plot(f"Truncation {corner}", corners_of(lost), source, parent, ROAD))
 
 
 def _ancestors(sheet: Worksheet, plot: Plot) -> list[str]:

@@ -102,7 +102,7 @@ def open_gaps(faces: Sequence[Face], file: str) -> Iterator[Finding]:
     """Strips between plots that are open at an end, and so are no face."""
     land = shapely.union_all([shapely.make_valid(face.shape) for face in faces])
     closed = land.buffer(NARROW / 2, join_style="mitre").buffer(-NARROW / 2, join_style="mitre")
-    for strip in shapely.get_parts(closed.difference(land.buffer(0.001, join_style="mitre"))):
+    for strip in shapely.get_parts(closed.buffer(0).difference(land.buffer(0.001).buffer(0))):
         if strip.length > 2 * _OVERSHOOT + 2 * NARROW:
             width = length_words(2 * strip.area / strip.length + 0.002)
             message = f"There is a gap between plots, about {width} wide, at {position_words(shapes.inside(strip))}."

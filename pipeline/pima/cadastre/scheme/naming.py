@@ -11,7 +11,9 @@ from pima.cadastre.scheme import shapes
 from pima.model.cadastre import Side
 from pima.model.scheme import MOVED
 
-_ROW_GAP = 1.0
+# Less than any road, and no round figure, which a design might hit exactly.
+_ROW_GAP = 3.7
+_OFF_ROUND = 0.0137  # keeps round frontages clear of the steps in which a row is ordered
 # Rows run across the page. Few schemes lie at just this angle, where the choice of way would turn on rounding.
 _STEEPEST = math.radians(44.3)
 
@@ -37,7 +39,7 @@ def reading_order(places: Mapping[_Key, complex], up: complex) -> list[_Key]:
 
 def _along(row: list[_Key], turned: Mapping[_Key, complex]) -> list[_Key]:
     left = min(turned[key].imag for key in row)
-    return sorted(row, key=lambda key: (round(turned[key].imag - left + 0.0137, 1), -turned[key].real))
+    return sorted(row, key=lambda key: (round(turned[key].imag - left + _OFF_ROUND, 1), -turned[key].real))
 
 
 def matched(

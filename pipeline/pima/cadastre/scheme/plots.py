@@ -13,7 +13,7 @@ from pima.cadastre.scheme.siting import AT_OLD_BEACON, check_siting, on_grid
 from pima.cadastre.worksheet import Plot, Worksheet
 from pima.model.cadastre import PLOT, ROAD, position_words
 from pima.model.field import Corner
-from pima.model.findings import Finding, counted, length_words, listing, note, warning
+from pima.model.findings import Finding, counted, length_words, listing, note, refusal, warning
 from pima.model.job import Job
 from pima.model.scheme import Drawing, EarlierNames, Label, Truncation
 from pima.model.table import Places
@@ -27,7 +27,11 @@ def add_scheme(sheet: Worksheet, job: Job, drawn: Drawing, around: Places) -> li
     findings = check_siting(drawn, job, around)
     drawing = on_grid(drawn, job)
     parent = _outline(sheet, scheme.parent)
-    land = find_land(drawing, scheme, sheet.places, parent)
+    try:
+        land = find_land(drawing, scheme, sheet.places, parent)
+    except shapely.errors.GEOSException:
+        message, remedy = "The lines of the drawing are too tangled to follow.", "List layers under [scheme]."
+        raise refusal("bad-drawing", message, drawing.file, remedy) from None
     findings += (
         faults.outside([own.face for own in land.pieces], parent, scheme.parent or "", drawing.file) if parent else []
     )

@@ -7,6 +7,7 @@ from pima.model.results import Result
 from pima.model.scheme import Derivation, PlacingRay
 from pima.output.figures import Lengths, bearing, fixed
 from pima.output.layout import Cell, Grid, Row, Sheet, lengths_of
+from pima.output.sheets.coordinates import natural_order
 
 _METHODS = {"scheme": "From the scheme", "listed": "As listed", "on-line": "On line"}
 
@@ -30,7 +31,7 @@ def theoreticals(result: Result) -> Sheet | None:
                 "" if own.required else "Cut off by its truncation",
             ]
         )
-        for own in cadastre.theoreticals
+        for own in sorted(cadastre.theoreticals, key=lambda own: natural_order(own.name))
     ]
     truncations = [
         Row([own.corner, length(own.size), " – ".join(own.ends), own.parcel]) for own in cadastre.truncations
@@ -93,7 +94,7 @@ def _station(result: Result, name: str, rays: list[PlacingRay]) -> dict[str, obj
                 "Known point" * ray.is_reference,
             ]
         )
-        for ray in rays
+        for ray in sorted(rays, key=lambda ray: [] if ray.is_reference else natural_order(ray.target))
     ]
     north, east = length.pair(complex(points.places[points.name == name][0]))
     factors = dict.fromkeys(fixed(end(ray.factor for ray in rays if not ray.is_reference), 6) for end in (min, max))

@@ -59,6 +59,12 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
     sightings, points = rename(sightings, points, settings, findings, job_file)
     pairs = GridPairs.concat(file.pairs for file in files)
     pairs = pairs.with_columns(name=[settings.aliases.get(name, name) for name in pairs.name])
+    if not len(sightings):
+        # The job may be about to be refused as empty, and only warnings go with a refusal.
+        findings = [
+            replace(own, severity=Severity.WARNING) if own.job_lines.startswith("[scheme]") and not drawing else own
+            for own in findings
+        ]
     if not (len(sightings) or len(points) or len(pairs) or drawing or any(file.parcels for file in files)):
         raise _nothing_to_compute(folder, findings)
     instruments, instrument_of = assign_instruments(sightings, files, settings, findings)

@@ -5,7 +5,7 @@ import io
 import logging
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import pairwise
@@ -15,7 +15,7 @@ from pima.model.findings import Finding, Refusal, counted, listing, note, refusa
 from pima.model.scheme import Drawing, Label, Stroke
 from pima.read.toolkit.source import Source
 
-MOST_BYTES = 60 * 2**20
+MOST_BYTES = 30 * 2**20
 MOST_ENTITIES = 100_000
 _DEEPEST_BLOCK = 12
 _LARGEST = 1e12
@@ -26,13 +26,23 @@ _BINARY = b"AutoCAD Binary DXF"
 _UNREAD_LINES = ("SPLINE", "ELLIPSE", "MLINE", "REGION", "ACAD_PROXY_ENTITY")
 _NEVER_BOUNDARIES = re.compile(
     r"(?<![a-z])(?:grids?|frames?|title|titleblock|dims?|dimensions?|hatch|contours?|buildings?"
-    r"|cent(?:re|er)[ _-]?lines?|defpoints|legend|traverse|viewports?)(?![a-z])"
+    r"|cent(?:re|er)[ _-]?lines?|defpoints|legend|viewports?"
+    r"|traverse|observed|rays?|ellipses|sewers?|pipes?|trees?)(?![a-z])"
 )
 _SAVE_AGAIN = "In the CAD program, use Save As and choose DXF."
 
 
 def read_drawing(source: Source, layers: tuple[str, ...], metres: float) -> tuple[Drawing, list[Finding]]:
     """`layers` hold the boundaries; with none named, any that is shown may. `metres` is the drawing's unit."""
+    return _read(source, layers, metres).finish()
+
+
+def drawn_layers(source: Source) -> dict[str, int]:
+    """Every layer that has lines or arcs on it, shown or not, and how many."""
+    return _read(source, None, 1.0).tally_by_layer()
+
+
+def _read(source: Source, layers: tuple[str, ...] | None, metres: float) -> "_Reader":
     if len(source.data) > MOST_BYTES:
         message = f"The drawing is over the limit of {MOST_BYTES // 2**20} MB."
         raise refusal("too-large", message, source.name, "Save the scheme's own layers as a drawing by themselves.")
@@ -46,7 +56,7 @@ def read_drawing(source: Source, layers: tuple[str, ...], metres: float) -> tupl
         raise
     except Exception:  # ezdxf raises many kinds for a damaged file, the built-in ones among them
         raise refusal("bad-drawing", "The file cannot be read as a DXF drawing.", source.name, _SAVE_AGAIN) from None
-    return reader.finish()
+    return reader
 
 
 @contextmanager
@@ -79,11 +89,12 @@ def _place(point: Any) -> complex:
 
 
 class _Reader:
-    def __init__(self, document: Any, file: str, layers: tuple[str, ...], symbol_size: float) -> None:
+    def __init__(self, document: Any, file: str, layers: tuple[str, ...] | None, symbol_size: float) -> None:
+        """With None for `layers`, nothing is hidden."""
         self._document, self._file, self._symbol_size = document, file, symbol_size
-        self._named = {name.casefold(): name for name in layers}
+        self._named = {name.casefold(): name for name in layers or ()}
         self._hidden = {own.dxf.name.casefold() for own in document.layers if own.is_frozen() or own.is_off()}
-        self._hidden -= self._named.keys()
+        self._hidden = set() if layers is None else self._hidden - self._named.keys()
         self._strokes: list[Stroke] = []
         self._labels: list[Label] = []
         self._marks: list[complex] = []
@@ -93,6 +104,9 @@ class _Reader:
 
     def read(self) -> None:
         self._add_all(self._document.modelspace(), "0", 0)
+
+    def tally_by_layer(self) -> dict[str, int]:
+        return dict(sorted(Counter(stroke.layer for stroke in self._strokes).items()))
 
     def finish(self) -> tuple[Drawing, list[Finding]]:
         drawn = sorted({stroke.layer for stroke in self._strokes})
