@@ -1,3 +1,6 @@
-export const tabs = [];
+import { parcelsTab } from "./parcels.js";
+import { rtkTab } from "./rtk.js";
+import { schemeTab } from "./scheme.js";
 
-export function mount(_element) {}
+export { mount } from "./plan.js";
+export const tabs = [parcelsTab, schemeTab, rtkTab];
