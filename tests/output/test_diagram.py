@@ -53,6 +53,11 @@ def test_every_point_of_the_examples_is_named_clear_of_lines_and_names(job, inse
         assert side.start_name in words(diagram[1:]) - words(diagram[:1])
 
 
+def test_forty_plots_have_every_name():
+    result = pima.compute(FIXTURES / "forty-plots")
+    assert set(result.coordinates.name) <= words(diagram_of(result))
+
+
 @pytest.mark.parametrize("name", ["starnet/traverse.dat", "sdr/taheoport_sokkia.sdr", "jobxml/trimble_s7.jxl"])
 def test_real_jobs(name):
     path = shared(f"field-files/{name}")

@@ -2,8 +2,9 @@
 
 import io
 import json
+import shutil
 import sys
-from functools import cache
+from functools import cache, cached_property
 
 import ezdxf
 import numpy as np
@@ -14,7 +15,7 @@ from pypdf import PdfReader
 import pima
 from drawn import pages_of
 from pima.output.json_file import write_json
-from pima.output.survey_plan import survey_plan_writers
+from pima.output.survey_plan import survey_plan, survey_plan_writers
 from plan_reader import AREA, BEARING, BLACK, PlanReader, is_grey, is_red, point
 from support import FIXTURES, compute_texts, edited, fixture_texts, put, shared, with_job_lines
 from survey_plan import layout, surveyed
@@ -33,11 +34,11 @@ class Output:
         write(self.result, file := io.BytesIO())
         return file.getvalue()
 
-    @property
+    @cached_property
     def pdf(self):
         return self._bytes(self.files["survey-plan.pdf"])
 
-    @property
+    @cached_property
     def dxf(self):
         document = ezdxf.read(io.StringIO(self._bytes(self.files["survey-plan.dxf"]).decode()))
         assert not document.audit().has_errors
@@ -99,6 +100,22 @@ def test_the_subdivision():
     assert not any(is_grey(word.ink) for word in page.words)
     assert "Form No. 3" in PdfReader(io.BytesIO(subdivision().pdf)).pages[0].extract_text()
     assert subdivision().warnings == {}
+
+
+def test_forty_plots_with_roads_truncations_and_an_arc():
+    output = Output(pima.compute(FIXTURES / "forty-plots"))
+    plan = output.read().check_everything()
+    assert (len(plan.pages), plan.windows[0].scale, output.warnings) == (1, 500, {})
+    assert plan.text.count("Road 9.00 m wide") >= 2 and "Road 12.00 m wide" in plan.text
+    assert "Truncation 4.50 m at" in plan.text and "Plot 1" not in plan.text
+
+
+def test_before_the_fieldwork_no_beacon_is_placed(tmp_path):
+    shutil.copytree(FIXTURES / "forty-plots", tmp_path / "job", ignore=shutil.ignore_patterns("fieldbook.csv"))
+    plan = Output(pima.compute(tmp_path / "job")).read()
+    classes = {row[0]: row[-1] for row in plan.rows}
+    assert (classes["B1"], classes["M1"]) == ("new, not placed", "AIC old")
+    assert "UNCHECKED: NOT TO BE SIGNED" in plan.text
 
 
 def test_the_command_writes_both_files(tmp_path):
@@ -276,11 +293,11 @@ A3 = """<svg xmlns="http://www.w3.org/2000/svg" width="42cm" height="297mm" view
 
 def on_form(form, folder):
     put(folder / "templates", {"survey-plan.svg": form})
-    return Output(pima.compute(put(folder, one_plot(box(0, 0, 60, 80), 'title = "R&D"'))))
+    return pima.compute(put(folder, one_plot(box(0, 0, 60, 80), 'title = "R&D"')))
 
 
 def test_a_firms_own_form(tmp_path):
-    output = on_form(A3, tmp_path)
+    output = Output(on_form(A3, tmp_path))
     plan = output.read().check_everything()
     assert output.warnings == {} and "Form No. 3" not in plan.text
     assert plan.pages[0].size == pytest.approx(420 + 297j)
@@ -304,9 +321,10 @@ def test_a_firms_own_form(tmp_path):
     ],
 )
 def test_a_bad_form_gives_way_to_ours(old, new, reason, tmp_path):
-    output = on_form(A3.replace(old, new), tmp_path)
-    assert reason in str(output.warnings["bad-plan-form"])
-    assert any(item.text == "Form No. 3" for item in pages_of(output.pdf)[0].words)
+    findings = []
+    plan = survey_plan(on_form(A3.replace(old, new), tmp_path), findings)
+    assert [own.code for own in findings if reason in str(own)] == ["bad-plan-form"]
+    assert plan.size == 841 + 594j
 
 
 def test_names_stay_text():

@@ -17,7 +17,7 @@ Shapes = NDArray[Any]
 
 # Lengths here are in ems of the label.
 _SIDE_BEARING = 0.15  # clear space at either end
-_BESIDE = (0.15, 0.6, 1.1)  # from the edge of its mark, for a name that needs no leader
+_BESIDE = (0.15, 0.5, 0.9)  # from the edge of its mark, for a name that needs no leader
 _LED = ((2.0, 3.0), (4.2, 5.6, 7.5))  # the same with a leader, in two tries
 _NEARER = 1.25  # a name with no leader is this many times as far from any other mark as from its own
 _CROSSING = 1.2  # a leader may be this much longer to cross one line fewer

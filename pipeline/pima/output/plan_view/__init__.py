@@ -3,12 +3,13 @@
 from dataclasses import dataclass, replace
 
 from pima.model.results import Result
+from pima.output.drawing.paper import Box
 from pima.output.drawing.paper import inner_point as inner_point
 from pima.output.plan_view.arrangement import FRAME, arrange
 from pima.output.plan_view.panel import Panel, draw_panel
 from pima.output.plan_view.scene import scene_of
 
-_FOOT = 46  # beneath each frame, for its eastings, its scales and the status
+_FOOT = 32  # beneath each frame, for its eastings and its scales
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,8 @@ class PlanView:
     thinned: bool  # too dense for every point and line to be drawn
     status: str
     width: int = round(FRAME.size.real)
-    frame_height: int = round(FRAME.size.imag)
-    panel_height: int = frame_height + _FOOT
+    frame: Box = FRAME
+    panel_height: int = round(FRAME.high.imag) + _FOOT
 
     @property
     def height(self) -> int:

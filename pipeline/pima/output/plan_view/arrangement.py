@@ -9,13 +9,13 @@ from pima.model.table import Bools, Floats, Places
 from pima.output.drawing.paper import Box, Projection
 from pima.output.plan_view.scene import Scene
 
-# 680 units are 176 mm in the report. With its foot a frame is under half a page high, so pages can break between them.
-FRAME = Box(0j, 680 + 416j)
+# 680 units are 176 mm in the report. With its head and foot a frame is under half a page, to let pages break well.
+FRAME = Box(14j, 680 + 430j)
 _MARGIN = 38  # between the outermost points and the frame, for their names
 _ROOM = 36  # a point this far from the next has room for its name, its ellipse and its lines
 _LINKS = (8, 16, 32, 64, 1000)  # points closer than one of these may be a knot
 _LETTERS = "ABCD"
-_LEAST_ENLARGEMENT, _MOST_KNOTS = 1.5, 16
+_LEAST_ENLARGEMENT, _MOST_KNOTS, _MOST_STARTS = 1.5, 16, 24
 _LEAST_GROUND = 1.0  # metres across a frame: points closer than this are one mark, however much it is enlarged
 # An inset takes half a page. It must ease as much as this many wholly crowded names, and this share of all the names.
 _LEAST_GAIN, _LEAST_SHARE = 2.0, 0.06
@@ -52,16 +52,23 @@ def arrange(scene: Scene) -> list[Window]:
         return [whole]
 
     np.fill_diagonal(apart, np.inf)
-    gaps = apart.min(axis=1)
-    crowding, windows = _crowding(gaps, whole), [whole]
+    gaps, cost = apart.min(axis=1), max(_LEAST_GAIN, _LEAST_SHARE * weights.sum())
     in_each = np.array([np.where(own.encloses(marks), _crowding(gaps, own), 1) for own in choices])
-    for letter in _LETTERS:
-        gains = np.maximum(crowding - in_each, 0) @ weights
-        if gains[best := int(gains.argmax())] < max(_LEAST_GAIN, _LEAST_SHARE * weights.sum()):
-            break
-        crowding = np.minimum(crowding, in_each[best])
-        windows.append(replace(choices[best], letter=letter))
-    return windows
+    chosen = _best_set(np.minimum(in_each, _crowding(gaps, whole)) * weights, _crowding(gaps, whole) * weights, cost)
+    from_the_top = sorted((choices[n] for n in chosen), key=lambda own: whole.projection(own.projection.origin).imag)
+    return [whole, *(replace(own, letter=letter) for own, letter in zip(from_the_top, _LETTERS, strict=False))]
+
+
+def _best_set(with_each: Floats, without: Floats, cost: float) -> list[int]:
+    """From each of the best single insets, adds the best next one in turn. Keeps the best outcome."""
+    outcomes: list[tuple[float, list[int]]] = [(without.sum(), [])]
+    for first in np.argsort(with_each.sum(axis=1), kind="stable")[:_MOST_STARTS].tolist():
+        chosen, left = [first], with_each[first]
+        for _ in _LETTERS:
+            outcomes.append((left.sum() + cost * len(chosen), chosen))
+            following = int(np.minimum(with_each, left).sum(axis=1).argmin())
+            chosen, left = [*chosen, following], np.minimum(with_each[following], left)
+    return min(outcomes)[1]
 
 
 def _crowding(gaps: Floats, window: Window) -> Floats:

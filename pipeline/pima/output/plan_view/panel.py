@@ -22,6 +22,7 @@ _KNOTTED = 2.5  # what needs enlarging more than this is too small to show its l
 _STUB = 12  # the length to which a ray from a busy station is cut
 # More than these would print as a smudge, and slowly.
 _MOST_LINES, _MOST_DOTS, _MOST_SYMBOLS, _MOST_ELLIPSES, _MOST_PLOT_NAMES, _MOST_LEAVING = 1500, 1200, 400, 120, 150, 20
+_MOST_HEAVY_LINES = 700
 _SMALLEST_ELLIPSE, _LARGEST_ELLIPSE = 7, 24
 # Each as a path from its centre, and its radius.
 _SYMBOLS = {
@@ -39,6 +40,7 @@ class Panel:
     labels: list[Label] = field(default_factory=list)
     captions: list[Label] = field(default_factory=list)  # the grid's values and the scales
     named: list[int] = field(default_factory=list)  # the points whose names it shows
+    title: str = ""
     thinned: bool = False
 
 
@@ -134,7 +136,8 @@ class _Drawing:
             if len(lines) <= 2 * _MOST_LINES:
                 break
             mesh, self.panel.thinned = max(1.5 * mesh, 1), True
-        is_sketch = self._in_an_inset(self._window.projection.ground(lines.mean(axis=1))) | (len(lines) > 500)
+        is_sketch = self._in_an_inset(self._window.projection.ground(lines.mean(axis=1)))
+        is_sketch |= len(lines) > _MOST_HEAVY_LINES or 2 * is_sketch.sum() > len(lines)
         self._add_lines("boundary", *lines[~is_sketch].T)
         self._add_lines("fine-boundary", *lines[is_sketch].T)
 
@@ -197,11 +200,10 @@ class _Drawing:
         for inset in self._insets:
             corners = Box.around(projection(inset.corners)).grown(1).corners
             self._add_lines("inset", *FRAME.clip(corners, np.roll(corners, -1))[1:])
-        across = np.linspace(0, FRAME.size.real - 60, 12, dtype=complex)
         if self._window.letter:
-            title = Label(f"Inset {self._window.letter}", FRAME.low + 28 + 12j, TEXT, bold=True)
-            self.panel.labels.append(self._placer.place(title, title.centre + across) or self._placer.put(title))
+            self.panel.title = f"Inset {self._window.letter}"
             return
+        across = np.linspace(0, FRAME.size.real - 60, 12, dtype=complex)
         # The north point needs the room of a word written upwards.
         room = Label("NORTH", complex(FRAME.high.real - 22, FRAME.low.imag + 34), 14, -1j)
         at = (self._placer.place(room, room.centre - across) or self._placer.put(room)).centre
@@ -226,7 +228,8 @@ class _Drawing:
                     written_to = at + reach
             else:
                 self._add_lines("grid", np.array([left, right]) + 1j * at, np.array([left + 6, right - 6]) + 1j * at)
-                ends = np.array([left + 8 + reach, right - 8 - reach]) + 1j * at
+                inwards = 8 + reach + np.arange(0, 60, 6)[:, None]
+                ends = (np.array([left, right]) + inwards * [1, -1]).ravel() + 1j * at
                 self.panel.captions += filter(None, [self._placer.place(label, ends)])
 
     def _name(self, point: int) -> str:
@@ -236,8 +239,10 @@ class _Drawing:
         for inset in self._insets:
             outline = Box.around(self._window.projection(inset.corners))
             title = Label(f"Inset {inset.letter}", outline.centre, TEXT, bold=True)
-            self.panel.labels.append(self._placer.outside(title, outline) or self._placer.put(title))
-        rows = self._scene.to_name[self._own[self._scene.to_name]].tolist()
+            found = self._placer.outside(title, outline) or self._placer.inside(title, shapely.box(*outline.bounds))
+            self.panel.labels.append(found or self._placer.put(title))
+        wanted = self._own | (self._visible & self._scene.is_control)
+        rows = self._scene.to_name[wanted[self._scene.to_name]].tolist()
         names = [(Label(self._name(n), complex(self._at[n]), TEXT), float(self._radii[n])) for n in rows]
         placed = self._placer.names(names + [(label, 1.0) for label in leaving])
         self.panel.named = [n for n, label in zip(rows, placed, strict=False) if label]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pima.model.angles import DEGREE
 from pima.model.cadastre import Parcel
 from pima.model.observations import LENGTHS, Kind, Observations
 from pima.model.results import Coordinates, Result, Role
@@ -57,7 +58,7 @@ def scene_of(result: Result, parcels_only: bool) -> Scene | None:
     core = (points.role != Role.CONTROL) | is_beacon | own.take(own.of_kind(*LENGTHS)).points_used(len(places))
     core[own.station] = core[fixed_by_gnss] = True
     core &= shown
-    rings = [parcel.outline for parcel in parcels]
+    rings = [np.concatenate([side.points(DEGREE) for side in parcel.sides]) for parcel in parcels]
     extent = np.concatenate([places[core if core.sum() > 1 or rings else shown], *rings])
     if len(extent) < 2:
         return None

@@ -29,8 +29,7 @@ class Neighbour:
 @dataclass(frozen=True)
 class Surroundings:
     neighbours: list[Neighbour]
-    far_sides: list[Places]  # of roads
-    adjoining: list[Places]  # neighbours' boundaries
+    lines: list[Places]  # neighbours' boundaries, and the far sides of roads
 
 
 def surroundings_of(result: Result, findings: list[Finding]) -> Surroundings:
@@ -75,8 +74,8 @@ def surroundings_of(result: Result, findings: list[Finding]) -> Surroundings:
         lines_to_add = f'[[survey_plan.abuttal]]\nbeacons = [{ends}]\ntext = "L.R. No. …"'
         remedy = "Name what lies beyond each outer boundary (regulation 91), with road_width for a road."
         findings.append(note("plan-no-abuttals", "The survey plan shows no abuttals.", "", remedy, lines_to_add))
-    far_sides = [side for own in neighbours if own.width for side in _far_sides(own)]
-    return Surroundings(neighbours, *([line for line in own if len(line) > 1] for own in (far_sides, lines)))
+    lines += [side for own in neighbours if own.width for side in _far_sides(own)]
+    return Surroundings(neighbours, [line for line in lines if len(line) > 1])
 
 
 def _with_land_on_right(path: Places, land: shapely.STRtree) -> Places:

@@ -186,6 +186,8 @@ def _other_marks(result: Result) -> list[Beacon]:
 
 
 def _mark_overlaps(boundaries: list[Boundary], plots: set[int]) -> None:
+    for arc in (own for own in boundaries if own.curve):
+        arc.is_overall = not any(id(parcel) in plots or parcel.kind == ROAD for parcel in arc.parcels)
     straight = [own for own in boundaries if not own.side.radius]
     if not straight:
         return

@@ -73,8 +73,7 @@ class Draughtsman:
         for boundary in self._content.boundaries:
             if all(parcel.kind == ROAD for parcel in boundary.parcels):
                 yield self._line(model.ROADS, (boundary.side,), closed=False)
-        yield from (Line(model.ABUTTALS, self._project(line)) for line in self._around.far_sides)
-        yield from (Line(model.ADJOINING, self._project(line)) for line in self._around.adjoining)
+        yield from (Line(model.ADJOINING, self._project(line)) for line in self._around.lines)
         yield from (Line(model.TRUNCATIONS, self._project(np.array(own))) for own in self._content.cut_corners)
 
     def _line(self, layer: Layer, sides: tuple[Side, ...], closed: bool) -> Line:
@@ -146,6 +145,8 @@ class Draughtsman:
         for start, end in sorted(
             zip(ring[:-1].tolist(), ring[1:].tolist(), strict=True), key=lambda own: -abs(own[1] - own[0])
         ):
+            if abs(end - start) < 2 * width:  # the road's end, and not its side
+                break
             text = area.road + f", {area.hectares} ha (approx.)" * (not placed)
             across = 0.5j * width * (end - start) / abs(end - start)
             centres = ((start + end) / 2 + (end - start) * 0.4 * _SHIFTS[:, None] + [across, -across]).ravel()

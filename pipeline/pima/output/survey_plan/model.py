@@ -38,7 +38,7 @@ class Layer:
 VERDICT = Layer("VERDICT", ink=Ink.GREY)
 GRID = Layer("GRID", 0.13, Ink.BLUE)
 BOUNDARIES, PARENTS, ROADS = Layer("BOUNDARIES", 0.35), Layer("PARENT-BOUNDARIES", 0.35), Layer("ROADS", 0.35)
-ABUTTALS, TRUNCATIONS = Layer("ABUTTALS", broken=True), Layer("TRUNCATIONS", 0.13, broken=True)
+ABUTTALS, TRUNCATIONS = Layer("ABUTTALS"), Layer("TRUNCATIONS", 0.13, broken=True)
 ADJOINING = Layer("ADJOINING", broken=True)
 OLD_BEACONS, NEW_BEACONS = Layer("BEACONS-OLD", 0.25), Layer("BEACONS-NEW", 0.25, Ink.RED)
 NAMES, BEARINGS, LENGTHS, AREAS = (Layer(name, 0.13) for name in ("BEACON-NAMES", "BEARINGS", "LENGTHS", "AREAS"))
@@ -137,7 +137,7 @@ class Figure:
 
     @property
     def extent(self) -> Box:
-        """Neighbours' boundaries may run off the sheet."""
+        """Adjoining lines may run off the sheet: regulation 91 wants those across a road only if the scale allows."""
         return Box.around(self.reaches[[item.layer != ADJOINING for item in self.items]])
 
 
