@@ -74,7 +74,7 @@ def windows_of(page, metres):
     for frame, own in by_frame.items():
         captions = [word for word in page.words if word.text.startswith("Enlargement") and "1:" in word.text]
         captions = [word for word in captions if frame.distance(point(word.start)) < 3]
-        (caption,) = captions or [word for word in page.words if word.text.startswith("SCALE")]
+        (caption,) = captions or [word for word in page.words if "SCALE" in word.text]
         windows.append(Window(page, frame, own, number(caption.text.partition("1:")[2]), metres))
     return windows
 

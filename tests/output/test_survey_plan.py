@@ -188,6 +188,25 @@ def test_small_plots_off_a_farm_are_enlarged():
     assert len(output.dxf.modelspace().query('LWPOLYLINE[layer=="BOUNDARIES"]')) == 4
 
 
+def test_a_farms_truncated_corner_is_enlarged():
+    output = plan_of(surveyed([[6j, 1500j, 900 + 1400j, 1000 + 0j, 6 + 0j]], bearing=0))
+    plan = output.read().check_everything()
+    whole, inset = sorted(plan.windows, key=lambda own: -own.scale)
+    assert (whole.scale, inset.scale, len(plan.pages)) == (5000, 500, 1)
+    assert {"a1", "a5"} <= {own.text for own in inset.words} - {own.text for own in whole.words}
+
+
+def test_a_block_too_big_for_an_inset_has_a_sheet_of_its_own():
+    plots = [box(30 * row, 15 * column, 30, 15) for row in range(2) for column in range(15)]
+    output = plan_of(surveyed([box(-1100, -700, 1000, 1500), *plots], bearing=0))
+    plan = output.read().check_everything()
+    assert [own.scale for own in plan.windows] == [5000, 1000]
+    assert "Enlargement A, SCALE 1:1 000" in plan.pages[1].text
+    hidden = [output.dxf.layouts.get(f"Sheet {n}").query("VIEWPORT")[-1].frozen_layers for n in (1, 2)]
+    assert ["ENLARGED-AREAS" in own for own in hidden] == [True, False]
+    assert ["AREAS" in own for own in hidden] == [False, True]
+
+
 def test_staggered_plots_keep_their_figures_inside():
     plan = plan_of(surveyed([box(0, 0, 30, 40), box(30, 10, 30, 50)], bearing=0)).read().check_everything()
     (window,) = plan.windows

@@ -154,7 +154,7 @@ class LabelPlacer:
         return None
 
     def led(self, label: Label, radius: float) -> Label | None:
-        """A name further off, with a leader to the mark at its `centre`. The leader crosses no label or mark."""
+        """A name further off, with a leader to the mark at its `centre`. The leader crosses no label or other mark."""
         mark = label.centre
         for gaps in _LED:
             centres = _around(label, radius + np.array(gaps) * label.size)
@@ -165,7 +165,10 @@ class LabelPlacer:
             starts, ends = mark + ways / np.abs(ways) * radius, mark + ways
             leader, hit = self._hits(segments(starts, ends))
             kinds = self._kinds[hit]
-            is_own = (kinds == _Kind.MARK) & shapely.intersects_xy(self._shapes[hit], mark.real, mark.imag)
+            # Marks that lie on each other count as one.
+            is_own = (kinds == _Kind.MARK) & shapely.dwithin(
+                self._shapes[hit], shapely.Point(mark.real, mark.imag), radius / 2
+            )
             costs = np.where(kinds == _Kind.LINE, _CROSSING * label.size, np.where(is_own, 0, np.inf))
             detours = np.bincount(leader, costs, len(centres))
             totals = np.abs(ways).round(3) + np.where(detours > _MOST_CROSSED * _CROSSING * label.size, np.inf, detours)

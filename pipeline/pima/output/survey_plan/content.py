@@ -20,7 +20,7 @@ _ON_LINE = 0.1  # metres: a beacon that is meant to be on a line is off it by le
 _SAME_PLACE = 3  # decimals of a metre, to which two parcels' corners agree if they are one beacon
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Beacon:
     name: str
     place: complex

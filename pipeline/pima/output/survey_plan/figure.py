@@ -11,6 +11,7 @@ from pima.model.table import Places
 from pima.output.drawing.labels import Label, LabelPlacer, segments, upright, vertices, xy
 from pima.output.drawing.lettering import HALF_HEIGHT
 from pima.output.drawing.paper import Box, Projection
+from pima.output.pdf.typeface import width_of
 from pima.output.survey_plan import model
 from pima.output.survey_plan.abuttals import Neighbour, Surroundings
 from pima.output.survey_plan.content import Area, Beacon, Boundary, Content
@@ -21,6 +22,8 @@ _CLEAR = 0.3  # between a line's middle and the text beside it
 _BAND = 2 * HALF_HEIGHT * TEXT + _CLEAR  # the strip beside a line that its figures take
 _SHIFTS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # from the middle of a line, as shares of the room to spare
 _ROAD_LABELS_APART = 120.0
+_ATTEMPTS = 4
+_ROOM_FOR_NUMBERS = 5  # times the area's text, since the Director writes in the plot's numbers (regulation 92)
 _STRAIGHT = 0.5  # a road's side that bends by less than this is one stretch
 
 # Whether all of these places are this drawing's to label.
@@ -49,11 +52,15 @@ class Draughtsman:
 
     def draw(self, enlarged: dict[str, Box]) -> list[Item]:
         """`enlarged` has the outlines of what is drawn larger elsewhere, by their captions."""
-        # A figure can go to a table, and a name cannot. So names that the figures crowd out go first in a second try.
-        if crowded_out := self._label(enlarged, []):
-            crowded_out = self._label(enlarged, crowded_out)
-        for beacon in crowded_out:
-            self.omitted.names += [beacon] * (not self._name(beacon, self._placer.led))
+        # A figure can go to a table, and a name cannot. So the names that are crowded out go first in the next try.
+        first: list[Beacon] = []
+        for attempt in range(_ATTEMPTS):
+            crowded_out = self._label(enlarged, first, lead_first=attempt > 1)
+            self.omitted.names = [own for own in crowded_out if not self._name(own, self._placer.led)]
+            wanting = self.omitted.names if attempt else crowded_out
+            if not wanting:
+                break
+            first = wanting + [own for own in first if own not in wanting]
         return [*self._lines, *self._items, *map(self._circle, self._beacons)]
 
     def add_marks(self, marks: list[Beacon]) -> list[Item]:
@@ -83,7 +90,7 @@ class Draughtsman:
     def _circle(self, beacon: Beacon) -> Circle:
         return Circle(model.OLD_BEACONS if beacon.is_old else model.NEW_BEACONS, self._project(beacon.place), _BEACON)
 
-    def _label(self, enlarged: dict[str, Box], first: list[Beacon]) -> list[Beacon]:
+    def _label(self, enlarged: dict[str, Box], first: list[Beacon], lead_first: bool) -> list[Beacon]:
         """Gives the beacons whose names have no room beside them."""
         self._placer, self._items, self.omitted = LabelPlacer(), [], Omitted()
         self._placer.add_lines(self._starts, self._ends)
@@ -94,6 +101,7 @@ class Draughtsman:
             label = Label(caption, box.centre, TEXT)
             self._write(model.KEY, self._placer.outside(label, box) or self._placer.put(label))
         unnamed = [own for own in first if not self._name(own, self._placer.beside)]
+        unnamed = [own for own in unnamed if not (lead_first and self._name(own, self._placer.led))]
         for area in self._content.areas:
             if self._is_own(area.parcel.outline) and not (area.is_parent or area.road or self._add_area(area)):
                 self.omitted.areas.append(area)
@@ -103,8 +111,8 @@ class Draughtsman:
         for boundary in sorted(self._content.boundaries, key=lambda own: own.side.length):
             if self._is_own(np.array([boundary.side.start, boundary.side.end])) and not self._add_figures(boundary):
                 self.omitted.boundaries.append(boundary)
-        named = {id(own) for own in first}
-        unnamed += [own for own in self._beacons if id(own) not in named and not self._name(own, self._placer.beside)]
+        named = set(first)
+        unnamed += [own for own in self._beacons if own not in named and not self._name(own, self._placer.beside)]
         for neighbour in self._around.neighbours:
             if self._is_own(neighbour.path) and not self._add_neighbour(neighbour):
                 self.omitted.neighbours.append(neighbour)
@@ -132,7 +140,8 @@ class Draughtsman:
         words = f"{area.hectares} ha (approx.)"
         for room in (shapely.buffer(shape, -_BAND, join_style="mitre"), shape):
             for text, size in ((words, TEXT), (words, SMALL), (f"{area.hectares} ha", SMALL)):
-                for along in (1 + 0j, lengthwise) if not shapely.is_empty(room) else ():
+                is_modest = size == SMALL or shapely.area(room) > _ROOM_FOR_NUMBERS * width_of(text, size) * size
+                for along in (1 + 0j, lengthwise) if is_modest and not shapely.is_empty(room) else ():
                     if self._write(model.AREAS, self._placer.inside(Label(text, centre, size, along), room)):
                         return True
         return False
@@ -164,7 +173,7 @@ class Draughtsman:
     def _add_neighbour(self, neighbour: Neighbour) -> bool:
         path = vertices(shapely.simplify(shapely.LineString(xy(self._project(neighbour.path))), 4 * _STRAIGHT))
         width = neighbour.width * self._project.scale
-        offsets = np.array([width / 2] * (width > 0) + [width + _BAND * n for n in (3, 2, 4, 6)])
+        offsets = [width * share for share in (0.5, 0.65, 0.8) if width] + [width + _BAND * n for n in (3, 2, 4, 6)]
         stretches = sorted(
             zip(path[:-1].tolist(), path[1:].tolist(), strict=True), key=lambda own: -abs(own[1] - own[0])
         )

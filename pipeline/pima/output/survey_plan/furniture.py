@@ -68,13 +68,14 @@ def border(view: View, unit: LengthUnit) -> list[Item]:
     return items
 
 
-def scale_and_north(room: Box, scale: int, unit: LengthUnit) -> list[Item]:
+def scale_and_north(room: Box, scale: int, unit: LengthUnit, caption: str) -> list[Item]:
     """The bar shows whether a print is true to scale."""
     length = round_length((room.size.real - 35) * scale / 1000 / unit.metres)
     across = length * unit.metres * 1000 / scale
     start = complex(room.centre.real + 5 - across / 2, room.centre.imag + 2)
+    title = f"{caption}, " * bool(caption) + f"SCALE {scale_words(scale)}"
     items: list[Item] = [
-        Text(FRAME, f"SCALE {scale_words(scale)}", start + across / 2 - 4.5j, 1.3 * HEADING, MIDDLE),
+        Text(FRAME, title, start + across / 2 - 4.5j, 1.3 * HEADING, MIDDLE),
         Line(FRAME, start + np.array([0, across])),
     ]
     for tenth in range(11):
@@ -105,7 +106,7 @@ class Key:
         self._items: list[Item] = [
             Text(KEY, "Key to the sheets", complex(room.centre.real, room.low.imag + 3), TEXT, MIDDLE)
         ]
-        placer, numbers = LabelPlacer(), list[Item]()
+        placer, numbers = LabelPlacer(inner), list[Item]()
         for box in self._boxes.values():
             placer.add_rings(box.corners[None])
             self._items.append(outline(KEY, box))

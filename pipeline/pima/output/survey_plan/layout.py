@@ -1,6 +1,6 @@
 """Choosing the scale, and sharing the land and the tables among sheets."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -14,7 +14,7 @@ from pima.output.survey_plan.abuttals import Surroundings
 from pima.output.survey_plan.content import Content
 from pima.output.survey_plan.figure import Draughtsman
 from pima.output.survey_plan.model import ADJOINING, Figure, Line, Text
-from pima.output.survey_plan.scales import SCALES, grid_step, groups_of, listed_scale, smallest_scale_for
+from pima.output.survey_plan.scales import SCALES, Detail, grid_step, groups_of, knots_of, listed_scale, plot_detail
 from pima.output.survey_plan.tables import Column, Table, flow
 from pima.output.survey_plan.tiling import tilings
 
@@ -23,7 +23,7 @@ GUTTER = 8.0  # between tables and land, with room for the grid's values
 CAPTION = 6.0  # above an inset
 _MARGIN = 8.0  # round the land, for its names
 _INSET_MARGIN, _SMALL_INSETS, _WIDEST_INSET = 22.0, 180.0, 230.0
-_NOTES_ROOM = 80.0
+_TABLES_ROOM = 140.0  # the least that coordinates and notes take
 _OVERLAP = 50.0  # of neighbouring sheets, so that an ordinary plot is whole on one of them
 _LETTERS = "ABCDEFGH"
 MOST_SHEETS = 60
@@ -39,6 +39,7 @@ class Leaf:
     main: tuple[Figure, Box] | None = None
     insets: list[tuple[str, Figure, Box]] = field(default_factory=list)
     right: list[Column] = field(default_factory=list)
+    caption: str = ""  # where the main view is an enlargement
 
 
 @dataclass
@@ -57,8 +58,8 @@ class Layout:
         self._size = room.size - GUTTER * (1 + 1j)  # less the room for the grid's values
         self._coordinates = tables.coordinate_table(result, content.beacons)
         self._notes = tables.notes_table(result, content.beacons)
-        self._plots = [area.parcel for area in content.areas if area.is_plot] or [content.areas[0].parcel]
-        self._needs = np.array([smallest_scale_for(plot) for plot in self._plots])
+        plots = [area.parcel for area in content.areas if area.is_plot] or [content.areas[0].parcel]
+        self._plots = [plot_detail(plot) for plot in plots]
         self._land = Box.around(np.concatenate([area.parcel.outline for area in content.areas]))
         self.drawn: list[Drawn] = []
 
@@ -69,22 +70,28 @@ class Layout:
             return None
         self.drawn = [self._draw(scale, [], {})]
         leaves = self._tiled(self.drawn[0].figure, self.drawn[0].figure.extent, self._tables())
-        return leaves if sum(leaf.main is not None for leaf in leaves) <= MOST_SHEETS else None
+        return leaves if len(leaves) <= MOST_SHEETS else None
 
     def chosen(self) -> list[Leaf] | None:
         """One sheet at the largest scale that fits, with small plots enlarged; or several, if one would be cramped."""
-        roomy = listed_scale(float(np.quantile(self._needs, _FEW_PLOTS, method="lower")))
+        roomy = listed_scale(float(np.quantile([own.need for own in self._plots], _FEW_PLOTS, method="lower")))
+        beacons = np.array([own.place for own in self._content.beacons if own.on_boundary])
         for scale in SCALES:
             if not self._fits(self._on_paper(self._land, scale).grown(_MARGIN), self._leaf(scale, [self._notes], [])):
                 continue
-            small = [plot for plot, need in zip(self._plots, self._needs, strict=True) if need < scale > SCALES[0]]
-            groups = groups_of(small, scale) if small else []
-            enlarged = sum(abs(own.size) ** 2 for own in groups) / abs(self._land.size) ** 2
-            if len(groups) > len(_LETTERS) or enlarged > _MOST_ENLARGED:
+            small = [plot for plot in self._plots if plot.need < scale > SCALES[0]]
+            if not self._are_few(small, scale):
                 if roomy < scale:
                     break
-                groups = []
-            if leaves := self._with_enlargements(scale, groups):
+                small = []
+            # Close beacons are worth an inset, but not a sheet or a smaller scale.
+            knots = knots_of(beacons, scale) if scale > SCALES[0] else []
+            leaves = (
+                self._with_enlargements(scale, small + knots) if knots and self._are_few(small + knots, scale) else []
+            )
+            if leaves and leaves[0].insets:
+                return leaves
+            if leaves := self._with_enlargements(scale, small):
                 return leaves
         return next(filter(None, (self.at_scale(scale) for scale in SCALES if scale >= roomy)), None)
 
@@ -149,22 +156,22 @@ class Layout:
             leaves[-1].left.append(column)
         return leaves
 
-    def _enlarged_scale(self, groups: list[Box]) -> int:
-        """What the smallest plot needs, or a step larger if the insets are still small."""
-        needed = listed_scale(min(self._needs))
-        larger = listed_scale(needed - 1)
-        heights = [max(own.size.real, own.size.imag) * 1000 / larger + 2 * _INSET_MARGIN for own in groups]
-        return larger if sum(heights) <= _SMALL_INSETS else needed
+    def _are_few(self, details: list[Detail], scale: int) -> bool:
+        groups = groups_of(details, scale)
+        share = sum(abs(own.size) ** 2 for own in groups) / abs(self._land.size) ** 2
+        return len(groups) <= len(_LETTERS) and share <= _MOST_ENLARGED
 
-    def _with_enlargements(self, scale: int, groups: list[Box]) -> list[Leaf] | None:
+    def _with_enlargements(self, scale: int, details: list[Detail]) -> list[Leaf] | None:
         """Enlargements are insets if there is room beside the whole, and otherwise have sheets of their own."""
-        larger = self._enlarged_scale(groups)
+        groups = groups_of(details, scale)
+        larger = _enlarged_scale(details, groups)
         captions = {
             f"Enlargement {n}": self._on_paper(own, scale).grown(2) for n, own in zip(_LETTERS, groups, strict=False)
         }
         self.drawn = [self._draw(scale, groups, captions), *([self._draw(larger, groups, None)] if groups else [])]
         whole, detail, others = self.drawn[0].figure, self.drawn[-1].figure, self._tables()
-        windows = [self._on_paper(own, larger).grown(_INSET_MARGIN) for own in groups]
+        windows = _with_their_texts([self._on_paper(own, larger) for own in groups], detail) if groups else []
+        windows = [self._reaching_the_grid(window, detail) for window in windows]
         insets = [(caption, detail, window) for caption, window in zip(captions, windows, strict=True)]
         height = sum(window.size.imag + CAPTION + GUTTER for window in windows) - GUTTER
         is_small = height <= self._size.imag and all(window.size.real <= _WIDEST_INSET for window in windows)
@@ -172,9 +179,22 @@ class Layout:
             leaf, more = sheet = self._leaf(scale, others, beside)
             if self._fits(whole.extent.grown(1), sheet):
                 leaf.main = whole, Box.about(whole.extent.centre, complex(self._spare(leaf), self._size.imag))
-                apart = [own for window in windows if not beside for own in self._tiled(detail, window, others, whole)]
+                apart = [
+                    replace(own, caption=caption)
+                    for caption, _, window in ([] if beside else insets)
+                    for own in self._tiled(detail, window, others, whole)
+                ]
                 return [leaf, *self._continued(more), *apart] if len(apart) < MOST_SHEETS else None
         return None
+
+    def _reaching_the_grid(self, window: Box, figure: Figure) -> Box:
+        """Stretched, if need be, to take in the nearest crossing of the grid."""
+        step, middle = (
+            grid_step(figure.scale, self._result.job.coordinate_unit),
+            figure.projection.ground(window.centre),
+        )
+        crossing = figure.projection(complex(np.round(middle / step)) * step)
+        return Box.around(np.append(window.corners, Box(crossing, crossing).grown(3).corners))
 
     def _tiled(self, figure: Figure, extent: Box, others: list[Table], general: Figure | None = None) -> list[Leaf]:
         """The fewest sheets. Each lists what it shows; with no general sheet, the first also lists what none shows."""
@@ -191,7 +211,7 @@ class Layout:
         at = [figure.projection(table.places) for table in listed]
         choices: list[tuple[int, int, int, list[Leaf]]] = []
         least = complex(self._least_width(figure.scale), min(self._two_squares(figure.scale), self._size.imag))
-        for windows in tilings(extent.grown(1), least, self._size - _NOTES_ROOM, overlap, tree):
+        for windows in tilings(extent.grown(1), least, self._size - _TABLES_ROOM, overlap, tree):
             leaves = []
             for window in windows:
                 is_first = window is windows[0] and general is None
@@ -206,6 +226,25 @@ class Layout:
             if len(windows) > min(choices[0][0], MOST_SHEETS):
                 break
         return min(choices)[-1]
+
+
+def _enlarged_scale(details: list[Detail], groups: list[Box]) -> int:
+    """What the most cramped detail needs, or a step larger if the insets are still small."""
+    needed = listed_scale(min((own.need for own in details), default=0))
+    larger = listed_scale(needed - 1)
+    heights = [max(own.size.real, own.size.imag) * 1000 / larger + 2 * _INSET_MARGIN for own in groups]
+    return larger if sum(heights) <= _SMALL_INSETS else needed
+
+
+def _with_their_texts(boxes: list[Box], figure: Figure) -> list[Box]:
+    """Each box with a margin, and wider still where that would cut off one of its texts."""
+    texts = figure.reaches[[isinstance(item, Text) for item in figure.items]]
+    shapes = np.array([shapely.box(*box.bounds) for box in boxes])
+    nearest = shapely.distance(shapes[:, None], shapely.points(xy(texts.mean(axis=1)))).argmin(axis=0)
+    return [
+        Box.around(np.append(box.grown(_INSET_MARGIN).corners, texts[nearest == n])).grown(1)
+        for n, box in enumerate(boxes)
+    ]
 
 
 def _listed_on(window: Box, windows: list[Box], at: Places, is_first: bool) -> Bools:

@@ -39,7 +39,9 @@ def draw_plan(result: Result, form: Form, findings: list[Finding]) -> Plan | Non
     for number, (views, items) in enumerate(placed, 1):
         page = form.page(number, len(placed), scale_words(views[0].figure.scale) if views else "")
         items += page.items + (key.on(number) if key else [])
-        items += furniture.scale_and_north(form.blank.rooms["scale"], views[0].figure.scale, unit) if views else []
+        if views:
+            caption = leaves[number - 1].caption
+            items += furniture.scale_and_north(form.blank.rooms["scale"], views[0].figure.scale, unit, caption)
         items += furniture.warning_across(form.blank.rooms["drawing"], words) if words else []
         sheets.append(Sheet(views, items))
     return Plan(result.job.title, form.blank.size, sheets, [own.figure for own in layout.drawn], words)

@@ -8,14 +8,14 @@ import shapely
 
 from pima.output.drawing.paper import Box
 
-_MOST_TRIED = 12
+_MOST_TRIED = 16
 
 
 def tilings(extent: Box, least: complex, most: complex, overlap: float, drawn: shapely.STRtree) -> Iterator[list[Box]]:
     """Ways to do it, the fewest windows first. Smaller windows leave more room for tables, and need less."""
     across = _counts(extent.size.real, least.real, most.real, overlap)
     down = _counts(extent.size.imag, least.imag, most.imag, overlap)
-    for columns, rows in sorted(product(across, down), key=math.prod)[:_MOST_TRIED]:
+    for columns, rows in sorted(product(across, down[:2]), key=math.prod)[:_MOST_TRIED]:
         bands = product(
             _bands(extent.low.imag, extent.high.imag, rows, least.imag, overlap),
             _bands(extent.low.real, extent.high.real, columns, least.real, overlap),
