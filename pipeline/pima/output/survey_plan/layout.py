@@ -164,7 +164,7 @@ class Layout:
     def _with_enlargements(self, scale: int, details: list[Detail]) -> list[Leaf] | None:
         """Enlargements are insets if there is room beside the whole, and otherwise have sheets of their own."""
         groups = groups_of(details, scale)
-        larger = _enlarged_scale(details, groups)
+        larger = _enlarged_scale(details, groups, self._size.imag)
         captions = {
             f"Enlargement {n}": self._on_paper(own, scale).grown(2) for n, own in zip(_LETTERS, groups, strict=False)
         }
@@ -228,12 +228,17 @@ class Layout:
         return min(choices)[-1]
 
 
-def _enlarged_scale(details: list[Detail], groups: list[Box]) -> int:
-    """What the most cramped detail needs, or a step larger if the insets are still small."""
-    needed = listed_scale(min((own.need for own in details), default=0))
+def _enlarged_scale(details: list[Detail], groups: list[Box], sheet_height: float) -> int:
+    """What the most cramped detail needs, and a step larger if the insets are still small. But one sliver does not
+    spread its whole group over many sheets."""
+    needs = [own.need for own in details] or [0]
+    spans = [1000 * max(own.size.real, own.size.imag) for own in groups] or [0]
+    needed, typical = listed_scale(min(needs)), listed_scale(float(np.median(needs)))
     larger = listed_scale(needed - 1)
-    heights = [max(own.size.real, own.size.imag) * 1000 / larger + 2 * _INSET_MARGIN for own in groups]
-    return larger if sum(heights) <= _SMALL_INSETS else needed
+    if sum(span / larger + 2 * _INSET_MARGIN for span in spans) <= _SMALL_INSETS:
+        return larger
+    fitting = (scale for scale in SCALES if scale >= needed and max(spans) / scale <= sheet_height - 2 * _INSET_MARGIN)
+    return min(next(fitting, typical), typical)
 
 
 def _with_their_texts(boxes: list[Box], figure: Figure) -> list[Box]:
