@@ -39,6 +39,7 @@ def test_swapped_digits_are_named_explained_and_can_be_excluded(tmp_path):
     result = compute_texts(files)
     (suspect,) = results_json(result, tmp_path)["suspects"]
     assert suspect["explanation"].startswith("Distance K7–K8 (fieldbook.csv line 8, page 2) is about 54.")
+    assert float(re.search(r"m \((\S+) ft\) too long", suspect["explanation"])[1]) == pytest.approx(180, abs=0.7)
     assert "1573.15 would fit, so two digits may be swapped. Check the field book" in suspect["explanation"]
     assert suspect["estimated_error"] == pytest.approx(180 * 0.3048, abs=0.2)
     assert "parallel to K7–K8" in finding(result, "traverse-clue").message

@@ -11,7 +11,7 @@ from pima.check.blunders.systematic import explain_systematic
 from pima.check.blunders.trials import Blame, Case, Trial
 from pima.check.blunders.visits import explain_base, explain_visit
 from pima.model.angles import ARCSEC, DEGREE, dms, signed
-from pima.model.findings import length_words, place_words, toml_text
+from pima.model.findings import length_words, lengths_in, place_words, toml_text
 from pima.model.observations import AXES, COORDINATES, HEIGHT, HORIZONTAL_ANGLES, LENGTHS, Kind, plan_of
 from pima.model.results import Suspect
 
@@ -91,7 +91,11 @@ class _Observation:
     def _size(self, k: int) -> str:
         kind, error = Kind(self._own.kind[self._rows[k]]), self._errors[k]
         sense = ("long", "short") if kind in LENGTHS else ("large", "small")
-        return f"about {_angle_words(error) if kind.is_angular else length_words(error)} too {sense[error < 0]}"
+        size = _angle_words(error) if kind.is_angular else length_words(error)
+        if kind in LENGTHS:  # the value that would fit is in the book's unit
+            with lengths_in(self._job.length_unit_of(self._own.file[self._rows[k]])):
+                size = size if (booked := length_words(error)) == size else f"{size} ({booked})"
+        return f"about {size} too {sense[error < 0]}"
 
     def _exclusion(self) -> str:
         own, row = self._own, self._row
