@@ -56,6 +56,7 @@ def open_bench(page, office, files):
 
 def expect_status(page, status):
     expect(page.locator(f"#verdict .verdict.{status}")).to_be_visible()
+    expect(page.locator(f"#status.{status}")).to_be_in_viewport()
 
 
 def look(page, name):

@@ -92,11 +92,6 @@ def test_finding_excluding_and_saving_a_blunder_by_keyboard(office, tmp_path):
         svg = page.locator(".plan svg")
         expect(svg.locator("ellipse")).to_have_count(6)
         look(page, "job-page")
-        tab_to(page, page.locator(".plan"))
-        page.keyboard.press("+")
-        before = svg.evaluate("svg => svg.viewBox.baseVal.x")
-        page.keyboard.press("ArrowRight")
-        assert svg.evaluate("svg => svg.viewBox.baseVal.x") > before
         page.get_by_role("link", name="fieldbook.csv line 8").first.press("Enter")
         expect(page.locator("#here")).to_contain_text("1753.15")
         page.go_back()

@@ -1,8 +1,8 @@
-// The job's name, Undo, Redo and Save.
+// The job's name and status, Undo, Redo and Save.
 
 import { act, on, refresh, say, state } from "./store.js";
 
-const [name, unsaved, undo, redo, save] = ["job-name", "unsaved", "undo", "redo", "save"].map((id) =>
+const [name, status, unsaved, undo, redo, save] = ["job-name", "status", "unsaved", "undo", "redo", "save"].map((id) =>
   document.getElementById(id)
 );
 
@@ -43,6 +43,9 @@ export function mountToolbar() {
   addEventListener("focus", () => state && refresh({ onlyIfChanged: true }).catch(() => {}));
   on("state", ({ draft }) => {
     name.textContent = draft.name;
+    // Repeated here, since the verdict pane may be scrolled away from it.
+    status.textContent = state.title;
+    status.className = `state ${state.status}`;
     document.title = `${draft.unsaved ? "• " : ""}${draft.name} – Pima`;
     unsaved.textContent = draft.is_new ? "Not saved yet" : draft.unsaved ? "Unsaved changes" : "All saved";
     unsaved.classList.toggle("due", draft.unsaved);
