@@ -1,6 +1,6 @@
-"""Control from outside the job: the office's list, and archived jobs that the job file cites."""
+"""What a job takes from outside: control from the office's list or from archived jobs, and remembered columns."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from pima.model.grid import Grid
 from pima.model.job import Job
 from pima.model.settings import ArchivedControl, Settings
 from pima.office.archive import find_revision
+from pima.office.columns import Columns
 from pima.office.layout import Office
 from pima.read.formats import read_source, unknown_format
 from pima.read.job.assemble import feet_or_metres
@@ -24,6 +25,7 @@ _OFFICE_LIST = "office control.csv"
 class Borrowed:
     points: Points
     findings: tuple[Finding, ...]
+    columns: Columns = field(default_factory=dict)  # of sheets that the office remembered
 
     def lend_to(self, job: Job) -> Job:
         settings = job.settings.model_copy(update={"archived_control": ()})
@@ -40,7 +42,7 @@ class Borrowed:
         for row in rows:
             row |= {key: None for key, value in row.items() if value != value}
             row |= {key: "free" for key, value in row.items() if value == np.inf}
-        return {"points": rows, "findings": [vars(finding) for finding in self.findings]}
+        return {"points": rows, "findings": [vars(finding) for finding in self.findings], "columns": self.columns}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Borrowed":
@@ -48,7 +50,7 @@ class Borrowed:
             row | {k: np.inf for k, v in row.items() if k.endswith("_sd") and v == "free"} for row in record["points"]
         ]
         findings = (Finding(**(own | {"severity": Severity(own["severity"])})) for own in record["findings"])
-        return cls(Points.from_rows(rows), tuple(findings))
+        return cls(Points.from_rows(rows), tuple(findings), record.get("columns", {}))
 
 
 def borrow(office: Office, job: Job, defaults: Settings) -> Borrowed:
@@ -67,7 +69,7 @@ def borrow(office: Office, job: Job, defaults: Settings) -> Borrowed:
     return Borrowed(Points.concat(tables), tuple(findings))
 
 
-def _same_grid(first: Grid | None, second: Grid | None) -> bool:
+def same_grid(first: Grid | None, second: Grid | None) -> bool:
     return first.crs.equals(second.crs, ignore_axis_order=True) if first and second else first is second
 
 
@@ -84,7 +86,7 @@ def _from_office_list(
     if not len(points):
         return points
     names = listing(dict.fromkeys(points.name))
-    if not _same_grid(job.grid, find_grid(defaults.crs, office.defaults.name)):
+    if not same_grid(job.grid, find_grid(defaults.crs, office.defaults.name)):
         message = f"The office's control list has {names}, but it is not on this job's grid, so it is not used."
         findings.append(warning("office-control-other-grid", message, source.name, "State crs in office.toml."))
         return Points.of()
@@ -108,7 +110,7 @@ def _from_archive(
     manifest, archived = revision.manifest, revision.points()
     if manifest["status"] != "passed":
         raise refuse(f"its status is {manifest['status']}, and only a job that passed can give control")
-    if not _same_grid(job.grid, find_grid(manifest["crs"], job.job_file)):
+    if not same_grid(job.grid, find_grid(manifest["crs"], job.job_file)):
         raise refuse(
             f"it is on {manifest['grid'] or 'a plane'}, and this job on {job.grid.name if job.grid else 'a plane'}"
         )

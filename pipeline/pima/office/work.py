@@ -13,6 +13,7 @@ from pima.model.results import Result
 from pima.office.archive import Revision, sum_files
 from pima.office.belonging import Candidate, namesake_findings, other_job
 from pima.office.borrowing import Borrowed, borrow
+from pima.office.columns import recall, with_columns
 from pima.office.conditions import Conditions, is_settled
 from pima.office.inbox import Dropped, content_hash, contents, is_only_common
 from pima.office.layout import Office, as_json, read_json, safe_name, short_hash
@@ -90,7 +91,7 @@ def _still_stands(task: Task, latest: Revision, files: Mapping[str, bytes]) -> b
         return True
     records = (borrowed.as_record(), read_json(latest.folder / "effective/borrowed-control.json"))
     now, then = ([row | {"line": 0} for row in record.get("points", [])] for record in records)
-    return same_defaults and now == then
+    return same_defaults and now == then and borrowed.columns == records[1].get("columns", {})
 
 
 def office_defaults(office: Office) -> Source:
@@ -98,12 +99,15 @@ def office_defaults(office: Office) -> Source:
 
 
 def read_in_office(office: Office, name: str, files: Mapping[str, bytes]) -> tuple[Job, Source, Borrowed]:
-    """The job with the office's defaults, templates and control beneath its own."""
+    """The job with the office's defaults, templates, remembered columns and control beneath its own."""
     source = office_defaults(office)
     defaults = parse_job_file(source)
     settings = validate(defaults, source)
-    job = read_job(from_contents(name, files, load_templates(office.root / TEMPLATES_FOLDER)), defaults)
+    folder = from_contents(name, files, load_templates(office.root / TEMPLATES_FOLDER))
+    columns, recalled = recall(office, folder, defaults)
+    job = read_job(folder, with_columns(defaults, columns))
     borrowed = borrow(office, job, settings)
+    borrowed = replace(borrowed, columns=columns, findings=(*recalled, *borrowed.findings))
     return borrowed.lend_to(job), source, borrowed
 
 
@@ -191,7 +195,6 @@ def recompute(revision: Revision) -> Result:
 
     revision.refuse_if_altered()
     defaults = parse_job_file(load(revision.folder / "effective/office.toml"))
-    job = read_job(from_contents(revision.manifest["name"], revision.sources()), defaults)
-    return compute_job(
-        Borrowed.from_record(read_json(revision.folder / "effective/borrowed-control.json")).lend_to(job)
-    )
+    borrowed = Borrowed.from_record(read_json(revision.folder / "effective/borrowed-control.json"))
+    folder = from_contents(revision.manifest["name"], revision.sources())
+    return compute_job(borrowed.lend_to(read_job(folder, with_columns(defaults, borrowed.columns))))

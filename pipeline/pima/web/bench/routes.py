@@ -11,6 +11,7 @@ from pima.model.findings import Refusal
 from pima.office.layout import Office
 from pima.web.bench import book, files, observations, plan, saving, settings, verdict
 from pima.web.bench.exchange import Benches, answer, bench_at, sent
+from pima.web.bench.office_page import add_office_page
 from pima.web.bench.verdict.wording import worded
 from pima.web.bench.work import Trial, fault_finding
 from pima.web.guards import MAX_UPLOAD_BYTES
@@ -40,6 +41,7 @@ def add_bench(app: Flask, office: Office, hurry: Callable[[str], None]) -> None:
         return answer()
 
     app.register_blueprint(bench)
+    add_office_page(app, office)
 
 
 def is_from_script() -> bool:

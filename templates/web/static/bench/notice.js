@@ -6,7 +6,7 @@ import { Problem } from "./server.js";
 const NEWS_MS = 6000;
 const bench = document.getElementById("bench");
 const notices = document.getElementById("notices");
-let working = 0;
+const working = new Set();
 
 export function wordsOf(problem) {
   if (typeof problem === "string") return problem;
@@ -30,12 +30,18 @@ export function say(words) {
 }
 
 export async function busy(promise) {
-  bench.ariaBusy = ++working > 0;
+  bench.ariaBusy = working.add(promise).size > 0;
   try {
     return await promise;
   } finally {
-    bench.ariaBusy = --working > 0;
+    working.delete(promise);
+    bench.ariaBusy = working.size > 0;
   }
+}
+
+/** Once what was typed has been stored. */
+export async function settled() {
+  while (working.size) await Promise.allSettled(working);
 }
 
 addEventListener("unhandledrejection", (event) => {

@@ -4,7 +4,7 @@ import { busy, showProblem } from "./notice.js";
 import { get, post } from "./server.js";
 
 export { keep, kept } from "./keeping.js";
-export { busy, say, showProblem } from "./notice.js";
+export { busy, say, settled, showProblem } from "./notice.js";
 export { get, latest, post, Problem } from "./server.js";
 
 const events = new EventTarget();

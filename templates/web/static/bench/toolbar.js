@@ -1,18 +1,20 @@
 // The job's name and status, Undo, Redo and Save.
 
-import { act, on, refresh, say, state } from "./store.js";
+import { act, on, refresh, say, settled, state } from "./store.js";
 
 const [name, status, unsaved, undo, redo, save] = ["job-name", "status", "unsaved", "undo", "redo", "save"].map((id) =>
   document.getElementById(id)
 );
 
 async function step(way) {
+  await settled();
   const { label } = await act(way);
   say(`${way === "undo" ? "Undone" : "Done again"}: ${label}`);
 }
 
 async function saveJob() {
   try {
+    await settled();
     await act("save");
   } catch (problem) {
     await refresh(); // to offer the choice, if the inbox has changed

@@ -1,7 +1,7 @@
 // Live fields for the settings, for any pane. Each is checked and stored as it is left.
 
 import { h } from "../dom.js";
-import { act, get, keep, kept, on, refresh, showProblem, state } from "../store.js";
+import { act, busy, get, keep, kept, on, refresh, showProblem, state } from "../store.js";
 import { build } from "./builder.js";
 import { askForEntry, storedEntries } from "./entry.js";
 import { showFaults, suggest } from "./inputs.js";
@@ -71,11 +71,16 @@ function liveField(own, path, options) {
   if (!part.isList) {
     part.element.addEventListener("input", () => {
       const earlier = waiting.get(keyOf(path));
-      waiting.set(keyOf(path), { path, typed: part.read(), was: earlier ? earlier.was : was });
+      if (part.isUnfinished?.()) waiting.delete(keyOf(path));
+      else waiting.set(keyOf(path), { path, typed: part.read(), was: earlier ? earlier.was : was });
       remember();
     });
-    const leave = () => waiting.has(keyOf(path)) && !part.isUnfinished?.() && (storing = storing.then(store, store));
-    part.element.addEventListener("focusout", (event) => part.element.contains(event.relatedTarget) || leave());
+    const leave = () => waiting.has(keyOf(path)) && busy(storing = storing.then(store, store));
+    part.element.addEventListener("focusout", ({ relatedTarget }) => {
+      if (part.element.contains(relatedTarget)) return;
+      if (relatedTarget && part.isUnfinished?.()) part.show(...shown);
+      leave();
+    });
     part.element.addEventListener("change", leave);
   }
   function update(now, faults) {
@@ -85,7 +90,8 @@ function liveField(own, path, options) {
     // The field in hand is left alone unless its value has really changed, or the caret would jump.
     const isInHand = !part.isList && drawn && part.element.contains(document.activeElement);
     const isAsTyped = typed || String(part.read()) === String(was ?? "");
-    if (!(isInHand && isAsTyped) && (keyOf(shown) !== drawn || !(part.isList || isAsTyped))) {
+    const isLeftAlone = isInHand && isAsTyped || part.isUnfinished?.();
+    if (!isLeftAlone && (keyOf(shown) !== drawn || !(part.isList || isAsTyped))) {
       part.show(...shown);
       drawn = keyOf(shown);
     }

@@ -1,0 +1,142 @@
+"""Typing a job, and the office's page, in a browser."""
+
+import json
+import tomllib
+
+import pytest
+
+from bench import TABLET, browsing, expect, expect_status, look, needs_chromium, open_bench
+from pima.office.layout import Office
+from support import FIXTURES, compute_texts, fixture_texts, places
+
+pytestmark = needs_chromium
+MANUAL = fixture_texts()
+
+
+@pytest.fixture
+def office(tmp_path):
+    return Office.create(tmp_path / "office")
+
+
+def open_tab(page, title):
+    page.get_by_role("tab", name=title, exact=True).click()
+    return page.get_by_role("tabpanel", name=title, exact=True)
+
+
+def type_rows(page, text):
+    for line in text.splitlines()[1:]:
+        for at, cell in enumerate(line.split(",")):
+            if at:
+                page.keyboard.press("Tab")
+            page.keyboard.insert_text(cell)
+        page.keyboard.press("Enter")
+
+
+def paste(page, text):
+    page.evaluate(
+        """text => {
+            const clipboardData = new DataTransfer();
+            clipboardData.setData("text/plain", text);
+            document.activeElement.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+        }""",
+        text,
+    )
+
+
+def fill(place, label, text):
+    field = place.get_by_label(label).first
+    field.click()
+    field.fill(text)
+    field.press("Tab")
+    return field
+
+
+def settled(page):
+    expect(page.locator("#bench")).not_to_have_attribute("aria-busy", "true")
+
+
+def test_the_manuals_traverse_is_typed_into_an_empty_job_and_passes(office):
+    with browsing(office) as page:
+        draft = open_bench(page, office, {})
+        book = open_tab(page, "Book")
+        book.get_by_label("station, line 2").focus()
+        type_rows(page, MANUAL["fieldbook.csv"].replace("354 02 54", "354 62 54"))
+        slip = book.get_by_label("direction, line 6")
+        expect(slip).to_have_attribute("aria-invalid", "true")
+        expect(book.get_by_role("status")).to_contain_text("62 minutes")
+        look(page, "book")
+        for key in ["Control+ArrowUp", *["ArrowDown"] * 4, "ArrowRight", "ArrowRight"]:
+            page.keyboard.press(key)
+        page.keyboard.type("354 02 54")
+        page.reload()  # with the cell not yet left
+        expect(slip).to_have_value("354 02 54")
+
+        open_tab(page, "Control").get_by_label("name, line 2").focus()
+        type_rows(page, MANUAL["control.csv"])
+        settings = open_tab(page, "Settings")
+        fill(settings, "Title", "Donga to Twiga")
+        settings.get_by_label("Grid", exact=True).select_option(label="Arc 1960 / UTM zone 36N")
+        settings.get_by_label("Standard of accuracy").select_option(label="Kenya fourth order, 1 in 10,000")
+        settings.get_by_label("Unit of distances").select_option(label="International foot")
+        height = fill(settings, "Mean height", "sea")
+        expect(height).to_have_attribute("aria-invalid", "true")
+        look(page, "settings")
+        fill(settings, "Mean height", "0")
+        for label, text in (("of a distance", "10"), ("And of its length", "50"), ("of centring", "0")):
+            fill(settings, label, text)
+        expect(settings.get_by_text("(3 set)")).to_be_visible()
+        expect_status(page, "passed")
+        page.set_viewport_size(TABLET)
+        settings.get_by_label("Find a setting").fill("licence")
+        expect(settings.get_by_label("Licence number")).to_be_visible()
+        expect(settings.get_by_label("Firm")).to_be_hidden()
+        look(page, "settings-search-tablet")
+        open_tab(page, "Book")
+        look(page, "book-tablet")
+    files = {name: data.decode() for name, data in draft.files().items()}
+    assert files["fieldbook.csv"] == MANUAL["fieldbook.csv"]
+    computed = places(compute_texts(files))
+    for point in json.loads((FIXTURES / "manual-traverse/expected.json").read_text())["points"]:
+        assert computed[point["name"]] == pytest.approx(complex(point["north"], point["east"]), abs=2e-4)
+
+
+def test_the_office_is_set_up_once_and_a_strange_sheet_is_described(office):
+    with browsing(office) as page:
+        page.get_by_role("link", name="Office").click()
+        fill(page, "Licensed surveyor", "A. Surveyor")
+        page.get_by_role("button", name="Add an instrument").click()
+        dialog = page.get_by_role("dialog")
+        fill(dialog, "Name", "TS 06")
+        expect(fill(dialog, "Precision of a direction", "0")).to_have_attribute("aria-invalid", "true")
+        look(page, "office-instrument")
+        fill(dialog, "Precision of a direction", "7")
+        dialog.get_by_role("button", name="Save").click()
+        expect(dialog).to_be_hidden()
+        page.get_by_label("Grid", exact=True).select_option(label="Another, by its EPSG code")
+        fill(page, "Grid: EPSG code", "EPSG:21096")
+        page.get_by_label("name, line 2").focus()
+        paste(page, MANUAL["control.csv"].replace(",", "\t"))
+        expect(page.get_by_label("east, line 4")).to_have_value("685828.56")
+        settled(page)
+        look(page, "office")
+
+        sheet = "Kituo,Lengo,Usomaji,Umbali,Ukurasa\n" + MANUAL["fieldbook.csv"].partition("\n")[2]
+        draft = open_bench(page, office, {"kitabu.csv": sheet})
+        columns = open_tab(page, "Columns")
+        for number, meaning in enumerate(("Station", "Target", "Circle reading", "Horizontal distance"), 1):
+            columns.get_by_label(f"What column {number} is").select_option(label=meaning)
+        columns.get_by_label("Unit of column 4").select_option(label="ft")
+        look(page, "columns")
+        columns.get_by_role("button", name="Read it so").click()
+        expect_status(page, "passed")
+        settings = open_tab(page, "Settings")
+        expect(settings.get_by_label("Grid", exact=True)).to_contain_text("EPSG:21096 (the office's)")
+        settings.get_by_label("One of the office's instruments").select_option("TS 06")
+        expect(settings.get_by_label("Precision of a direction").first).to_have_value("7")
+    assert tomllib.loads(office.defaults.read_text()) == {
+        "crs": "EPSG:21096",
+        "surveyor": {"name": "A. Surveyor"},
+        "instruments": {"TS 06": {"direction_sd_arcsec": 7}},
+    }
+    assert office.control.read_text() == MANUAL["control.csv"]
+    assert tomllib.loads(draft.files()["job.toml"].decode())["survey"] == {"instrument": "TS 06"}
