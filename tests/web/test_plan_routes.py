@@ -84,7 +84,8 @@ def test_a_join_and_a_plot_are_in_the_unit_of_the_job(desk):
     assert own.read("C") == {"N": "+1 300.00", "E": "+2 400.00"}
     scene = own.get("scene")
     (parcel,) = scene["parcels"]
-    assert (scene["unit"], parcel["area"]) == ("ft", f"{300 * 400 * 0.3048**2 / 1e4:.3f} ha")
+    assert (scene["unit"], parcel["area"]) == ("ft", f"{300 * 400 / 43_560:.3f} acres")
+    assert parcel["areas"].startswith(f"{300 * 400 * 0.3048**2 / 1e4:.3f} ha")
     assert [side["length"] for side in parcel["sides"]] == ["300.00", "400.00"] * 2
     assert "no position" in own.get("reading", start="A", end="Z")["problem"]
 
@@ -101,7 +102,10 @@ def test_a_join_s_ground_length_is_the_geodesic_raised_to_the_site(desk):
 
 def test_a_south_orientated_grid_is_turned(desk):
     control = "name,north,east\nA,2900000,50000\nB,2900300,50000\nC,2900300,50400\nD,2900000,50400\n"
-    assert desk({"control.csv": control, "job.toml": f'crs = "EPSG:2053"\n{WHOLE}'}).get("scene")["facing"] == -1
+    own = desk({"control.csv": control, "job.toml": f'crs = "EPSG:2053"\n{WHOLE}'})
+    assert own.get("scene")["facing"] == -1
+    assert own.read("C") == {"S": "+2 900 300.00", "W": "+50 400.00"}
+    assert own.read("A", "B")["Bearing"] == "0° 00′ 00″"  # such grids reckon from south
 
 
 def test_parcels_are_made_renamed_and_deleted(desk):
@@ -111,7 +115,7 @@ def test_parcels_are_made_renamed_and_deleted(desk):
     assert own.post("parcel", was=None, entry=half) is None
     assert own.post("parcel", was="Whole", entry={"name": "Land", "beacons": list("ABCD")}) is None
     assert own.stated["parcel"][1] == half | {"parent": "Land", "width": 9}
-    assert "OUT" in own.get("parcels")["parcels"][0]["sum"]
+    assert own.get("parcels")["parcels"][0]["sum"] == "Sum of 1 part: 6.000 ha is left over, OUT"
     assert own.post("parcel/delete", name="Land") is None
     assert own.stated["parcel"] == [{"name": "Half", "beacons": ["A", "B", "C"], "kind": "road", "width": 9}]
     arc = {"start": "C", "end": "A", "radius": "250", "turn": "clockwise"}

@@ -42,7 +42,11 @@ def parcel_rows(bench: Bench, trial: Trial) -> list[dict[str, Any]]:
     for land in (land for land in cadastre.subdivisions if land.parent in rows):
         difference = f"{length.area(land.total - land.parent_area, sign=True)} {length.area_unit}"
         outcome = "agrees" if land.agrees else "OUT"
-        rows[land.parent]["sum"] = f"Sum of {counted(len(land.parts), 'part')}: {difference}, {outcome}"
+        has_room = land.total < land.parent_area and not land.agrees
+        if has_room:
+            difference = f"{hectares(land.parent_area - land.total)} ha is left over"
+        words = f"Sum of {counted(len(land.parts), 'part')}: {difference}, {outcome}"
+        rows[land.parent] |= {"sum": words, "hasRoom": has_room and "entry" in rows[land.parent]}
     return list(rows.values())
 
 
@@ -55,6 +59,10 @@ def _entry(values: object) -> ParcelEntry:
         raise refusal("bad-boundary", words) from None
 
 
+def area_words(area: float, length: Lengths) -> str:
+    return f"{hectares(area)} ha ({acres(area)} acres, {length.area(area)} {length.area_unit})"
+
+
 def area_of(result: Result, values: object) -> str:
     """Of a parcel that is still being made."""
     from pima.cadastre.parcels import compute_parcels
@@ -64,7 +72,7 @@ def area_of(result: Result, values: object) -> str:
     job = replace(result.job, parcels=stated_outlines(settings, length.unit.metres, Source("", b"")))
     with lengths_in(length.unit):
         areas = [parcel.area for parcel in compute_parcels(job, result.coordinates)[0]]
-    return "".join(f"{hectares(own)} ha ({acres(own)} acres, {length.area(own)} {length.area_unit})" for own in areas)
+    return "".join(area_words(own, length) for own in areas)
 
 
 def save_parcel(bench: Bench, was: str | None, values: object) -> None:
@@ -118,7 +126,7 @@ def route_rows(bench: Bench, trial: Trial) -> list[dict[str, Any]]:
             names = [result.survey.marks.names[point] for point in own.route]
             rows[tuple(names)] = rows.get(tuple(names), {"names": names}) | {
                 "length": length(own.length, 1),
-                "angular": seconds(own.sheet.misclosure, 0),
+                "angular": seconds(own.sheet.misclosure),
                 "ratio": one_in(own.ratio) or "open",
             }
     return list(rows.values())

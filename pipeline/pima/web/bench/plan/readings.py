@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from pima.model.findings import Finding, refusal
+from pima.output.drawing.paper import facing
 from pima.output.figures import Lengths, bearing
 from pima.web.bench.plan.points import PlanPoints
 from pima.web.bench.work import Trial
@@ -26,13 +27,14 @@ def point_reading(trial: Trial, points: PlanPoints, name: str) -> list[tuple[str
     decimals = trial.job.decimals if trial.job else 3
     north, east = length.pair(complex(own.places[row]), decimals)
     mark = ", ".join(filter(None, (own.mark_class[row], own.description[row], own.plan[row])))
-    return _figures({"N": north, "E": east, "Height": length(own.height[row]), "Mark": mark})
+    axes = "SW" if trial.job and facing(trial.job) < 0 else "NE"
+    return _figures({axes[0]: north, axes[1]: east, "Height": length(own.height[row]), "Mark": mark})
 
 
 def join_reading(trial: Trial, points: PlanPoints, start: str, end: str) -> list[tuple[str, str]]:
     """From the coordinates as they are tabulated, so that it agrees with the boundary data and with a hand check."""
     from pima.cadastre.parcels import tabulated
-    from pima.cadastre.placing_data import _on_the_ground as on_the_ground
+    from pima.cadastre.placing_data import on_the_ground
 
     job = trial.result.job if trial.result else trial.job
     rows, length = [_row(points, start), _row(points, end)], Lengths(points.unit)

@@ -38,7 +38,7 @@ def rtk_view(trial: Trial) -> dict[str, Any]:
     values = sheet.values
     return view | {
         "unit": Lengths(trial.result.job.coordinate_unit).fine_plural,
-        "fits": [fit | {"table": table_of(fit["table"])} for fit in values["fits"]],
+        "fits": [fit | {"table": table_of(fit["table"], ("Receiver", "Given"))} for fit in values["fits"]],
         "repeats": table_of(values["repeats"]),
         "sessions": table_of(values["sessions"]),
         "once": values["once"],

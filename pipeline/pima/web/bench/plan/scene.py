@@ -10,7 +10,8 @@ from pima.model.observations import LENGTHS, Kind
 from pima.model.results import Result
 from pima.model.table import Floats, Places
 from pima.output.drawing.paper import facing, inner_point, round_length
-from pima.output.figures import Lengths, bearing, hectares
+from pima.output.figures import Lengths, acres, bearing, hectares
+from pima.web.bench.plan.parcels import area_words
 from pima.web.bench.plan.points import DETAIL, KINDS, UNCHECKED, PlanPoints
 from pima.web.bench.plan.rtk import old_beacon_gaps
 from pima.web.bench.plan.scheme import drawn_paths, faults_of
@@ -84,7 +85,8 @@ def _parcel(job: Job, parcel: Parcel, is_parent: bool) -> dict[str, Any]:
         "name": parcel.name,
         "isRoad": is_road,
         "isParent": is_parent,
-        "area": f"{hectares(parcel.area)} ha",
+        "area": f"{acres(parcel.area)} acres" if length.unit.is_foot else f"{hectares(parcel.area)} ha",
+        "areas": area_words(parcel.area, length),
         "width": f"{length.words(parcel.width, 2)} wide" if is_road and parcel.width else "",
         "middle": pairs(np.array([inner_point(parcel)]), length)[0],
         "sides": [
@@ -92,7 +94,8 @@ def _parcel(job: Job, parcel: Parcel, is_parent: bool) -> dict[str, Any]:
                 "ends": (side.start_name, side.end_name),
                 "path": pairs(np.append(side.points(), side.end), length),
                 "bearing": bearing(side.bearing),
-                "length": length(side.chord, decimals) + f" R {length(abs(side.radius), decimals)}" * bool(side.radius),
+                "length": length(side.chord, decimals)
+                + f" chord, R {length(abs(side.radius), decimals)}" * bool(side.radius),
             }
             for side in parcel.sides
         ],

@@ -81,6 +81,8 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
     message, advice, remedy = worded(finding.message), worded(finding.remedy), _remedy(finding)
     ways = [*_TABS.get(finding.code, ()), *(way for path in (*message.paths, *advice.paths) for way in _ways_to(path))]
     ways += [_CONTROL] * ("control list" in advice.text)
+    if finding.code == "no-observations" and trial.job and len(trial.job.points):
+        ways += [("Make a parcel from them", {"tab": "parcels", "make": "parcel"})]
     if remedy and (first := remedy.blanks[0].path)[0] in ("aliases", "traverse"):
         ways += _TABS[str(first[0])]
     if remedy and remedy.blanks[0].path == ("crs",):

@@ -1,11 +1,13 @@
 // When the view may move by itself. An edit leaves it where the surveyor put it.
 
 import { keep, kept } from "../store.js";
-import { scene, sitePlaces } from "./scene.js";
-import { boundsOf, fit, moveTo, reveal, view } from "./view.js";
+import { gapToRival, scene, sitePlaces } from "./scene.js";
+import { boundsOf, fit, moveTo, reveal, view, xOf, yOf, zoom } from "./view.js";
 
 const CLEAR_PIXELS = 36; // from a point to its neighbours, for their names to be read
 const CROWD = 4; // so many neighbours may be nearer, as check shots are
+const MOST_SPREAD = 4; // times, at one click: more would lose the surveyor
+const ONE_MARK = 0.5; // units: points nearer than this are a mark and its check shot
 const SHORTEST_PIXELS = 40; // of a line that is shown
 
 let site = null; // the bounds that the view was set for
@@ -30,6 +32,13 @@ export function frameScene() {
 export function rememberView() {
   const now = site && { site, middle: [view.north, view.east], scale: view.scale };
   if (now && JSON.stringify(now) !== JSON.stringify(kept("plan.view"))) keep("plan.view", now);
+}
+
+/** Zooms in if a click meant for that point could as well have hit another, and gives whether it did. */
+export function spreadOut(name, reach) {
+  const pixels = gapToRival(name, ONE_MARK) * view.scale, place = scene.places[scene.rows.get(name)];
+  if (pixels < reach) zoom(Math.min(MOST_SPREAD, 2 * reach / pixels), xOf(place), yOf(place));
+  return pixels < reach;
 }
 
 /** Into view, and closer if it would be lost in a crowd. */

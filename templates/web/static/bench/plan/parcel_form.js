@@ -115,7 +115,7 @@ export function parcelForm(draft, parcels, changed) {
     label: "Beacons",
     names: entry.beacons,
     tool: "Parcel",
-    words: "Click the beacons in order round the parcel, and the first again to close it.",
+    words: "Click each beacon in turn, then the first again.",
     closes: true,
     changed: drawArcs,
     done: () => particulars.querySelector("input").focus(),

@@ -1,7 +1,7 @@
 // The Parcels tab: parcels and traverse routes, and the form in which one is made.
 
 import { h, redraw } from "../dom.js";
-import { act, keep, kept, latest, on, say, showProblem, state, tell } from "../store.js";
+import { act, choose, keep, kept, latest, on, say, showProblem, state, tell } from "../store.js";
 import { whenShown } from "../tabs.js";
 import { chainField, endChain, resumeChain } from "./chain.js";
 import { parcelForm } from "./parcel_form.js";
@@ -15,7 +15,7 @@ let draft = kept("plan.draft") ?? null;
 const listing = (names) => names.slice(0, MOST_NAMED).join(", ") + (names.length > MOST_NAMED ? " …" : "");
 
 function routeForm({ number, names }, _, changed) {
-  const words = "Click the stations in order, from one known point to another.";
+  const words = "Click each station in turn, from known point to known point.";
   const done = () => editor.querySelector("button.main").focus();
   const isFirst = !listed.routes.some((route) => "number" in route);
   return {
@@ -42,7 +42,9 @@ function edit(next) {
     ok.ariaDisabled = true;
     try {
       await form.save();
+      const made = draft.entry ? { parcel: draft.entry.name } : { points: draft.names };
       edit(null);
+      choose({ ...made, by: "plan" });
     } catch (fault) {
       showProblem(fault, problem);
       problem.scrollIntoView({ block: "nearest" });
@@ -56,10 +58,17 @@ function edit(next) {
   if (hadFocus) editor.querySelector("input").focus();
 }
 
+/** Once land has one part, the next parcel is taken to be another, until they fill it. */
 function begin(what) {
   const isBegun = draft && Boolean(draft.entry) === (what === "parcel");
   if (isBegun && editor.firstChild) return resumeChain();
-  edit(isBegun ? draft : what === "parcel" ? { was: null, entry: {} } : { number: null, names: [] });
+  edit(
+    isBegun
+      ? draft
+      : what === "parcel"
+      ? { was: null, entry: { parent: listed?.parcels.findLast((own) => own.hasRoom)?.name } }
+      : { number: null, names: [] },
+  );
 }
 
 async function remove(words, path, data) {

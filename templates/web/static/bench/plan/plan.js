@@ -1,7 +1,7 @@
 // The plan's pane: its parts, and how they answer the job and the other panes.
 
 import { h } from "../dom.js";
-import { choose, chosen, latest, on, tell } from "../store.js";
+import { choose, chosen, latest, on, say, tell } from "../store.js";
 import { axisLetters } from "./furniture.js";
 import { followPointers } from "./gestures.js";
 import { drawKey } from "./key.js";
@@ -11,8 +11,8 @@ import { dropGoneField, picking } from "./picking.js";
 import { readOut } from "./readout.js";
 import { lineAt, parcelAt, parcelNamed, placesOf, pointAt, scene, setScene } from "./scene.js";
 import { toolbar } from "./toolbar.js";
-import { figure, fit, groundAt, reveal, view } from "./view.js";
-import { closeIn, frameScene, isFramed, rememberView } from "./framing.js";
+import { figure, fit, groundAt, resize, reveal, view } from "./view.js";
+import { closeIn, frameScene, isFramed, rememberView, spreadOut } from "./framing.js";
 
 const canvas = h("canvas", { tabindex: 0, role: "application", "aria-label": "Plan", "aria-describedby": "plan-keys" });
 const hint = h("p", { class: "plan-hint", role: "status" });
@@ -59,7 +59,10 @@ function pick(name) {
 function tap(x, y, reach) {
   dropGoneField();
   const name = pointAt(x, y, reach);
-  if (name !== undefined) return picking ? pick(name) : choose({ points: [name], by: "plan" });
+  if (name !== undefined && !picking) return choose({ points: [name], by: "plan" });
+  if (name !== undefined) {
+    return spreadOut(name, reach) ? say("Points are close together there. Click again.") : pick(name);
+  }
   if (picking) return;
   const line = lineAt(x, y, reach / 2, painted.drawn), parcel = parcelAt(x, y);
   choose(line ? { line, by: "plan" } : parcel ? { parcel: parcel.name, by: "plan" } : { by: "plan" });
@@ -108,10 +111,12 @@ export function mount(element) {
   element.append(bar, sheet, key, h("div", { class: "plan-foot" }, reading, pointer));
   new ResizeObserver(() => {
     if (!sheet.clientWidth || !sheet.clientHeight) return;
-    Object.assign(view, { width: sheet.clientWidth, height: sheet.clientHeight });
+    resize(sheet.clientWidth, sheet.clientHeight);
     if (!isFramed()) frameScene();
     view.changed();
   }).observe(sheet);
+  // The field that is being filled keeps the focus, so it is not checked half done, and Tab goes on from it.
+  canvas.addEventListener("mousedown", (event) => picking?.input && event.preventDefault());
   followPointers(canvas, { tap, hover });
   followKeys(canvas, {
     here: () => named.points[0] ?? named.line[1],

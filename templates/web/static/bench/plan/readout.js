@@ -5,6 +5,7 @@ import { latest, Problem } from "../store.js";
 import { kindOf, parcelNamed, scene } from "./scene.js";
 import { POINTS } from "./symbols.js";
 
+const IDLE = "Click a point, line or plot to read it. Drag to move; scroll or pinch to zoom.";
 let turn = 0;
 
 export async function readOut(element, { points, line }, parcelName) {
@@ -15,12 +16,12 @@ export async function readOut(element, { points, line }, parcelName) {
     element.replaceChildren(h("b", {}, title && `${title} `), ...parts);
   };
   if (parcel) {
-    return write(parcel.name, [["Area", parcel.area], [
+    return write(parcel.name, [["Area", parcel.areas], [
       "Beacons",
       parcel.sides.map((side) => side.ends[0]).join(", "),
     ]]);
   }
-  if (start === undefined) return write("", []);
+  if (start === undefined) return write("", scene.places.length ? [[IDLE, ""]] : []);
   if (!line.length && points.length > 1) {
     return write(`${points.length} points`, [["", points.slice(0, 12).join(", ")]]);
   }

@@ -61,6 +61,16 @@ export function pointAt(x, y, reach) {
   return bestPoint((ownX, ownY) => Math.hypot(ownX - x, ownY - y), reach, SAME_SPOT);
 }
 
+/** On the ground, to the nearest shown point beyond `least`. Detail is no rival to a station or a beacon. */
+export function gapToRival(name, least) {
+  const own = scene.rows.get(name), [north, east] = scene.places[own];
+  return scene.places.reduce((nearest, place, row) => {
+    const gap = Math.hypot(place[0] - north, place[1] - east), kind = kindOf(row);
+    const isRival = gap > least && !hidden.has(kind) && (kind !== "detail" || kindOf(own) === "detail");
+    return isRival ? Math.min(nearest, gap) : nearest;
+  }, Infinity);
+}
+
 /** The nearest point that lies that way from x and y, where straying to the side counts against it. */
 export function pointTowards(x, y, right, down) {
   return bestPoint((ownX, ownY) => {

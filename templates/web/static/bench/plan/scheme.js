@@ -3,20 +3,20 @@
 import { h, redraw } from "../dom.js";
 import { field } from "../fields.js";
 import { editEntry, mountSettings, removeEntry } from "../settings/forms.js";
-import { act, keep, kept, latest, on, say, tell } from "../store.js";
+import { act, chosen, keep, kept, latest, on, say, tell } from "../store.js";
 import { whenShown } from "../tabs.js";
-import { scene } from "./scene.js";
+import { parcelNamed, scene } from "./scene.js";
 import { action, sheetTable, table } from "./table.js";
 
 const KINDS = {
-  on_line: "Beacon on a line",
-  polar: "Polar",
-  intersection: "Intersection",
-  offset: "Parallel offset",
-  road_secant: "Road secant",
-  truncation: "Truncation",
-  cut_off: "Cut off an area",
-  equal_plots: "Equal plots",
+  on_line: { title: "Beacon on a line", use: "A beacon at a distance from one point towards another" },
+  polar: { title: "Polar", use: "A beacon at a bearing and distance from a point" },
+  intersection: { title: "Intersection", use: "A beacon where two lines meet" },
+  offset: { title: "Parallel offset", use: "Two beacons on a line parallel to another" },
+  road_secant: { title: "Road secant", use: "The beacon across a road from a bend" },
+  truncation: { title: "Truncation", use: "Splay the corner of a plot", land: "parcel" },
+  cut_off: { title: "Cut off an area", use: "A plot of a given area, and the remainder", land: "parent" },
+  equal_plots: { title: "Equal plots", use: "Divide a parcel along its frontage", land: "parent" },
 };
 const USES = [["boundaries", "Boundaries"], ["roads", "Roads"], ["none", "Not used"]];
 const MOST_NAMED = 12;
@@ -70,20 +70,28 @@ function drawFaults() {
   );
 }
 
+/** The parcel that is chosen on the plan, or else the only one. */
+function landInHand() {
+  return (parcelNamed(chosen.parcel) ?? (scene.parcels.length === 1 ? scene.parcels[0] : null))?.name;
+}
+
 function drawConstructions(list) {
-  const edit = (kind, more) => editEntry(kind, { title: KINDS[kind], mustCompute: true, ...more });
+  const edit = (kind, more) => editEntry(kind, { title: KINDS[kind].title, mustCompute: true, ...more });
   async function remove(kind, number, title) {
     await removeEntry(kind, number);
     say(`Removed: ${title}. Undo brings it back.`);
   }
   const row = ({ kind, number, title, points, check }) => ({
     choice: { points },
-    cells: [title || KINDS[kind], KINDS[kind], check, [
+    cells: [title || KINDS[kind].title, KINDS[kind].title, check, [
       action("Edit", title, () => edit(kind, { number })),
       action("Remove", title, () => remove(kind, number, title)),
     ]],
   });
-  const add = ([kind, words]) => h("button", { "data-key": `new ${kind}`, onclick: () => edit(kind) }, words);
+  function add([kind, { title, use, land }]) {
+    const onclick = () => edit(kind, { value: land && landInHand() && { [land]: landInHand() } });
+    return h("button", { "data-key": `new ${kind}`, title: use, onclick }, title);
+  }
   redraw(
     constructions,
     h("p", { class: "actions", role: "group", "aria-label": "New construction" }, Object.entries(KINDS).map(add)),
@@ -102,7 +110,11 @@ function drawPlacing({ stations = [], placings, unplaced = [], tolerance }) {
   redraw(
     placing,
     station
-      ? [h("div", { class: "row" }, chooser()), table("Placing data", station.table.heads, station.table.rows.map(ray))]
+      ? [
+        hint("Save prints this in the report, and writes the beacons to files for the instrument."),
+        h("div", { class: "row" }, chooser()),
+        table("Placing data", station.table.heads, station.table.rows.map(ray)),
+      ]
       : hint("There is placing data once the job has beacons to place, and a known station."),
   );
   const names = unplaced.slice(0, MOST_NAMED).join(", ") + (unplaced.length > MOST_NAMED ? " …" : "");

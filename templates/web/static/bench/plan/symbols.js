@@ -35,7 +35,7 @@ export const LINES = {
   suspect: { words: "Suspect line", colour: RED, width: 2, rungs: true },
 };
 export const ELLIPSE = { path: "M-8 0a8 4 0 1 0 16 0a8 4 0 1 0 -16 0", colour: SOFT, width: 1 };
-export const RESIDUAL = { colour: RED, width: 2 };
+export const RESIDUAL = { colour: "#00707a", width: 2 };
 export const HALO = { colour: "#ffd24d", width: 9 };
 export const PICKED = { colour: BLUE, width: 3 };
 

@@ -7,6 +7,8 @@ import { pickFor, picking, stopPicking } from "./picking.js";
 import { namesLike, plotPlaces, scene, sitePlaces } from "./scene.js";
 import { fit, zoom } from "./view.js";
 
+const KEY_FROM_PIXELS = 1000; // in a narrower window the key would take half of the plan
+
 /** Every second click ends a join. */
 function readJoins() {
   let start = [];
@@ -58,13 +60,13 @@ export function toolbar({ found, key, canvas }) {
     tool("Route", "Name a traverse by clicking its stations", () => tell("show", { tab: "parcels", make: "route" })),
   ];
   const plots = button("Plots", "Zoom to the parcels", () => fit(plotPlaces()), { hidden: true });
-  const toggle = button("Key", "The key and the layers", () => showKey(key.hidden), { "aria-controls": key.id });
-  function showKey(isShown) {
+  const toggle = button("Key", "The key and the layers", () => showKey(key.hidden, true), { "aria-controls": key.id });
+  function showKey(isShown, isAsked) {
     key.hidden = !isShown;
     toggle.ariaExpanded = isShown;
-    if (isShown !== (kept("plan.key") ?? true)) keep("plan.key", isShown);
+    if (isAsked) keep("plan.key", isShown);
   }
-  showKey(kept("plan.key") ?? true);
+  showKey(kept("plan.key") ?? innerWidth >= KEY_FROM_PIXELS);
   on("picking", () => tools.forEach((own) => own.ariaPressed = picking?.tool === own.textContent));
   on("scene", () => plots.hidden = !scene.parcels.length);
   return h(

@@ -6,6 +6,7 @@ const MARGIN = 36; // pixels round what is fitted, for its names
 const LEAST_EXTENT = 10; // units shown round a single point
 
 export const view = { north: 0, east: 0, scale: 1, facing: 1, width: 1, height: 1, changed() {} };
+let fitted = null; // what the view holds, until it is moved
 
 export const xOf = (place) => view.width / 2 + (place[1] - view.east) * view.scale * view.facing;
 export const yOf = (place) => view.height / 2 - (place[0] - view.north) * view.scale * view.facing;
@@ -20,6 +21,7 @@ export function holds(x, y, margin = 0) {
 }
 
 export function moveTo([north, east], scale = view.scale) {
+  fitted = null;
   Object.assign(view, { north, east, scale: Math.min(CLOSEST, Math.max(FARTHEST, scale)) });
   view.changed();
 }
@@ -52,6 +54,13 @@ export function fit(places, closest = Infinity) {
   const room = (pixels, axis) => Math.max(pixels - 2 * MARGIN, MARGIN) / Math.max(high[axis] - low[axis], LEAST_EXTENT);
   const middle = [(low[0] + high[0]) / 2, (low[1] + high[1]) / 2];
   moveTo(middle, Math.min(room(view.height, 0), room(view.width, 1), closest));
+  if (closest === Infinity) fitted = [low, high];
+}
+
+/** What was fitted fills the new window too. A view that was set by hand keeps its scale. */
+export function resize(width, height) {
+  Object.assign(view, { width, height });
+  if (fitted) fit(fitted);
 }
 
 /** The view moves only if it must, and never closer. */
