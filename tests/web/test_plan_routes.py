@@ -84,7 +84,7 @@ def test_a_join_and_a_plot_are_in_the_unit_of_the_job(desk):
     assert own.read("C") == {"N": "+1 300.00", "E": "+2 400.00"}
     scene = own.get("scene")
     (parcel,) = scene["parcels"]
-    assert (scene["unit"], parcel["area"]) == ("ft", f"{300 * 400 / 43_560:.3f} acres")
+    assert (scene["unit"], parcel["area"]) == ("ft", f"{300 * 400 / 43_560:.2f} acres")
     assert parcel["areas"].startswith(f"{300 * 400 * 0.3048**2 / 1e4:.3f} ha")
     assert [side["length"] for side in parcel["sides"]] == ["300.00", "400.00"] * 2
     assert "no position" in own.get("reading", start="A", end="Z")["problem"]
