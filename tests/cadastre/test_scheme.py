@@ -165,6 +165,23 @@ def test_layers_choose_the_boundaries_and_the_roads():
     assert refused(drawing, 'layers = ["plot"]').code == "no-such-layer"
 
 
+def test_a_road_in_feet_keeps_its_round_width_though_its_corners_are_rounded():
+    rings = [turned(ring, -33) for ring in (box(0j, 100, 300), box(100 + 0j, 30, 300))]
+    plot, road = ([complex(round(at.real, 2), round(at.imag, 2)) for at in ring] for ring in rings)
+    files = scheme_files(Drawing().polyline(plot).polyline(road, layer="Roads"), old={"M1": 0j})
+    result = compute_texts(files | {"job.toml": files["job.toml"].replace("metre", "foot")})
+    assert result.cadastre.parcels[1].width == pytest.approx(30 * 0.3048, abs=1e-9)
+
+
+def test_rounding_along_a_road_of_many_frontages_does_not_fail_a_sound_scheme():
+    plots = [turned(box(30.0 * k + 0j, 30, 12), 8) for k in range(40)]
+    files = scheme_files(Drawing().plots(*plots, turned(box(12j, 1200, 6), 8)), old={"M1": 0j})
+    result = compute_texts(files)
+    assert (result.status, [own.code for own in complaints(result)]) == ("unchecked", ["inconsistent-plan"])
+    finer = files["job.toml"] + finding(result, "inconsistent-plan").job_lines
+    assert complaints(compute_texts(files | {"job.toml": finer})) == []
+
+
 def test_the_layers_are_counted_whether_shown_or_not():
     drawing = loose_row().line(0j, 9j, layer="OLD")
     drawing.document.layers.add("OLD").freeze()

@@ -7,7 +7,7 @@ import numpy as np
 from pima.cadastre.grid_fit import fit_sheet, is_outside
 from pima.model.cadastre import Cadastre, Converted, GridFit
 from pima.model.field import GridPairs, Origin, Points
-from pima.model.findings import Finding, error, listing, refusal, warning
+from pima.model.findings import Finding, error, length_words, listing, refusal, warning
 from pima.model.job import Job
 from pima.model.results import SURVEYED, Coordinates
 from pima.model.table import Bools, Places, number_texts, rows_by_group
@@ -121,7 +121,8 @@ def _judge(fit: GridFit, tolerance: float) -> list[Finding]:
             if fit.bad_point
             else "No one point explains it."
         )
-        message = f"{title} leaves a residual of {fit.worst:.2f} m; {tolerance:g} m is allowed. {blame}"
+        worst, allowed = length_words(fit.worst, 2), length_words(tolerance, 2)
+        message = f"{title} leaves a residual of {worst}; {allowed} is allowed. {blame}"
         findings.append(error("fit-residual", message, fit.source, "Check the values against their source."))
     elif not fit.redundancy:
         message = f"{title} has no common point to spare, so nothing checks it."

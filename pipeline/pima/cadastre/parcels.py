@@ -14,6 +14,7 @@ from pima.model.job import Job
 from pima.model.results import Coordinates, Role
 
 _MOST_CORNERS = 5000
+_MOST_DECIMALS = 4  # that [report] takes
 # Rounding the ends of a half circle can leave its chord a little longer than its diameter.
 _RADIUS_SLACK = 0.02
 
@@ -201,8 +202,11 @@ def _judge_parcel(job: Job, parcel: Parcel) -> list[Finding]:
             f"Run round {parcel.name}, the plan's rounded bearings and lengths stray "
             f"{length_words(parcel.inconsistency, 3)} from its coordinates; {length_words(limit, 3)} is allowed."
         )
-        remedy = "The rounding adds up on a long boundary. More decimals under [report] would mend it."
-        findings.append(error("inconsistent-plan", message, parcel.source, remedy))
+        # The figures are worked from these same coordinates, so only their rounding can stray.
+        remedy = "No coordinate is wrong: the rounding adds up on a boundary of many sides."
+        finer = f"[report]\ndecimals = {job.decimals + 1}" * (parcel.rounded and job.decimals < _MOST_DECIMALS)
+        remedy += " For finer figures, add:" * bool(finer)
+        findings.append(warning("inconsistent-plan", message, parcel.source, remedy, finer))
     if parcel.stated_area and abs(parcel.area - parcel.stated_area) > _stated_tolerance(parcel.stated_area):
         message = (
             f"{parcel.name} comes to {area_words(parcel.area)}, "

@@ -19,6 +19,7 @@ from pima.model.scheme import Drawing, EarlierNames, Label, Truncation
 from pima.model.table import Places
 
 _SPLAY_ENDS = "abcdefgh"
+_DRAWN_TO = 0.007  # metres: what corners that are rounded to the centimetre do to a length
 
 
 def add_scheme(sheet: Worksheet, job: Job, drawn: Drawing, around: Places) -> list[Finding]:
@@ -53,15 +54,23 @@ def add_scheme(sheet: Worksheet, job: Job, drawn: Drawing, around: Places) -> li
         corners = (
             Corner(beacons[own.start], None, own.side.radius, own.side.major_arc) for own in ring[first:] + ring[:first]
         )
-        sheet.put(Plot(name, tuple(corners), drawing.file, scheme.parent or "", piece.kind, piece.width))
+        width = piece.width and _round_figure(piece.width, sheet.metres)
+        sheet.put(Plot(name, tuple(corners), drawing.file, scheme.parent or "", piece.kind, width))
         sheet.drawn_plots[name] = piece.face.middle
         findings += faults.wrong_area(name, piece.face, piece.labels, drawing.file) if piece.kind == PLOT else []
     named = {piece.face: name for piece, name in plots.items()}
     for corner, (face, splay) in sorted(zip(namer.cut_corners, land.splays, strict=True), key=lambda own: rank[own[0]]):
         ends = beacons[splay.edge.start], beacons[splay.edge.end]
-        sheet.truncations.append(Truncation(beacons[corner], round(splay.size, 3), ends, named.get(face, "")))
+        size = _round_figure(splay.size, sheet.metres)
+        sheet.truncations.append(Truncation(beacons[corner], size, ends, named.get(face, "")))
     findings += faults.crowded_beacons({beacons[own]: namer.places[own] for own in namer.order}, drawing.file)
     return [*faults.abridged([*findings, *land.findings, *namer.findings]), _summary(plots, namer, drawing.file)]
+
+
+def _round_figure(length: float, metres: float) -> float:
+    """A width or a truncation as it was meant: in halves of the job's unit, where it is that near one."""
+    meant = round(2 * length / metres) / 2 * metres
+    return meant if abs(meant - length) <= _DRAWN_TO else round(length, 3)
 
 
 def _outline(sheet: Worksheet, name: str | None) -> BaseGeometry | None:

@@ -1,10 +1,10 @@
 """Roads, and the truncations of the corners beside them."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import shapely
 
 from pima.cadastre import curves
@@ -16,6 +16,7 @@ _WIDEST = 40.0
 _LEAST_LENGTH = 5  # in its own widths
 _LEAST_FRONTAGES = 5  # a long, thin plot has fewer neighbours than this
 _MOST_MEASURED = 200
+_SAME_WIDTH = 0.01  # a drawing made from tabulated coordinates is no truer
 # Truncations are about half a road's width, at corners that are not far from square.
 _SIZES = (1.0, 20.0)
 _ANGLES = (math.radians(35), math.radians(145))
@@ -36,7 +37,7 @@ def looks_like_road(face: Face, neighbours: int) -> bool:
 
 def drawn_width(face: Face) -> float | None:
     """The distance square across it, where most of its frontage has one and the same."""
-    boundary, lengths = face.shape.boundary, Counter[float]()
+    boundary, widths, lengths = face.shape.boundary, list[float](), list[float]()
     sides = sorted((edge.side for edge in face.edges), key=lambda side: -side.length)[:_MOST_MEASURED]
     for side in sides:
         middle, across = curves.point_at(side, side.length / 2), 1j * curves.heading_at(side, side.length / 2)
@@ -44,9 +45,13 @@ def drawn_width(face: Face) -> float | None:
             across = -across
         ray = shapely.LineString(shapes.xy([middle + across / 10, middle + across * _WIDEST]))
         if not (met := ray.intersection(boundary)).is_empty:
-            lengths[round(met.distance(shapely.Point(middle.real, middle.imag)), 2)] += round(side.length * 100)
-    width, length = max(lengths.items(), key=lambda own: (own[1], own[0]), default=(None, 0))
-    return width if length > 50 * sum(side.length for side in sides) else None
+            widths.append(met.distance(shapely.Point(middle.real, middle.imag)))
+            lengths.append(side.length)
+    alike = np.abs(np.subtract.outer(widths, widths)) <= _SAME_WIDTH
+    frontages = alike @ np.array(lengths)
+    if frontages.max(initial=0) <= sum(side.length for side in sides) / 2:
+        return None
+    return float(np.average(widths, weights=alike[frontages.argmax()] * lengths))
 
 
 def splays(face: Face) -> Iterator[Splay]:
