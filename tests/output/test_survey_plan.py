@@ -108,6 +108,9 @@ def test_forty_plots_with_roads_truncations_and_an_arc():
     assert (len(plan.pages), plan.windows[0].scale, output.warnings) == (1, 500, {})
     assert plan.text.count("Road 9.00 m wide") >= 2 and "Road 12.00 m wide" in plan.text
     assert "Truncation 4.50 m at" in plan.text and "Plot 1" not in plan.text
+    assert "L.R. No. 0000/3" in plan.text and "Road 18.00 m wide" in plan.text
+    classes = {row[0]: row[-1] for row in plan.rows}
+    assert (classes["B1"], classes["M1"]) == ("IPC new", "AIC old")
 
 
 def test_before_the_fieldwork_no_beacon_is_placed(tmp_path):
@@ -217,6 +220,26 @@ def test_staggered_plots_keep_their_figures_inside():
     assert {round(float(text)): above for text, above in beside.items() if text in ("39", "40", "49", "50")} in [
         {south: False, north: True} for south in (39, 40) for north in (49, 50)
     ]
+
+
+def test_on_thin_strips_each_length_stays_with_its_bearing():
+    plan = plan_of(surveyed([box(0, 14 * n, 900, 14) for n in range(5)], bearing=50)).read().check_everything()
+    words = plan.windows[0].words
+    bearings = np.array([own.centre for own in words if BEARING.fullmatch(own.text)])
+    lengths = [own for own in words if own.text[:3] in ("899", "900")]
+    assert len(lengths) == len(bearings) == 6
+    for length in lengths:
+        apart = (bearings - length.centre) / length.along
+        is_opposite = (np.abs(apart.real) < 0.1) & (np.abs(apart.imag) < 4)
+        is_before = (np.abs(apart.imag) < 0.1) & (np.abs(apart.real) < 16)
+        assert (is_opposite | is_before).any()
+
+
+def test_a_long_road_has_its_width_on_every_sheet():
+    points = dict(zip("ABCD", box(0, 0, 600, 9), strict=True))
+    files = listed(points, [list("ABCD")], "[survey_plan]\nscale = 500")
+    plan = plan_of(with_job_lines(files, 'kind = "road"\nwidth = 9')).read().check_everything()
+    assert len(plan.pages) > 2 and all("Road 9.00 m wide" in page.text for page in plan.pages)
 
 
 def test_feet_have_their_own_grid():

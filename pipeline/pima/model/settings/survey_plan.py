@@ -35,5 +35,6 @@ class SurveyPlan(Section):
     scale: Annotated[Annotated[int, Field(ge=10, le=1_000_000)] | None, BeforeValidator(_denominator)] = None
     certificate: Annotated[str, Field(max_length=1000)] = ""
     old_beacons: tuple[Text, ...] = ()  # found in the ground, though no list gives their plan
+    new_beacon_class: Annotated[str, Field(max_length=12)] = ""  # such as "IPC", where no list gives one
     abuttal: tuple[Abuttal, ...] = ()
     adjoining: tuple[Beacons, ...] = ()  # neighbours' boundaries, each through points of the job

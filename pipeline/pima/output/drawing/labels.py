@@ -109,16 +109,15 @@ class LabelPlacer:
             self._add(segments(*np.array(label.leader)[:, None]), _Kind.TEXT)
         return label
 
-    def find(self, label: Label, centres: Places, within: shapely.Geometry | None = None) -> Label | None:
-        """The label at the first of these that is clear. It is not yet put there."""
+    def is_clear(self, label: Label, centres: Places) -> Bools:
+        return self._clear(label.boxes(centres))
+
+    def place(self, label: Label, centres: Places, within: shapely.Geometry | None = None) -> Label | None:
+        """At the first of these that is clear."""
         boxes = label.boxes(centres)
         clear = np.arange(len(boxes)) if within is None else np.flatnonzero(shapely.contains(within, boxes))
         clear = clear[self._clear(boxes[clear])] if len(clear) else clear
-        return replace(label, centre=complex(centres[clear[0]])) if len(clear) else None
-
-    def place(self, label: Label, centres: Places, within: shapely.Geometry | None = None) -> Label | None:
-        found = self.find(label, centres, within)
-        return found and self.put(found)
+        return self.put(replace(label, centre=complex(centres[clear[0]]))) if len(clear) else None
 
     def inside(self, label: Label, outline: shapely.Geometry) -> Label | None:
         """Within an outline, as near as it can be to where it stands."""

@@ -150,6 +150,9 @@ class _Marks:
             "not placed" if role == Role.THEORETICAL else "unchecked" * bool(row is not None and self._unchecked[row])
         )
         height = points.height[row] if row is not None and self._height_holds[row] else None
+        kind = kind or self._result.job.settings.survey_plan.new_beacon_class * (
+            not is_old and role != Role.THEORETICAL
+        )
         words = " ".join(filter(None, [one_line(kind, 12), "old" if is_old else "new"])) + f", {remark}" * bool(remark)
         cells = [*self._length.pair(place, decimals), self._length(height, self._result.job.decimals), words]
         return Beacon(shown_as, place, is_old, group, cells, on_boundary)

@@ -1,13 +1,13 @@
 """The land at one scale, with every figure that there is room for. The rest are left for the tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from pima.model.cadastre import ROAD, Side
-from pima.model.table import Places
+from pima.model.table import Bools, Places
 from pima.output.drawing.labels import Label, LabelPlacer, segments, upright, vertices, xy
 from pima.output.drawing.lettering import HALF_HEIGHT
 from pima.output.drawing.paper import Box, Projection
@@ -22,6 +22,7 @@ _CLEAR = 0.3  # between a line's middle and the text beside it
 _BAND = 2 * HALF_HEIGHT * TEXT + _CLEAR  # the strip beside a line that its figures take
 _SHIFTS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # from the middle of a line, as shares of the room to spare
 _ROAD_LABELS_APART = 120.0
+_LONGEST_STRETCH = 330.0  # of a road with one label, so that each sheet that it crosses has its width
 _ATTEMPTS = 4
 _ROOM_FOR_NUMBERS = 5  # times the area's text, since the Director writes in the plot's numbers (regulation 92)
 _STRAIGHT = 0.5  # a road's side that bends by less than this is one stretch
@@ -149,7 +150,8 @@ class Draughtsman:
     def _add_road(self, area: Area) -> bool:
         """Its width down the middle of each stretch, and its area once."""
         shape, placed = self._shape(area), list[complex]()
-        ring = vertices(shapely.simplify(shapely.Polygon(xy(self._project(area.parcel.outline))), _STRAIGHT))
+        straightened = shapely.simplify(shapely.Polygon(xy(self._project(area.parcel.outline))), _STRAIGHT)
+        ring = vertices(shapely.segmentize(straightened, _LONGEST_STRETCH))
         width = (area.parcel.width or 2 * area.parcel.area / area.parcel.perimeter) * self._project.scale
         for start, end in sorted(
             zip(ring[:-1].tolist(), ring[1:].tolist(), strict=True), key=lambda own: -abs(own[1] - own[0])
@@ -199,37 +201,45 @@ class Draughtsman:
             for size in (TEXT, SMALL):
                 bearing, length = (Label(text, 0j, size, along) for text in (boundary.bearing, boundary.length))
                 for first, second in pairs:
-                    gaps = (-length.half.real - size / 3, bearing.half.real + size / 3) if first == second else (0, 0)
-                    if (one := self._beside(boundary, bearing, first, gaps[0])) and (
-                        other := self._beside(boundary, length, second, gaps[1], one if first == second else None)
-                    ):
-                        self._write(model.BEARINGS, self._placer.put(one))
-                        self._write(model.LENGTHS, self._placer.put(other))
+                    if self._add_pair(boundary, bearing, first, length, second):
                         return True
         text = f"R {boundary.curve[0]}" if boundary.curve else boundary.length
         for label, hand in ((Label(text, 0j, size, along), hand) for size in (TEXT, SMALL) for hand in hands[::-1]):
-            if found := self._beside(boundary, label, hand):
-                self._write(model.LENGTHS, self._placer.put(found))
+            centres = self._beside(boundary, label, hand, label.half.real)
+            if self._write(model.LENGTHS, self._placer.place(label, centres[self._is_free(label, centres)])):
                 break
         return False
 
-    def _beside(
-        self, boundary: Boundary, label: Label, hand: int, shift: float = 0, after: Label | None = None
-    ) -> Label | None:
-        """A clear place on one hand of the line, between its ends, where no other line is nearer."""
+    def _add_pair(self, boundary: Boundary, bearing: Label, first: int, length: Label, second: int) -> bool:
+        """On those hands of the line. They slide along it together, lest one be read with a neighbouring line's."""
+        gap = bearing.size / 3
+        shifts = (-length.half.real - gap, bearing.half.real + gap) if first == second else (0, 0)
+        reach = bearing.half.real - shifts[0]
+        ones = self._beside(boundary, bearing, first, reach) + bearing.along * shifts[0]
+        others = self._beside(boundary, length, second, reach) + bearing.along * shifts[1]
+        clear = np.flatnonzero(self._is_free(bearing, ones))
+        clear = clear[self._is_free(length, others[clear])]
+        if len(clear):
+            self._write(model.BEARINGS, self._placer.put(replace(bearing, centre=complex(ones[clear[0]]))))
+            self._write(model.LENGTHS, self._placer.put(replace(length, centre=complex(others[clear[0]]))))
+        return bool(len(clear))
+
+    def _beside(self, boundary: Boundary, label: Label, hand: int, reach: float) -> Places:
+        """Centres on one hand of the line, from its middle outwards, that are at least `reach` from its ends."""
         side, half = boundary.side, label.half
         way = self._project(side.end) - self._project(side.start)
-        spare = abs(way) / 2 - half.real - abs(shift)
-        if spare < 0:
-            return None
+        if (spare := abs(way) / 2 - reach) < 0:
+            return np.empty(0, complex)
         offset = half.imag + _CLEAR
-        if after:
-            centres = np.array([after.centre + label.along * (after.half.real + half.real + 2 * label.size / 3)])
-        else:
-            # On the inside of an arc, the ends of a straight label come closer to it than its middle does.
-            offset += half.real**2 / (2 * abs(side.radius) * self._project.scale) if hand * side.radius > 0 else 0
-            middle = self._project(boundary.middle) + 1j * hand * offset * way / abs(way)
-            centres = middle + label.along * (shift + spare * _SHIFTS[: 1 if side.radius else None])
-        rivalled = self._tree.query(shapely.points(xy(centres)), "dwithin", half.imag + _CLEAR / 2)[0]
-        centres = np.delete(centres, rivalled)
-        return self._placer.find(label, centres) if len(centres) else None
+        # On the inside of an arc, the ends of a straight label come closer to it than its middle does.
+        offset += half.real**2 / (2 * abs(side.radius) * self._project.scale) if hand * side.radius > 0 else 0
+        middle = self._project(boundary.middle) + 1j * hand * offset * way / abs(way)
+        return np.asarray(middle + label.along * spare * _SHIFTS[: 1 if side.radius else None])
+
+    def _is_free(self, label: Label, centres: Places) -> Bools:
+        """Where the label would be clear, with no other line nearer than its own."""
+        if not len(centres):
+            return np.zeros(0, bool)
+        is_free = self._placer.is_clear(label, centres)
+        is_free[self._tree.query(shapely.points(xy(centres)), "dwithin", label.half.imag + _CLEAR / 2)[0]] = False
+        return is_free
