@@ -57,6 +57,15 @@ def test_the_pdf_numbers_its_pages_and_cites_them_truly(printer, tmp_path):
     assert "0.3048m" in whole and "Cp.?" not in whole
 
 
+def test_a_table_that_may_break_keeps_its_columns_widths(printer, tmp_path):
+    heads = '<th style="width: 10%">N</th><th class="words" style="width: 90%">Remark</th>'
+    remark = " ".join(["beacon"] * 12)  # about three quarters of the page's width
+    body = f'<table class="fitted"><thead data-of="Marks"><tr>{heads}</tr></thead>'
+    body += f'<tbody><tr><td>1</td><td class="words">{remark}</td></tr></tbody></table>'
+    (page,) = printed(one_page_job(tmp_path, body), tmp_path / "out")
+    assert max(line.count("beacon") for line in page.extract_text().splitlines()) == 12
+
+
 def test_a_template_reaches_neither_the_network_nor_a_file_and_runs_no_script(printer, tmp_path):
     asked = []
 

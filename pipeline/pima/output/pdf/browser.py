@@ -52,6 +52,8 @@ html.paged a.page::after { content: attr(data-page); }
 thead[data-of]::before { content: attr(data-of); display: table-row; white-space: nowrap; font-style: italic; }
 """
 _LINK = re.compile(r'<a [^<>]*?href="#([^"]*)"')
+_NAMED_HEAD = re.compile(r"<thead data-of=.*?</thead>", re.DOTALL)
+_WIDTH = re.compile(r'style="width: [\d.]+%"')
 _DOCTYPE = re.compile(r"\A\s*<!DOCTYPE[^>]*>", re.IGNORECASE)
 _MOST_PASSES = 5  # two are usual: a third is needed only where a wider number moves a line
 _LONGEST_PRINT = 300.0  # seconds
@@ -75,7 +77,7 @@ def print_pdf(html: str) -> bytes:
     if not (program := find()):
         raise NoPdf("neither Edge nor Chrome was found.")
     with tempfile.TemporaryDirectory(prefix="pima-", ignore_cleanup_errors=True) as name:
-        fonts = _font_rules(html)
+        html, fonts = _NAMED_HEAD.sub(_with_columns, html), _font_rules(html)
         cited: tuple[dict[str, int], int] = ({}, 0)
         for _ in range(_MOST_PASSES):
             pdf = _print(program, _citing(html, fonts, *cited), Path(name))
@@ -83,6 +85,11 @@ def print_pdf(html: str) -> bytes:
                 return pdf
             cited = printed
     raise NoPdf(f"the pages did not settle in {program.stem}, so their references would be wrong.")
+
+
+def _with_columns(head: re.Match[str]) -> str:
+    """The columns take their widths from the first row, and here that is the table's name."""
+    return "".join(f"<col {width}>" for width in _WIDTH.findall(head[0])) + head[0]
 
 
 def _font_rules(html: str) -> str:
