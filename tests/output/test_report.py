@@ -87,6 +87,13 @@ def test_a_failed_job_with_long_names_says_so_on_every_page_and_keeps_its_margin
 
 
 @needs_pango
+def test_a_gross_misfit_keeps_the_residuals_scale_in_figures_and_in_the_margin(tmp_path):
+    pages = printed(pima.compute(FIXTURES / "cases/verdict/swapped-control-link"), tmp_path)
+    check_layout(pages, tmp_path)
+    assert not any(re.search(r"\de\d", page.text) for page in pages if "Standardised residuals" in page.text)
+
+
+@needs_pango
 def test_a_continued_table_says_what_it_continues_and_a_long_one_loses_no_line(tmp_path):
     result = compute_texts(synthetic.grid(16).files())
     pages = printed(result, tmp_path)

@@ -8,7 +8,8 @@ from pima.model.observations import Kind
 from pima.model.results import Result
 from pima.model.table import Bools
 
-_LEFT, _RIGHT, _MIDDLE, _HALF_HEIGHT = 40, 670, 100, 88
+_RIGHT, _MIDDLE, _HALF_HEIGHT = 670, 100, 88
+_DIGIT_WIDTH, _GAP = 6, 5
 _MOST_STEMS = 600
 
 
@@ -23,7 +24,10 @@ def residual_plot(result: Result, chosen: Bools) -> dict[str, Any] | None:
         [part[np.argmax(np.abs(standardised[part]))] for part in np.array_split(rows, min(count, _MOST_STEMS))]
     )
     top = max(5.0, float(np.ceil(np.abs(standardised[rows]).max())), float(np.ceil(limit)))
-    xs = _LEFT + (np.arange(len(rows)) + 0.5) / len(rows) * (_RIGHT - _LEFT)
+    marked = [top, 0, -top] + [limit, -limit] * (0.12 < limit / top < 0.88)
+    labels = {value: f"{value:+,.{2 if value % 1 else 0}f}" if value else "0" for value in marked}
+    left = _GAP + _DIGIT_WIDTH * max(map(len, labels.values()))
+    xs = left + (np.arange(len(rows)) + 0.5) / len(rows) * (_RIGHT - left)
     ys = _MIDDLE - standardised[rows] / top * _HALF_HEIGHT
     angular, size = own.kind[rows] <= Kind.ZENITH, 2.6 if len(rows) < 120 else 1.0
     shapes = {
@@ -34,13 +38,12 @@ def residual_plot(result: Result, chosen: Bools) -> dict[str, Any] | None:
         name: "".join(f"M{x:.1f} {y:.1f}{shape}" for x, y in zip(xs[which], ys[which], strict=True))
         for name, (which, shape) in shapes.items()
     }
-    marked = [top, 0, -top] + [limit, -limit] * (0.12 < limit / top < 0.88)
     return heads | {
         "stems": "".join(f"M{x:.1f} {_MIDDLE}V{y:.1f}" for x, y in zip(xs, ys, strict=True)),
-        "axes": f"M{_LEFT} {_MIDDLE - _HALF_HEIGHT}V{_MIDDLE + _HALF_HEIGHT}M{_LEFT} {_MIDDLE}H{_RIGHT}",
-        "limits": "".join(f"M{_LEFT} {_MIDDLE + side * limit / top * _HALF_HEIGHT:.1f}H{_RIGHT}" for side in (1, -1)),
+        "axes": f"M{left} {_MIDDLE - _HALF_HEIGHT}V{_MIDDLE + _HALF_HEIGHT}M{left} {_MIDDLE}H{_RIGHT}",
+        "limits": "".join(f"M{left} {_MIDDLE + side * limit / top * _HALF_HEIGHT:.1f}H{_RIGHT}" for side in (1, -1)),
         "ticks": [
-            (f"{value:+.3g}".replace("+0", "0"), round(_MIDDLE + 3 - value / top * _HALF_HEIGHT, 1)) for value in marked
+            (label, left - _GAP, round(_MIDDLE + 3 - value / top * _HALF_HEIGHT, 1)) for value, label in labels.items()
         ],
         "limit": f"{limit:.2f}",
         "count": f"{count:,}",

@@ -41,7 +41,7 @@ def key_figures(result: Result) -> list[tuple[str, str]]:
     counts = [f"{count:,} {words}" for role, words in roles.items() if (count := int((points.role == role).sum()))]
     figures = [
         ("Grid", job.grid.name if job.grid else "a plane, with no projection corrections"),
-        ("Points", listing(counts)),
+        ("Points", listing(counts) or "none"),
     ]
     if job.borrowed:
         figures.append(("From the office's list", listing(job.borrowed)))
