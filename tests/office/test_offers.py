@@ -1,15 +1,17 @@
 """Archived control by position. The archive holds the Manual's traverse, and copies of it moved elsewhere."""
 
+import shutil
 import sqlite3
 
 import pytest
 
 from forms import Forms
 from office.test_office import K8, MANUAL, once
+from pima.office.archive import revisions
 from pima.office.index import open_index
 from pima.office.layout import Office
 from pima.web.drafts import Draft
-from support import edited, put
+from support import FIXTURES, edited, places, put
 
 GRID = 'crs = "arc1960-utm-36n"\n[reductions]\nmean_height = 0\n'  # the Manual's, by another name
 BOOK = "station,target,direction,distance\nK8,K9,0 00 00,\nK8,P,90 00 00,10\nK8,DONGA,172 29 00,\n"
@@ -87,6 +89,22 @@ def test_a_job_is_not_offered_its_own_earlier_results(office):
     files = {name: text.encode() for name, text in MANUAL.items()}
     job.address = f"/bench/{Draft.create(office, 'here', files, 'folder/here', 'here').key}"
     assert {own for own, _ in offered(job)} == {"far", "zone 37"}
+
+
+def test_an_archive_of_the_first_format_gives_control_and_is_left_whole(tmp_path):
+    old = Office.create(shutil.copytree(FIXTURES / "office-format-1", tmp_path / "old"))
+    book = "station,target,direction,distance\nA,B,0 00 00,\nA,P,90 00 00,10\n"
+    job = Forms(old, {"book.csv": book})
+    offers = offered(job, north="251000", east="352600")
+    assert {key: (own["revision"], own["checked"]) for key, own in offers.items()} == {
+        ("gnss", name): (2, "Not known" if name in "AB" else "Its control") for name in "ABST"
+    }
+    assert ticked(offers) == set()  # it is on a plane
+    job.post("archived", picks=[offers["gnss", "A"], offers["gnss", "B"]], north="251000", east="352600")
+    result = job.client.application.extensions["benches"].find(job.draft.key).trial().result
+    assert places(result)["A"] == pytest.approx(250852.9459 + 352598.1835j, abs=1e-4)  # as its coordinates.csv has it
+    assert Forms(old).get("state") == {"layouts": []}
+    assert [own.refuse_if_altered() for own in revisions(old, "gnss")] == [None, None]
 
 
 def test_the_index_of_an_earlier_release_is_built_again(office):

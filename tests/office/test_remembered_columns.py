@@ -1,10 +1,16 @@
+import io
+
+import openpyxl
 import pytest
 
 from forms import Forms
 from office.test_office import K8, MANUAL, once, state
+from pima.model.findings import Refusal
 from pima.office import archive
+from pima.office.columns import layout_of, layouts
 from pima.office.layout import Office
 from pima.office.work import read_in_office, recompute
+from pima.read.toolkit.source import Source
 from support import codes, places, put
 
 ROWS = MANUAL["fieldbook.csv"].partition("\n")[2]
@@ -61,6 +67,11 @@ def test_only_the_same_headings_are_recalled_and_the_job_has_the_last_word(offic
         (STRANGE, MEANINGS, False),
         (ROWS, MEANINGS, True),
         ("Alama,X,Y\nA,1000.00,2000.00\nB,1100.00,2100.00\n", ["name", "north", "east"], True),
+        ("A,B,C,D,E\n" + ROWS, MEANINGS, True),
+        ("Field1,Field2,Field3,Field4,Field5\n" + ROWS, MEANINGS, True),
+        ("Kituo,Lengo,Usomaji,,Ukurasa\n" + ROWS, MEANINGS, True),
+        (MANUAL["fieldbook.csv"], ["", "", "", "distance (ft)", ""], True),
+        ("station,target,direction,distance,Karani\n" + ROWS, ["", "", "", "distance (ft)", "ignore"], True),
     ],
 )
 def test_what_could_mislead_another_job_is_not_remembered(office, text, meanings, remember):
@@ -73,6 +84,29 @@ def test_meanings_that_make_no_table_are_turned_down(office, meanings):
     job, told = described(office, meanings=meanings)
     assert "problem" in told
     assert job.text() == MANUAL["job.toml"]
+
+
+def test_a_remembered_unit_is_warned_of_and_a_sheet_that_does_not_fit_says_how_it_was_read(office):
+    described(office, meanings=[*MEANINGS[:3], "distance (ft)", "ignore"])
+    (told,) = (own for own in read(office, {"b.csv": STRANGE}).findings if own.code == "columns-remembered")
+    assert told.severity == "warning" and '"Umbali" as distance (ft)' in told.message
+    with pytest.raises(Refusal) as refused:
+        read(office, {"b.csv": STRANGE.replace("1102.79", "251 43 54")})
+    assert [own.code for own in refused.value.findings] == ["bad-record", "columns-remembered"]
+
+
+@pytest.mark.parametrize(("other", "is_recalled"), [("Alama,Kaskazini,Mashariki", True), ("Alama,Umbali,Kimo", False)])
+def test_a_workbook_is_left_alone_if_another_of_its_sheets_would_be_touched(office, other, is_recalled):
+    described(office)
+    book, stored = openpyxl.Workbook(), io.BytesIO()
+    for sheet, text in (
+        (book.active, STRANGE),
+        (book.create_sheet(), f"{other}\nA,1000.00,2000.00\nB,1100.00,2100.00"),
+    ):
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(stored)
+    assert bool(layout_of(layouts(office), Source("b.xlsx", stored.getvalue()))) == is_recalled
 
 
 def test_a_spoilt_record_is_passed_over(office):

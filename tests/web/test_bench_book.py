@@ -51,6 +51,16 @@ def test_a_typed_book_is_an_ordinary_csv_in_the_units_chosen(office):
     assert job.get("sheet", kind="book")["rows"] == [["A", "=B", "100.5", "100"]]
 
 
+def test_a_column_of_lengths_shows_the_unit_that_it_is_read_in(office):
+    def first_unit(job, kind, heading):
+        return next(own["units"][0][1] for own in job.get("sheet", kind=kind)["meanings"] if own["heading"] == heading)
+
+    assert first_unit(Forms(office, {}), "book", "distance") == "unit not stated"
+    job = Forms(office, fixture_texts())
+    assert first_unit(job, "book", "distance") == "ft, as in Settings"
+    assert first_unit(job, "control", "north") == "m, as in Settings"
+
+
 def test_each_wrong_cell_is_named_in_the_readers_own_words(office):
     rows = [
         ["A", "B", "10 61 00", "12.x"],

@@ -16,7 +16,7 @@ from pima.web.bench.settings.shapes import Kind, label_of, shape_at
 from pima.web.bench.settings.typed import value_of
 from pima.web.bench.settings.words import named
 from pima.web.job_text import JobText
-from support import fixture_texts
+from support import compute_texts, fixture_texts
 
 
 @pytest.fixture
@@ -45,6 +45,18 @@ def test_every_setting_has_a_field_with_a_label_of_its_own():
         assert shape is not None, path
         assert shape.label and "_" not in shape.label, path
         assert shape.choices or shape.kind is not Kind.CHOICE
+
+
+def test_every_section_is_listed_under_a_topic():
+    assert [own.key for own in shape_at([]).fields if own.topic == "Others"] == ["title", "crs", "standard"]
+
+
+def test_a_named_instruments_particulars_do_not_disturb_its_precisions():
+    files = fixture_texts()
+    files["job.toml"] += (
+        '[instruments.T2]\nserial = "1234"\ndirection_sd_arcsec = 2\n[files."fieldbook.csv"]\ninstrument = "T2"\n'
+    )
+    assert dict(compute_texts(files).job.instruments)["T2"].direction_sd_arcsec == 2
 
 
 def test_every_fixture_job_could_have_been_typed_in_the_fields():

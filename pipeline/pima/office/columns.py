@@ -1,12 +1,14 @@
 """Sheets whose columns the office has been told once, and knows again by their headings."""
 
+import re
+import string
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pima.model.findings import Finding, Refusal, listing, note
+from pima.model.findings import Finding, Refusal, listing, note, warning
 from pima.model.settings import names_file
 from pima.office.layout import Office, as_json, read_json, write_whole, writing_in
 from pima.read.formats import FORMATS, delimited, workbook
@@ -16,10 +18,12 @@ from pima.read.job.job_file import laid_over, parse_job_file
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.grid import Row, split_start
 from pima.read.toolkit.typed.header import SEARCHED_ROWS
-from pima.read.toolkit.typed.headings import read_heading
-from pima.read.toolkit.typed.vocabulary import CONTROL_WORDS
+from pima.read.toolkit.typed.headings import letters_of, read_heading
+from pima.read.toolkit.typed.named_columns import first_values
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CONTROL_WORDS, LEVEL_WORDS
 
 COLUMNS_FILE = "columns.json"
+_NUMBERED = re.compile(r"(?:col|column|field|var|[cfv])?\d+")  # what a program calls a column that has no heading
 
 Columns = dict[str, dict[str, str]]  # by file: each column's meaning, as the job file would give them
 
@@ -51,11 +55,24 @@ def layouts(office: Office) -> list[Layout]:
     return found
 
 
-def why_not_remembered(headings: Sequence[str]) -> str:
-    if not _signature(headings):
+def is_known(heading: str) -> bool:
+    known = (read_heading(0, heading, words).quantity for words in (BOOK_WORDS, CONTROL_WORDS, LEVEL_WORDS))
+    return any(known) or bool(ANGLE_PARTS.get(letters_of(heading)))
+
+
+def why_not_remembered(headings: Sequence[str], columns: Mapping[str, str] | None = None) -> str:
+    """Only headings that are peculiar to one kind of sheet can stand for it. Without `columns`, whatever they mean."""
+    words = [letters_of(own) for own in headings if own.strip()]
+    if all(map(_NUMBERED.fullmatch, words)) or words == list(string.ascii_lowercase[: len(words)]):
         return "This sheet has no headings to know the next one by."
     if any(read_heading(0, own, CONTROL_WORDS).quantity in ("x", "y") for own in headings):
         return "X and Y mean different things to different people, so Pima asks each time."
+    used = headings if columns is None else [own for own in headings if columns.get(own, "ignore") != "ignore"]
+    if all(is_known(own) for own in used if own.strip()):
+        return "Pima knows these headings, and in another sheet they may mean what they say."
+    by_place = (meaning for key, meaning in (columns or {}).items() if key not in headings)
+    if any(own != "ignore" and not ANGLE_PARTS.get(letters_of(own)) for own in by_place):
+        return "A column that is used has no heading of its own to know it by."
     return ""
 
 
@@ -88,9 +105,22 @@ def tables_in(source: Source) -> list[list[Row]]:
 
 
 def layout_of(known: Sequence[Layout], source: Source) -> Layout | None:
-    by_headings = {_signature(own.headings): own for own in known}
-    rows = (row for table in (tables_in(source) if known else ()) for row in table)
-    return next(filter(None, (by_headings.get(_signature(row)) for row in rows)), None)
+    tables = tables_in(source) if known else []
+    signatures = [set(map(_signature, rows)) for rows in tables]
+    for layout in known:
+        others = [rows for rows, own in zip(tables, signatures, strict=True) if _signature(layout.headings) not in own]
+        # A file's columns hold for every sheet of a workbook, so none that is laid out otherwise may be touched.
+        if len(others) < len(tables) and not (workbook.FORMAT.recognises(source) and _touches(layout, others)):
+            return layout
+    return None
+
+
+def _touches(layout: Layout, sheets: list[list[Row]]) -> bool:
+    filled = [rows for rows in sheets if first_values(rows)]
+    if layout.columns.keys() - set(layout.headings):  # some go by their place
+        return bool(filled)
+    cells = {_signature([cell]) for rows in filled for row in rows for cell in row}
+    return any(_signature([heading]) in cells for heading in layout.columns)
 
 
 def entry_for(stated: Mapping[str, Any], name: str) -> tuple[str, dict[str, Any]]:
@@ -110,8 +140,10 @@ def recall(office: Office, folder: Folder, defaults: Mapping[str, Any]) -> tuple
             columns[key] = layout.columns
             read_as = listing((f'"{heading}" as {meaning}' for heading, meaning in layout.columns.items()), 30)
             message = f"Its columns were read as the office remembers them from {layout.first_seen}: {read_as}."
-            remedy = "If this sheet's columns mean something else, say what they are on the page."
-            findings.append(note("columns-remembered", message, source.name, remedy))
+            remedy = "See that they mean the same in this sheet. If not, say what they are on the Columns tab."
+            # Nothing in the sheet bears out a unit, or a known heading's being something else.
+            is_bold = any("(" in meaning or is_known(heading) for heading, meaning in layout.columns.items())
+            findings.append((warning if is_bold else note)("columns-remembered", message, source.name, remedy))
     return columns, findings
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pima.model.field import Origin
-from pima.model.findings import Finding, Refusal, error, refusal
+from pima.model.findings import Finding, Refusal, Severity, error, refusal
 from pima.model.job import Job
 from pima.model.results import Result
 from pima.office.archive import Revision, sum_files
@@ -105,7 +105,10 @@ def read_in_office(office: Office, name: str, files: Mapping[str, bytes]) -> tup
     settings = validate(defaults, source)
     folder = from_contents(name, files, load_templates(office.root / TEMPLATES_FOLDER))
     columns, recalled = recall(office, folder, defaults)
-    job = read_job(folder, with_columns(defaults, columns))
+    try:
+        job = read_job(folder, with_columns(defaults, columns))
+    except Refusal as refused:  # perhaps because the remembered columns do not fit
+        raise Refusal(*refused.findings, *(replace(own, severity=Severity.WARNING) for own in recalled)) from None
     borrowed = borrow(office, job, settings)
     borrowed = replace(borrowed, columns=columns, findings=(*recalled, *borrowed.findings))
     return borrowed.lend_to(job), source, borrowed

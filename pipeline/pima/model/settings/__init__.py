@@ -65,6 +65,13 @@ class Instrument(Section):
         return self
 
 
+class NamedInstrument(Instrument):
+    """The page copies these particulars to a job that chooses it."""
+
+    serial: Text = ""
+    calibration_date: Text = ""
+
+
 class OwnStandard(Section):
     name: Text = "the job's own standard"
     ratio: Positive
@@ -258,7 +265,7 @@ class Settings(Section):
     setup: tuple[Setup, ...] = ()
     reductions: Reductions = Field(default_factory=Reductions)
     instrument: Instrument = Field(default_factory=Instrument)
-    instruments: dict[str, Instrument] = Field(default_factory=dict)
+    instruments: dict[str, NamedInstrument] = Field(default_factory=dict)
     traverse: Traverse = Field(default_factory=Traverse)
     adjustment: Adjustment = Field(default_factory=Adjustment)
     fixed_bearing: tuple[FixedBearing, ...] = ()
@@ -269,6 +276,7 @@ class Settings(Section):
     gnss: Gnss = Field(default_factory=Gnss)
     levelling: Levelling = Field(default_factory=Levelling)
     tape: Tape = Field(default_factory=Tape)
+    tapes: dict[str, Tape] = Field(default_factory=dict)  # the page copies the one that is chosen to `tape`
     parcel: tuple[ParcelEntry, ...] = ()
     scheme: Scheme = Field(default_factory=Scheme)
     on_line: tuple[OnLine, ...] = ()

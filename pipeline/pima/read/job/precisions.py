@@ -28,7 +28,7 @@ def assign_instruments(
         for name in (chosen or name for name in names):
             values = dict(file.precisions) | settings.instrument.model_dump(exclude_unset=True)
             if named := library.get(name.casefold()):
-                values |= named.model_dump(exclude_unset=True)
+                values |= named.model_dump(exclude_unset=True, include=set(Instrument.model_fields))
             elif name and library:
                 message = f'The job file does not describe instrument "{name}", so [instrument] applies to it.'
                 findings.append(note("instrument-unknown", message, file.name))

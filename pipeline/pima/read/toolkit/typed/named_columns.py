@@ -59,7 +59,7 @@ def ask_for_columns(reading: Reading, message: str, grid: Grid | None, code: str
 
 def _columns_to_name(grid: Grid) -> list[str]:
     """The headings over the first rows that look like survey data, or their places."""
-    found = _first_values(grid.rows)
+    found = first_values(grid.rows)
     if found is None:
         return []
     above, first = found
@@ -97,7 +97,7 @@ def _by_heading(grid: Grid, meanings: Mapping[str, str]) -> Grid:
 
 
 def _by_place(grid: Grid, places: Mapping[int, str]) -> Grid:
-    found = _first_values(grid.rows) if places else None
+    found = first_values(grid.rows) if places else None
     if found is None:
         return grid
     (at, first), rows, lines = found, list(grid.rows), list(grid.lines)
@@ -113,7 +113,7 @@ def _by_place(grid: Grid, places: Mapping[int, str]) -> Grid:
     )
 
 
-def _first_values(rows: list[Row]) -> tuple[int | None, int] | None:
+def first_values(rows: list[Row]) -> tuple[int | None, int] | None:
     """The row of headings, if there is one, and the first row of values."""
     start = rows[:SEARCHED_ROWS]
     first = next((at for at, row in enumerate(start) if holds_measurements(row)), None)

@@ -7,16 +7,14 @@ from flask import Blueprint, Response, request
 
 from pima.model.findings import Refusal, counted, refusal
 from pima.model.settings import FileSettings
-from pima.office.columns import Layout, entry_for, layout_of, layouts, remember, tables_in, why_not_remembered
+from pima.office.columns import Layout, entry_for, is_known, layout_of, layouts, remember, tables_in, why_not_remembered
 from pima.read.formats import read_source
 from pima.read.job.folder import from_contents
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.grid import Row, filled_cells
 from pima.read.toolkit.typed.header import first_header
-from pima.read.toolkit.typed.headings import letters_of, read_heading
-from pima.read.toolkit.typed.named_columns import _first_values
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CONTROL_WORDS, LEVEL_WORDS
-from pima.web.bench.book.meanings import MEANINGS, NEEDS
+from pima.read.toolkit.typed.named_columns import first_values
+from pima.web.bench.book.meanings import MEANINGS, NEEDS, file_settings, meanings_in
 from pima.web.bench.book.sheet import MOST_COLUMNS
 from pima.web.bench.desks import JobDesk
 from pima.web.bench.exchange import answer, bench_at, sent
@@ -49,7 +47,7 @@ def _preview(source: Source) -> Preview | None:
     """Of a workbook, a sheet that Pima does not know; of a text file, the split that fills the most headings."""
     previews = []
     for rows in tables_in(source):
-        if found := _first_values(rows):
+        if found := first_values(rows):
             above, first = found
             headings = [" ".join(own.split()) for own in rows[above]] if above is not None else []
             shown = [row for row in rows[first:] if filled_cells(row)][:_PREVIEW_ROWS]
@@ -68,11 +66,6 @@ def _source(files: dict[str, bytes], name: object) -> tuple[Source, Preview]:
     return source, preview
 
 
-def _is_known(heading: str) -> bool:
-    known = (read_heading(0, heading, words).quantity for words in (BOOK_WORDS, CONTROL_WORDS, LEVEL_WORDS))
-    return any(known) or bool(ANGLE_PARTS.get(letters_of(heading)))
-
-
 @routes.get("/columns")
 def preview(key: str) -> Response:
     desk = JobDesk(bench_at(key))
@@ -87,7 +80,7 @@ def preview(key: str) -> Response:
         "files": list(tables),
         "unread": unread,
         "file": name,
-        "meanings": {k.value: v for k, v in MEANINGS.items()},
+        "meanings": {kind.value: meanings_in(kind, file_settings(desk, name or "")) for kind in MEANINGS},
     }
     if name is None:
         return answer(about)
@@ -96,7 +89,7 @@ def preview(key: str) -> Response:
     layout = layout_of(layouts(desk.bench.draft.office), Source(name, files[name]))
     given = {own.casefold(): meaning for own, meaning in (stated or (layout.columns if layout else {})).items()}
     columns = [
-        {"heading": own, "meaning": given.get(named.casefold()) or given.get(f"column {at}"), "known": _is_known(own)}
+        {"heading": own, "meaning": given.get(named.casefold()) or given.get(f"column {at}"), "known": is_known(own)}
         for at, (own, named) in enumerate(zip(shown.headings, shown.keys, strict=True), 1)
     ]
     whose = "job" if stated else "office" if layout else ""
@@ -122,8 +115,11 @@ def describe(key: str) -> Response:
         named, entry = entry_for(change.job.get([]), source.name)
         words = _what_is_read(source, entry, columns) if columns else f"{source.name} is read by its own headings."
         write(change.job, ["files", named, "columns"], columns or None)
-    if columns and values.get("remember") and not why_not_remembered(shown.headings):
-        remember(bench.draft.office, Layout(list(shown.headings), columns, source.name))
+    if columns and values.get("remember"):
+        if reason := why_not_remembered(shown.headings, columns):
+            words += f" That holds for this job only. {reason}"
+        else:
+            remember(bench.draft.office, Layout(list(shown.headings), columns, source.name))
     return answer({"words": words})
 
 

@@ -7,18 +7,16 @@ from typing import Any
 
 from flask import Blueprint, Response, request
 
-from pima.model.findings import Refusal, refusal
-from pima.model.settings import FileSettings, Settings
+from pima.model.findings import refusal
 from pima.office.layout import safe_name, short_hash
 from pima.read.job.folder import from_contents
-from pima.read.job.job_file import laid_over
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.grid import split_text
 from pima.read.toolkit.typed.header import Kind, is_comment
 from pima.read.toolkit.typed.headings import Heading
 from pima.web.bench.book.checks import faults_of
 from pima.web.bench.book.citations import follow_rows
-from pima.web.bench.book.meanings import FIRST_HEADINGS, MEANINGS, NEEDS
+from pima.web.bench.book.meanings import FIRST_HEADINGS, NEEDS, file_settings, meanings_in
 from pima.web.bench.book.sheet import LONGEST_CELL, MOST_COLUMNS, MOST_ROWS, Cells, Sheet, plain_header, read_sheet
 from pima.web.bench.desks import Desk, JobDesk, desk_at
 from pima.web.bench.exchange import answer, sent
@@ -75,7 +73,8 @@ def sheet(key: str = "") -> Response:
     name = wanted if wanted and wanted in (*names, new_name) else next(iter(names), new_name)
     if not name and kind is Kind.CONTROL:
         _stored(desk.control_name, files, kind)  # to say why
-    about = {"names": names, "new_name": new_name, "name": name, "meanings": MEANINGS[kind], "most_rows": MOST_ROWS}
+    meanings = meanings_in(kind, file_settings(desk, name))
+    about = {"names": names, "new_name": new_name, "name": name, "meanings": meanings, "most_rows": MOST_ROWS}
     if not name:
         return answer(about)
     own = _stored(name, files, kind)
@@ -119,20 +118,11 @@ def _typed(values: dict[str, Any], files: dict[str, bytes]) -> tuple[str, Sheet,
     return name, stored, typed
 
 
-def _file_settings(desk: Desk, name: str) -> FileSettings:
-    """A slip in the settings is told elsewhere, and must not stop the typing."""
-    try:
-        values = laid_over(desk.beneath(), desk.own())
-        return Settings.model_validate({key: values[key] for key in ("units", "files") if key in values}).for_file(name)
-    except (Refusal, ValueError):
-        return FileSettings()
-
-
 @routes.post("/sheet/check")
 def check(key: str = "") -> Response:
     desk = desk_at(key)
     name, _, typed = _typed(sent(), desk.files())
-    return answer({"faults": faults_of(typed, name, _file_settings(desk, name)) if typed.rows else []})
+    return answer({"faults": faults_of(typed, name, file_settings(desk, name)) if typed.rows else []})
 
 
 @routes.post("/sheet")
@@ -171,7 +161,7 @@ def _is_only_book(name: str, files: dict[str, bytes]) -> bool:
 
 def _refuse_if_faulty(typed: Sheet, name: str, desk: Desk) -> None:
     """A fault in the office's list would stop every job."""
-    if any(not own.is_doubt for own in faults_of(typed, name, _file_settings(desk, name))):
+    if any(not own.is_doubt for own in faults_of(typed, name, file_settings(desk, name))):
         raise refusal("bad-record", "The office's list stays as it was until what is marked has been put right.")
 
 

@@ -1,12 +1,16 @@
 """The columns that a user can choose from, each by a heading that the readers know."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from pima.model.findings import Refusal
+from pima.model.settings import FileSettings, Settings
+from pima.read.job.job_file import laid_over
 from pima.read.toolkit.typed.header import Kind
+from pima.web.bench.desks import Desk
 
 Units = tuple[tuple[str, str], ...]
 
-_LENGTH: Units = (("", "job's unit"), ("m", "m"), ("ft", "ft"), ("usft", "US ft"))
+_LENGTH: Units = (("", "unit not stated"), ("m", "m"), ("ft", "ft"), ("usft", "US ft"))
 _ANGLE: Units = (("", "237 01 06"), ("dms", "237.0106"), ("decimal", "degrees"), ("gon", "gon"))
 
 
@@ -81,3 +85,19 @@ NEEDS = {
     Kind.BOOK: "A field book needs a station, a target and something observed.",
     Kind.CONTROL: "A control list needs a name, and a northing and an easting or a height.",
 }
+
+
+def file_settings(desk: Desk, name: str) -> FileSettings:
+    """A slip in the settings is told elsewhere, and must not stop the typing."""
+    try:
+        values = laid_over(desk.beneath(), desk.own())
+        return Settings.model_validate({key: values[key] for key in ("units", "files") if key in values}).for_file(name)
+    except (Refusal, ValueError):
+        return FileSettings()
+
+
+def meanings_in(kind: Kind, settings: FileSettings) -> list[Meaning]:
+    """A length with no unit of its own shows the one that it will be read in."""
+    unit = settings.coordinate_unit if kind is Kind.CONTROL else settings.distance_unit
+    lengths = (("", f"{unit.symbol}, as in Settings"), *_LENGTH[1:]) if unit else _LENGTH
+    return [replace(own, units=lengths) if own.units is _LENGTH else own for own in MEANINGS[kind]]

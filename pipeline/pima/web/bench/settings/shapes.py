@@ -14,6 +14,8 @@ Schema = dict[str, Any]
 
 GRID_KEYS = ("crs", "utm")
 _LONG_TEXTS = ("report", "certificate")
+_EARLY = ("towards", "direction_sd_arcsec", "distance_sd_mm", "distance_sd_ppm")
+_LATE = ("placed", "reason", "was")
 
 
 class Kind(StrEnum):
@@ -42,6 +44,7 @@ class Shape:
     fields: "tuple[Shape, ...]" = field(default=(), repr=False)
     item: "Shape | None" = field(default=None, repr=False)
     name_label: str = ""  # of a table's names
+    topic: str = ""  # of a section: the heading that it is listed under
 
     def part(self, key: str | int) -> "Shape | None":
         if self.item:
@@ -52,7 +55,8 @@ class Shape:
 @cache
 def settings_shape() -> Shape:
     schema = Settings.model_json_schema()
-    return Shape("", Kind.GROUP, "Settings", fields=_fields(schema, (), schema["$defs"]))
+    sections = (replace(own, topic=words.topic_of(own.key)) for own in _fields(schema, (), schema["$defs"]))
+    return Shape("", Kind.GROUP, "Settings", fields=tuple(sections))
 
 
 def shape_at(path: Path) -> Shape | None:
@@ -69,12 +73,18 @@ def label_of(path: Path) -> str:
 
 
 def _fields(schema: Schema, keys: tuple[str, ...], models: Schema) -> tuple[Shape, ...]:
-    """What must be given comes first, and the reason last."""
     shapes = [
         replace(_shape(own, (*keys, key), models), required=key in schema.get("required", ()))
         for key, own in schema["properties"].items()
     ]
-    return tuple(sorted(shapes, key=lambda own: (own.key == "was", own.key == "reason", not own.required)))
+    return tuple(sorted(shapes, key=_rank))
+
+
+def _rank(shape: Shape) -> int:
+    """What must be given comes first, then what usually is, and the reason last."""
+    if shape.key in _LATE:
+        return 3 + _LATE.index(shape.key)
+    return 0 if shape.required else 1 if shape.key in _EARLY else 2
 
 
 def _ways(schema: Schema, models: Schema) -> list[Schema]:

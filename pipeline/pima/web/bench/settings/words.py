@@ -3,9 +3,22 @@
 from collections.abc import Sequence
 
 from pima.model.crs import KENYAN_GRIDS
+from pima.model.settings.scheme import CONSTRUCTIONS
 from pima.model.standards import STANDARDS
 from pima.model.units import LENGTH_UNITS
 
+_BOOKED_ANGLES = {"direction": "Circle reading", "angle": "Angle", "bearing": "Bearing", "zenith": "Zenith angle"}
+_BOOKED_LENGTHS = {
+    "distance": "Horizontal distance",
+    "slope_distance": "Slope distance",
+    "rise": "Rise along the sight",
+    "height_difference": "Height difference",
+    "instrument_height": "Instrument height",
+    "target_height": "Target height",
+    "staff_reading": "Foresight or intermediate reading",
+    "backsight_reading": "Backsight reading",
+    **{f"delta_{axis}": f"Baseline's Δ {axis.capitalize()}" for axis in ("north", "east", "height", "x", "y", "z")},
+}
 # By the last parts of a path, so that a key shared by several sections is named once: "label | unit | help".
 # A list's or table's "unit" is what one of its entries is called. The unit "grid" is that of the job's coordinates.
 _WORDS = {
@@ -88,6 +101,9 @@ _WORDS = {
     "exclude.kind": "Only this value | | Such as distance, direction or zenith; of control, plan or height.",
     "exclude.control": "Control point not to hold",
     "correct": "Corrected values | correction | The field file itself is never changed.",
+    "sighting": "Which sighting | | Where that line holds several.",
+    **{f"correct.{key}": f"{label} | | As in 43 07 38." for key, label in _BOOKED_ANGLES.items()},
+    **{f"correct.{key}": f"{label} | | With its unit, as in 1.55 m." for key, label in _BOOKED_LENGTHS.items()},
     "accept": "Accepted though unchecked | acceptance",
     "accept.datum": "Accept the datum",
     "gnss": "RTK and GNSS",
@@ -100,8 +116,8 @@ _WORDS = {
     "levelling": "Levelling",
     "limit_mm": "Misclosure allowed | mm × √km | With none, one beyond 12 is only a warning.",
     "tape": "Tape | | As standardised on the flat.",
-    "tapes": "Named tapes | tape | A job can then choose one.",
-    "nominal_length": "Nominal length",
+    "tapes": "Named tapes | tape | A job can then choose one, in its Settings.",
+    "nominal_length": "Nominal length | | In any unit.",
     "true_length": "True length | | In the same unit.",
     "standard_temperature": "Standard temperature | °C",
     "standard_tension_n": "Standard tension | N",
@@ -194,6 +210,7 @@ _WORDS = {
     "survey.parcel": "Parcel number",
     "survey.instrument": "Instrument used",
     "instrument_serial": "Its serial number",
+    "serial": "Serial number",
     "calibration_date": "Date of its calibration",
     "report": "Surveyor's report | | What is left blank is listed as missing.",
     "report.datum": "Datum",
@@ -223,6 +240,7 @@ _LISTS = {
     **dict.fromkeys(("units.distance", "files.distance", "coordinates", "cassini"), _LENGTHS),
     **dict.fromkeys(("units.angle", "files.angle"), _ANGLES),
 }
+_COMPASS = ("north", "east", "south", "west")
 _CHOICES = {
     "x_axis": {"north": "Northings", "east": "Eastings"},
     "coordinate_order": {"north-east": "The northing first", "east-north": "The easting first"},
@@ -231,10 +249,11 @@ _CHOICES = {
     "datum": {"control": "The control is held", "minimal": "One point and one bearing", "free": "A free network"},
     "precision": {"a-posteriori": "Scaled by the variance factor", "a-priori": "From the stated precisions alone"},
     "method": {"conditions": "Condition equations"},
+    "axes": {f"{x}-{y}": f"X to the {x}, Y to the {y}" for x in _COMPASS for y in _COMPASS},
     "fit": {"similarity": "Shift, swing and scale", "none": "No fit"},
     "height_fit": {"plane": "A tilted plane", "none": "No fit"},
 }
-_ONE = "station target control start end towards through corner"
+_ONE = "station target backsight control start end towards through corner"
 _MANY = (
     "points datum_points routes parcel.beacons abuttal.beacons parallel_to square_to offset.line bend keeps "
     "frontage corners between stations survey_plan.old_beacons adjoining"
@@ -242,6 +261,14 @@ _MANY = (
 _POINTS = dict.fromkeys(_ONE.split(), "one") | dict.fromkeys(_MANY.split(), "many")
 # The key of a named table, and its value where that is a single one.
 _TABLES = {"files": "File | ", "aliases": "Name in the field file | Its true name", "columns": "Heading | What it is"}
+_TOPICS = {
+    "Field files": "units files aliases setup correct exclude",
+    "Instruments and reductions": "instrument instruments tape tapes reductions gnss levelling",
+    "Control and adjustment": "archived_control fixed_bearing transformation traverse adjustment accept",
+    "Parcels and placing": "parcel scheme placing plan_join cadastre",
+    "Constructions": " ".join(CONSTRUCTIONS),
+    "The report and the plan": "surveyor survey report survey_plan",
+}
 _SUFFIXES = {"mm": "mm", "m": "m", "ppm": "ppm", "arcsec": "″", "ha": "ha", "hpa": "hPa", "minutes": "minutes"}
 
 
@@ -274,6 +301,10 @@ def choice_words(key: str, value: object) -> str:
 
 def points_taken(keys: Sequence[str]) -> str:
     return next((_POINTS[end] for end in _endings(keys) if end in _POINTS), "")
+
+
+def topic_of(key: str) -> str:
+    return next((topic for topic, keys in _TOPICS.items() if key in keys.split()), "Others")
 
 
 def table_words(key: str) -> list[str]:

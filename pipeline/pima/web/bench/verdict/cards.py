@@ -89,6 +89,10 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
         ways += _ways_to(("crs",))  # for a grid that is not listed
     if remedy and remedy.blanks[0].is_column:
         ways += [("Say what each column is", {"tab": "columns", "file": remedy.blanks[0].path[1]})]
+        if finding.code == "no-table":  # the preview is the one way to offer
+            ways, advice, remedy = ways[-1:], worded(""), None
+    if finding.code == "columns-remembered":
+        ways += [("See its columns", {"tab": "columns", "file": finding.source})]
     if finding.source and not is_job_file(file):
         card |= {"place": finding.place, "source": finding.source if file.partition("[")[0] in file_names else ""}
         card["is_observed"] = _is_observed(trial, finding.source)

@@ -27,7 +27,11 @@ export function mountColumns(element) {
     const problem = h("div");
     async function send(chosen) {
       try {
-        const { words } = await act("columns", { file: about.file, meanings: chosen, remember: remember.checked });
+        const { words } = await act("columns", {
+          file: about.file,
+          meanings: chosen,
+          remember: remember.isConnected && remember.checked,
+        });
         keep(keptAs, null);
         say(words);
         draw();
@@ -52,7 +56,7 @@ export function mountColumns(element) {
         ? h("span", { class: "hint" }, about.unremembered)
         : h("label", {}, remember, " The office remembers it, for the next sheet with these headings"),
     );
-    return [actions, problem, h("div", { class: "wide" }, table)];
+    return [h("div", { class: "wide" }, table), problem, actions];
   }
 
   async function draw() {

@@ -1,5 +1,5 @@
 import { h } from "../dom.js";
-import { on } from "../store.js";
+import { get, on, tell } from "../store.js";
 import { whenShown } from "../tabs.js";
 import { mountArchived } from "./archived.js";
 import { mountColumns } from "./columns.js";
@@ -13,6 +13,18 @@ function mountTyped(element, kind) {
     const [, name, line] = source?.match(/^(.*?)(?::(\d+))?$/) ?? [];
     if (tab === kind && name) update(name, Number(line));
   });
+}
+
+/** Gives false where that line is not in a sheet that can be typed in. */
+export async function showTyped(source) {
+  const name = source.match(/^(.*):\d+$/)?.[1];
+  for (const kind of name ? ["book", "control"] : []) {
+    const about = await get("sheet", { kind }).catch(() => null);
+    if (!about?.names.includes(name)) continue;
+    tell("show", { tab: kind, source });
+    return true;
+  }
+  return false;
 }
 
 function mountControl(element) {

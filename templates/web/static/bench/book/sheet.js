@@ -127,7 +127,7 @@ export function mountSheet(element, kind) {
 
   const update = (name) =>
     inTurn(async () => {
-      const isFirst = !about;
+      const [isFirst, meanings] = [!about, JSON.stringify(about?.meanings)];
       try {
         about = await get("sheet", { kind, name: name ?? sheet?.name ?? "" });
       } catch (fault) {
@@ -144,7 +144,7 @@ export function mountSheet(element, kind) {
         sheet = { name: about.name, stamp: about.stamp, firstLine: about.first_line, headings: about.headings, rows };
         showProblem(null, problem);
       }
-      if (isStale || isFirst) grid.show(sheet, about.meanings);
+      if (isStale || meanings !== JSON.stringify(about.meanings)) grid.show(sheet, about.meanings);
       drawFiles();
       // The job's units bear on the cells too. A cell that is still being typed is left alone.
       if (stored === edits) check(checked = -1);
@@ -185,9 +185,12 @@ export function mountSheet(element, kind) {
   );
   element.append(problem, frame);
 
-  /** With a line, it goes to that row. */
+  /** With a line, it goes to that row, and to its wrong cell if it has one. */
   return async (name, line) => {
     await update(name);
-    if (line && sheet?.name === name) grid.go(line - sheet.firstLine, 0);
+    if (!line || sheet?.name !== name) return;
+    await check(checked = -1);
+    const row = line - sheet.firstLine;
+    grid.go(row, faults.find((own) => own.row === row)?.column ?? 0);
   };
 }

@@ -16,15 +16,18 @@ const JOB = [
 const INSTRUMENT = ["direction_sd_arcsec", "distance_sd_mm", "distance_sd_ppm", "centring_sd_mm"]
   .map((key) => `instrument.${key}`);
 
+// Where Form SR3 has a named instrument's own particulars.
+const PARTICULARS = { name: "instrument", serial: "instrument_serial", calibration_date: "calibration_date" };
+
 function mount(element) {
   const [job, instrument] = [h("div"), h("div")];
   const named = h(
     "div",
     { class: "setting-group named" },
-    namedChoice("One of the office's instruments", "instruments", "instrument", ["survey", "instrument"]),
+    namedChoice("One of the office's instruments", "instruments", "instrument", PARTICULARS),
     namedChoice("One of the office's tapes", "tapes", "tape"),
   );
-  const front = h("div", {}, job, h("h3", {}, "Instrument"), named, instrument, h("h3", {}, "The other settings"));
+  const front = h("div", {}, job, h("h3", {}, "Instrument"), named, instrument);
   const ready = Promise.all([
     mountAll(element, front, [...JOB, ...INSTRUMENT], true),
     mountSettings(job, [], { only: JOB }),

@@ -9,7 +9,7 @@ import { mountAll } from "./pane.js";
 
 const USUAL = ["crs", "standard", "units.distance", "units.coordinates", "reductions.mean_height"];
 // These name one job's files, points or parcels.
-const isOfOneJob = ({ key, kind }) => kind === "list" || ["title", "files", "aliases"].includes(key);
+const isOfOneJob = ({ key, kind }) => kind === "list" || ["title", "files", "aliases", "scheme"].includes(key);
 
 const front = h("div");
 const shape = await settingsShape();
@@ -31,7 +31,7 @@ function settings(title, key) {
 settings("Surveyor", "surveyor");
 mountLetterhead(part("Letterhead"));
 settings("Instruments", "instruments");
-settings("Tapes", shape.fields.some(({ key }) => key === "tapes") ? "tapes" : "tape");
+settings("Tapes", "tapes");
 front.append(h("h2", {}, "Grid, standard and units"));
 mountSettings(front.appendChild(h("div")), [], { only: USUAL });
 const updateControl = mountSheet(

@@ -89,7 +89,11 @@ export async function mountAll(element, front, frontPaths, hasLetterhead) {
 
   search.oninput = filter;
   const finder = h("p", { class: "finder" }, h("label", { for: "find-setting" }, "Find a setting"), search);
-  const rest = h("div", { class: "sections" }, sections.map((own) => own.details), hasLetterhead && letterhead);
+  const rest = [...new Set(sections.map(({ shape }) => shape.topic))].map((topic) => {
+    const own = sections.filter(({ shape }) => shape.topic === topic).map(({ details }) => details);
+    return h("div", { class: "sections" }, h("h3", {}, topic), own);
+  });
+  if (hasLetterhead) rest.at(-1).append(letterhead);
   element.append(h("div", { class: "settings" }, finder, unknown, front, none, rest));
   on("state", summarise);
   new ResizeObserver(summarise).observe(element);

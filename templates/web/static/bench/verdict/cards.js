@@ -1,3 +1,4 @@
+import { showTyped } from "../book/index.js";
 import { h } from "../dom.js";
 import { choose, tell } from "../store.js";
 import { inlineForm, linkButton, remedyButton } from "./remedy.js";
@@ -15,7 +16,7 @@ export function findingCard(
   isAsked = false,
 ) {
   const isInline = isAsked && form?.fields.length > 0 && form.fields.length <= MOST_INLINE;
-  const show = () => isObserved ? point({ source }) : tell("lines", source);
+  const show = async () => isObserved ? point({ source }) : await showTyped(source) || tell("lines", source);
   return h(
     "li",
     { class: `finding ${severity}` },
