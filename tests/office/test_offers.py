@@ -59,7 +59,12 @@ def test_points_near_the_job_are_offered_and_namesakes_are_never_ticked(office):
         assert job.post("archived", picks=picks).status_code == 400
     job.post("archived", picks=[pick("here", "K8"), pick("here", "K9")])
     assert job.stated()["archived_control"] == [{"job": "here", "revision": 1, "points": ["K8", "K9"]}]
-    assert ("here", "K8") not in ticked(offered(job))
+    assert [offered(job)["here", "K8"][key] for key in ("may_take", "remark")] == [False, "Control here already"]
+
+
+def test_control_that_was_typed_is_compared_with_the_archives(office):
+    job = Forms(office, {"job.toml": GRID, "book.csv": BOOK, "control.csv": DONGA.replace("594.36", "594.63")})
+    assert offered(job)["here", "DONGA"]["remark"] == "Control here already, but 0.270 m from this"
 
 
 def test_a_job_with_no_control_is_placed_by_a_typed_position(office):

@@ -6,8 +6,11 @@ import tomllib
 import pytest
 
 from bench import TABLET, browsing, expect, expect_status, look, needs_chromium, open_bench
+from office.test_offers import BOOK, DONGA, GRID
+from office.test_office import once
 from pima.office.layout import Office
-from support import FIXTURES, compute_texts, fixture_texts, places
+from pima.web.drafts import Draft
+from support import FIXTURES, compute_texts, fixture_texts, places, put
 
 pytestmark = needs_chromium
 MANUAL = fixture_texts()
@@ -57,9 +60,10 @@ def settled(page):
 
 def test_the_manuals_traverse_is_typed_into_an_empty_job_and_passes(office):
     with browsing(office) as page:
-        draft = open_bench(page, office, {})
-        book = open_tab(page, "Book")
-        book.get_by_label("station, line 2").focus()
+        page.get_by_role("button", name="Type a field book").press("Enter")
+        book = page.get_by_role("tabpanel", name="Book", exact=True)
+        expect(book.get_by_label("station, line 2")).to_be_focused()
+        draft = Draft.open(office, page.url.rpartition("/")[2])
         type_rows(page, MANUAL["fieldbook.csv"].replace("354 02 54", "354 62 54"))
         slip = book.get_by_label("direction, line 6")
         expect(slip).to_have_attribute("aria-invalid", "true")
@@ -110,7 +114,12 @@ def test_the_office_is_set_up_once_and_a_strange_sheet_is_described(office):
         expect(fill(dialog, "Precision of a direction", "0")).to_have_attribute("aria-invalid", "true")
         look(page, "office-instrument")
         fill(dialog, "Precision of a direction", "7")
+        fill(dialog, "Serial number", "1234")
         dialog.get_by_role("button", name="Save").click()
+        expect(dialog).to_be_hidden()
+        page.get_by_role("button", name="Add a tape").press("Enter")
+        fill(dialog, "Name", "Steel")
+        fill(dialog, "True length", "30.004").press("Enter")
         expect(dialog).to_be_hidden()
         page.get_by_label("Grid", exact=True).select_option(label="Another, by its EPSG code")
         fill(page, "Grid: EPSG code", "EPSG:21096")
@@ -122,7 +131,9 @@ def test_the_office_is_set_up_once_and_a_strange_sheet_is_described(office):
 
         sheet = "Kituo,Lengo,Usomaji,Umbali,Ukurasa\n" + MANUAL["fieldbook.csv"].partition("\n")[2]
         draft = open_bench(page, office, {"kitabu.csv": sheet})
-        columns = open_tab(page, "Columns")
+        page.get_by_role("button", name="Say what each column is").first.press("Enter")
+        columns = page.get_by_role("tabpanel", name="Columns")
+        expect(columns.get_by_label("What column 1 is")).to_be_focused()
         for number, meaning in enumerate(("Station", "Target", "Circle reading", "Horizontal distance"), 1):
             columns.get_by_label(f"What column {number} is").select_option(label=meaning)
         columns.get_by_label("Unit of column 4").select_option(label="ft")
@@ -133,10 +144,47 @@ def test_the_office_is_set_up_once_and_a_strange_sheet_is_described(office):
         expect(settings.get_by_label("Grid", exact=True)).to_contain_text("EPSG:21096 (the office's)")
         settings.get_by_label("One of the office's instruments").select_option("TS 06")
         expect(settings.get_by_label("Precision of a direction").first).to_have_value("7")
+        settings.get_by_label("One of the office's tapes").select_option("Steel")
+        expect(settings.locator("summary", has_text="Tape (1 set)")).to_be_visible()
     assert tomllib.loads(office.defaults.read_text()) == {
         "crs": "EPSG:21096",
         "surveyor": {"name": "A. Surveyor"},
-        "instruments": {"TS 06": {"direction_sd_arcsec": 7}},
+        "instruments": {"TS 06": {"direction_sd_arcsec": 7, "serial": "1234"}},
+        "tapes": {"Steel": {"true_length": 30.004}},
     }
     assert office.control.read_text() == MANUAL["control.csv"]
-    assert tomllib.loads(draft.files()["job.toml"].decode())["survey"] == {"instrument": "TS 06"}
+    stated = tomllib.loads(draft.files()["job.toml"].decode())
+    assert stated["survey"] == {"instrument": "TS 06", "instrument_serial": "1234"}
+    assert (stated["instrument"], stated["tape"]) == ({"direction_sd_arcsec": 7}, {"true_length": 30.004})
+
+
+def test_typing_outlasts_a_lost_answer_and_a_restart_and_archived_control_is_held(office):
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    put(office.inbox / "Donga", MANUAL)
+    once(office)
+    with browsing(office) as page:
+        draft = open_bench(page, office, {"job.toml": GRID, "book.csv": BOOK, "control.csv": DONGA})
+        open_tab(page, "Book").get_by_label("station, line 5").focus()
+        page.route("**/sheet", lose_the_answer, times=1)
+        type_rows(page, "\nK8,Q,95 00 00,11")
+        expect(page.get_by_text("Pima is not running")).to_be_visible()
+        with page.expect_response(lambda own: own.url.endswith("/keep") and "100 00 00" in own.request.post_data):
+            for cell in ("K8", "R", "100 00 00"):
+                page.keyboard.insert_text(cell)
+                page.keyboard.press("Tab")
+    with browsing(office) as page:
+        page.goto(f"/bench/{draft.key}")
+        expect(page.get_by_label("direction, line 6")).to_have_value("100 00 00")
+        control = open_tab(page, "Control")
+        expect(control.get_by_label("Hold K8 of Donga")).to_be_checked()
+        control.get_by_role("button", name="Hold the ticked points").press("Enter")
+        expect(control.get_by_text("Control here already")).to_have_count(3)
+        look(page, "archived")
+        open_tab(page, "Book").get_by_label("distance, line 6").focus()
+        page.keyboard.insert_text("12")
+        with page.expect_response("**/save"):
+            page.keyboard.press("Control+s")  # with the cell not yet left
+    assert next(office.inbox.glob("*/book.csv")).read_text() == BOOK + "K8,Q,95 00 00,11\nK8,R,100 00 00,12\n"

@@ -25,6 +25,7 @@ _MOST_NAMES = 500  # looked up in the archive
 
 class Standing(StrEnum):
     NEAR = "near"
+    HELD = "held"  # the job has control of that name already
     UNPLACED = "unplaced"  # a namesake, where nothing says where the job is
     FAR = "far"  # a namesake beyond the radius
     ELSEWHERE = "elsewhere"  # a namesake of a point that this job has surveyed at another place
@@ -37,7 +38,7 @@ class Offer:
     standing: Standing
     distance: float | None = None  # from the nearest point of the job, or from the position given
     called: str = ""  # the job's name for it, if it has one
-    miss: float | None = None  # from where this job has surveyed that point
+    miss: float | None = None  # from where this job has surveyed or held that point
     is_advised: bool = False
 
 
@@ -50,10 +51,10 @@ def sighted_names(job: Job) -> list[str]:
     return [name for name in names if name and name not in listed]
 
 
-def known_places(job: Job, result: Result | None) -> tuple[list[complex], dict[str, complex]]:
+def known_places(job: Job, result: Result | None) -> tuple[dict[str, complex], dict[str, complex]]:
     """Where the job's control is, and where its other points are if that control fixes them."""
     held = job.points.take(np.isin(job.points.origin, (Origin.LIST, Origin.KEYED)) & np.isfinite(job.points.north))
-    control = list(map(complex, held.north, held.east))
+    control = dict(zip(held.name, map(complex, held.north, held.east), strict=True))
     if result is None or not control or any(own.code in _ASSUMED for own in result.findings):
         return control, {}
     surveyed = result.coordinates.take(
@@ -66,8 +67,8 @@ def offers(
     index: Index, job: Job, result: Result | None, radius: float, position: complex | None = None, own_job: str = ""
 ) -> list[Offer]:
     """The nearest first. `own_job` is left out: a job cannot be checked against its own earlier results."""
-    control, surveyed = known_places(job, result)
-    anchors = np.array([position] if position is not None else [*control, *surveyed.values()], complex)
+    held, surveyed = known_places(job, result)
+    anchors = np.array([position] if position is not None else [*held.values(), *surveyed.values()], complex)
     grids = [crs for crs in index.grids() if _is_on(job, crs)]
     names = dict.fromkeys(sighted_names(job))
     rows = index.control_named(list(names)[:_MOST_NAMES], own_job)
@@ -78,7 +79,10 @@ def offers(
     found = []
     for row in {(row["job"], row["name"]): row for row in rows}.values():
         offer = _judged(row, anchors, radius, free, row["name"] in names) if row["crs"] in grids else None
-        if offer is None or offer.standing is Standing.NEAR or row["name"] in names:
+        if offer and offer.standing is Standing.NEAR and row["name"] in held and not offer.called:
+            miss = abs(held[row["name"]] - complex(row["north"], row["east"]))
+            found.append(replace(offer, standing=Standing.HELD, miss=miss))
+        elif offer is None or offer.standing is Standing.NEAR or row["name"] in names:
             found.append(offer or Offer(row, Standing.OTHER_GRID, called=row["name"]))
     found.sort(key=lambda own: (list(Standing).index(own.standing), not own.called, own.distance or 0))
     # Every plane has an origin of its own, so there a position proves nothing.

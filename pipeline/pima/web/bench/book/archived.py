@@ -20,6 +20,7 @@ routes = Blueprint("archived", __name__)
 _RADII = (500, 2000, 5000, 20_000)  # metres
 _USUAL_RADIUS = 5000  # a reference object may be a trig so far off
 _MOST_SHOWN = 200
+_SAME_FIGURES = 0.001  # metres: coordinates are listed to the millimetre
 _TAKEN = (Standing.NEAR, Standing.UNPLACED)
 
 
@@ -47,6 +48,9 @@ def _remark(offer: Offer, lengths: Lengths) -> str:
             return f"Only a namesake: it is {_far(offer.distance or 0, lengths)} away"
         case Standing.ELSEWHERE:
             return f"Only a namesake: this job's is {lengths.words(offer.miss or 0, 2)} from it"
+        case Standing.HELD:
+            differs = (offer.miss or 0) >= _SAME_FIGURES
+            return "Control here already" + f", but {lengths.words(offer.miss or 0, 3)} from this" * differs
         case Standing.UNPLACED:
             return "Known by its name alone"
     return "" if offer.miss is None else f"Surveyed here within {lengths.fine_words(offer.miss)}"
@@ -65,6 +69,7 @@ def _row(offer: Offer, lengths: Lengths) -> dict[str, Any]:
         "called": offer.called,
         "remark": _remark(offer, lengths),
         "may_take": offer.standing in _TAKEN,
+        "is_sound": offer.standing is Standing.HELD and (offer.miss or 0) < _SAME_FIGURES,
         "ticked": offer.is_advised,
     }
 

@@ -94,7 +94,7 @@ _WORDS = {
     "adjustment.method": "Method of adjustment",
     "fixed_bearing": "Fixed bearings | fixed bearing",
     "bearing": "Bearing | | As in 118 32 31.",
-    "archived_control": "Control from the archive | job | The Control tab offers what lies near.",
+    "archived_control": "Control from the archive | job | Points of earlier jobs that are held in this one.",
     "archived_control.job": "Archived job",
     "revision": "Revision | | Blank is its latest.",
     "exclude": "Exclusions | exclusion | Observations or control points that are left out.",

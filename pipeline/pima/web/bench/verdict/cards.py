@@ -91,6 +91,8 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
         ways += [("Say what each column is", {"tab": "columns", "file": remedy.blanks[0].path[1]})]
         if finding.code == "no-table":  # the preview is the one way to offer
             ways, advice, remedy = ways[-1:], worded(""), None
+    if finding.code == "no-observations" and (unread := [own for own in trial.refusal if own.code == "no-table"]):
+        ways.insert(0, ("Say what each column is", {"tab": "columns", "file": unread[0].source}))
     if finding.code == "columns-remembered":
         ways += [("See its columns", {"tab": "columns", "file": finding.source})]
     if finding.source and not is_job_file(file):

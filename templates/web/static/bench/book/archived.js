@@ -43,11 +43,11 @@ export function mountArchived(element) {
       "data-key": `called ${key}`,
       "data-points": "one",
       list: "suggested-points",
-      oninput: onchange,
+      oninput: () => onchange(tick.checked = Boolean(called.value.trim())),
     });
     tick.checked = offer.may_take && choice.ticked;
     const cells = [
-      h("td", {}, offer.may_take ? tick : "✕"),
+      h("td", {}, offer.may_take ? tick : offer.is_sound ? "✓" : "✕"),
       h("th", { scope: "row" }, offer.name),
       h("td", {}, offer.may_take && called, " ", h("span", { class: "remark" }, offer.remark)),
       [offer.north, offer.east, offer.distance].map((own) => h("td", { class: "figure" }, own)),
@@ -56,7 +56,7 @@ export function mountArchived(element) {
       h("td", { class: "figure" }, offer.date),
     ];
     const pick = () => tick.checked && { job: offer.job, name: offer.name, called: called.value };
-    return { element: h("tr", { class: offer.may_take ? null : "namesake" }, cells), pick };
+    return { element: h("tr", { class: offer.may_take || offer.is_sound ? null : "namesake" }, cells), pick };
   }
 
   async function hold(rows) {

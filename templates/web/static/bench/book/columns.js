@@ -76,5 +76,9 @@ export function mountColumns(element) {
   }
 
   whenShown("columns", draw);
-  on("show", (what) => what.tab === "columns" && what.file && draw(file = what.file));
+  on("show", async (what) => {
+    if (what.tab !== "columns" || !what.file) return;
+    await draw(file = what.file);
+    pane.querySelector("thead select")?.focus();
+  });
 }

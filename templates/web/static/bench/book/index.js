@@ -8,10 +8,11 @@ import { mountSheet } from "./sheet.js";
 /** Showing it with a source, such as "fieldbook.csv:12", goes to that row. */
 function mountTyped(element, kind) {
   const update = mountSheet(element.appendChild(h("div", { class: `typed ${kind}` })), kind);
-  whenShown(kind, () => update());
+  // With nothing else in hand, as when a new book is opened, the typing can start at once.
+  whenShown(kind, () => update({ ifIdle: true }));
   on("show", ({ tab, source }) => {
     const [, name, line] = source?.match(/^(.*?)(?::(\d+))?$/) ?? [];
-    if (tab === kind && name) update(name, Number(line));
+    if (tab === kind && document.activeElement.role !== "tab") update({ name, line: Number(line), enter: true });
   });
 }
 

@@ -9,7 +9,7 @@ import { pasteInto } from "./paste.js";
 const KEYS = "Tab, Enter and the arrows move. Ctrl+Enter inserts a row, and Ctrl+Delete deletes it. " +
   "Ctrl+V pastes a block. Esc leaves the grid.";
 
-/** `kind` is "book" or "control". Gives update(name), to call whenever the file may have changed. */
+/** `kind` is "book" or "control". Gives update(), to call whenever the file may have changed. */
 export function mountSheet(element, kind) {
   const noun = kind === "book" ? "field book" : "control list";
   const keptAs = `sheet ${kind}`;
@@ -185,12 +185,16 @@ export function mountSheet(element, kind) {
   );
   element.append(problem, frame);
 
-  /** With a line, it goes to that row, and to its wrong cell if it has one. */
-  return async (name, line) => {
+  /** With `enter`, it goes to the first blank row; or to `line`, and to its wrong cell if it has one. */
+  return async ({ name, line, enter, ifIdle } = {}) => {
     await update(name);
-    if (!line || sheet?.name !== name) return;
-    await check(checked = -1);
-    const row = line - sheet.firstLine;
-    grid.go(row, faults.find((own) => own.row === row)?.column ?? 0);
+    if (frame.hidden) return;
+    if (line && sheet.name === name) {
+      await check(checked = -1);
+      const row = line - sheet.firstLine;
+      grid.go(row, faults.find((own) => own.row === row)?.column ?? 0);
+    } else if (enter || ifIdle && document.activeElement === document.body && sheet.rows.every(isBlank)) {
+      grid.go(Infinity, 0);
+    }
   };
 }

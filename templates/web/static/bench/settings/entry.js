@@ -98,6 +98,7 @@ export function askForEntry(shape, path, key, value, { start, title, mustCompute
       showProblem(fault, problem);
     }
     save.ariaDisabled = null;
+    dialog.querySelector("[aria-invalid]")?.focus();
     dialog.querySelector(".fault, .problem")?.scrollIntoView({ block: "nearest" });
   }
 

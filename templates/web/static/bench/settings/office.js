@@ -35,7 +35,10 @@ settings("Tapes", "tapes");
 front.append(h("h2", {}, "Grid, standard and units"));
 mountSettings(front.appendChild(h("div")), [], { only: USUAL });
 const updateControl = mountSheet(
-  part("Control", "On the office's grid. A job takes the points that it sights, unless its own list has them."),
+  part(
+    "Control",
+    "On the grid chosen above. A job on that grid takes the points that it sights, unless its own list has them.",
+  ),
   "control",
 );
 const layouts = part("Sheets whose columns are remembered").appendChild(h("ul", { class: "entries" }));
