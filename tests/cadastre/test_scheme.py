@@ -182,6 +182,13 @@ def test_rounding_along_a_road_of_many_frontages_does_not_fail_a_sound_scheme():
     assert complaints(compute_texts(files | {"job.toml": finer})) == []
 
 
+def test_a_traced_river_between_two_plots_is_pointed_out_once():
+    river = [complex(30 + 2 * math.cos(east / 3), east) for east in range(21)]
+    result = lay_out(Drawing().plots([0j, *river, 20j], [60 + 0j, *river, 60 + 20j]))
+    ((code, message),) = ((own.code, own.message) for own in complaints(result))
+    assert code == "scheme-traced-line" and "20 short lines" in message
+
+
 def test_the_layers_are_counted_whether_shown_or_not():
     drawing = loose_row().line(0j, 9j, layer="OLD")
     drawing.document.layers.add("OLD").freeze()

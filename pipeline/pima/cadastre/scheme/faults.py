@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, groupby
 
 import numpy as np
 import shapely
@@ -23,6 +23,8 @@ _OVERSHOOT = 2.0
 # A plot's corner may lie outside its parent by the rounding of both.
 OVER_THE_BOUNDARY = 0.1
 _TWO_BEACONS = 0.15  # cannot stand nearer, in their concrete
+# No one places so many beacons in a row, so close together.
+_TRACED_SIDES, _SHORT_SIDE = 8, 3.0
 _AREA_SHARE = 0.02  # a scheme's areas are approximate
 _MOST_TOLD = 10
 _SNAP = "Draw the plots to common corners; or, for a small miss, raise snap_m under [scheme]."
@@ -155,6 +157,25 @@ def crowded_beacons(places: Mapping[str, complex], file: str) -> Iterator[Findin
             f"{a} and {b} are only {length_words(abs(places[a] - places[b]))} apart, at {position_words(places[a])}."
         )
         yield warning("scheme-corners-close", message, file, _SNAP)
+
+
+def traced_lines(faces: Sequence[Face], file: str) -> Iterator[Finding]:
+    """A river, or an arc that was exploded into chords: every vertex of it would have to be placed."""
+    told: set[int] = set()
+    for face in faces:
+        first = face.ring.index(max(face.ring, key=lambda edge: edge.side.length))
+        for is_short, run in groupby(
+            face.ring[first:] + face.ring[:first], lambda edge: edge.side.length < _SHORT_SIDE
+        ):
+            edges = list(run)
+            if is_short and len(edges) >= _TRACED_SIDES and (middle := edges[len(edges) // 2]).start not in told:
+                told |= {edge.start for edge in edges}
+                message = (
+                    f"A boundary at {position_words(middle.side.start)} is drawn as {len(edges)} short lines, "
+                    "and each of their ends is taken as a beacon."
+                )
+                remedy = "Draw a curve as an arc. Along a river, draw straight lines between beacons on the bank."
+                yield warning("scheme-traced-line", message, file, remedy)
 
 
 def wrong_area(name: str, face: Face, labels: Sequence[Label], file: str) -> Iterator[Finding]:

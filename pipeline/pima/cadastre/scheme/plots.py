@@ -63,6 +63,7 @@ def add_scheme(sheet: Worksheet, job: Job, drawn: Drawing, around: Places) -> li
         ends = beacons[splay.edge.start], beacons[splay.edge.end]
         size = _round_figure(splay.size, sheet.metres)
         sheet.truncations.append(Truncation(beacons[corner], size, ends, named.get(face, "")))
+    findings += faults.traced_lines([piece.face for piece in plots], drawing.file)
     findings += faults.crowded_beacons({beacons[own]: namer.places[own] for own in namer.order}, drawing.file)
     return [*faults.abridged([*findings, *land.findings, *namer.findings]), _summary(plots, namer, drawing.file)]
 
