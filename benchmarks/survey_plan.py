@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import synthetic
-from timing import pima
+from timing import measure
 
 FRONTAGE, DEPTH, ROAD, SPLAY, IN_A_ROW = 15.0, 30.0, 9.0, 4.5, 10
 BLOCK = complex(2 * DEPTH + ROAD, IN_A_ROW * FRONTAGE + ROAD)
@@ -58,6 +58,6 @@ if __name__ == "__main__":
             for file, text in surveyed(layout(plots)).items():
                 Path(name, file).write_text(text, encoding="utf-8")
             for formats in ("json", "survey-plan", "html,pdf,landxml,json,csv,dxf,survey-plan"):
-                seconds, megabytes = pima("run", name, "--formats", formats)
-                print(f"{plots:5} plots  {formats:44}{seconds:6.1f} s{megabytes:6.0f} MB", flush=True)
+                wall, megabytes, used = measure([sys.executable, "-m", "pima", "run", name, "--formats", formats], (0,))
+                print(f"{plots:5} plots  {formats:44}{wall:6.1f} s,{used:6.1f} s of processor,{megabytes:5.0f} MB")
             print(f"{'':13}sheets: {len(PdfReader(Path(name, 'pima-output/survey-plan.pdf')).pages)}")

@@ -210,6 +210,25 @@ def test_a_block_too_big_for_an_inset_has_a_sheet_of_its_own():
     assert ["AREAS" in own for own in hidden] == [False, True]
 
 
+def named(outlines):
+    names = {}
+    parcels = [[names.setdefault(at, f"B{len(names) + 1}") for at in outline] for outline in outlines]
+    return listed({name: at for at, name in names.items()}, parcels)
+
+
+def test_a_row_along_the_whole_front_of_a_farm_does_not_spread_the_farm_over_sheets():
+    farm = [800 + 0j, 800 + 700j, *(30 + 20j * n for n in range(35, -1, -1))]
+    plan = plan_of(named([farm, *(box(0, 20 * n, 30, 20) for n in range(35))])).read().check_everything()
+    assert [own.scale for own in plan.windows] == [2500, 1000, 1000]
+
+
+def test_long_tables_go_to_another_sheet_before_the_land_is_cut():
+    plots = [box(15 * row, 6 * column, 15, 6) for row in range(5) for column in range(30)]
+    plan = plan_of(named(plots)).read().check_everything()
+    assert (len(plan.pages), [own.scale for own in plan.windows]) == (2, [500])
+    assert "Unit: metre" in plan.pages[0].text
+
+
 def test_staggered_plots_keep_their_figures_inside():
     plan = plan_of(surveyed([box(0, 0, 30, 40), box(30, 10, 30, 50)], bearing=0)).read().check_everything()
     (window,) = plan.windows

@@ -115,7 +115,8 @@ class Layout:
     def _tables(self) -> list[Table]:
         omitted = [own.draughtsman.omitted for own in self.drawn]
         lines = [line for own in omitted for line in own.boundaries]
-        return [*tables.figure_tables(lines, [area for own in omitted for area in own.areas]), self._notes]
+        # The notes name the grid and the unit, so they are the last to leave the land's sheet.
+        return [self._notes, *tables.figure_tables(lines, [area for own in omitted for area in own.areas])]
 
     def _two_squares(self, scale: int) -> float:
         """A window so long has a whole square of the grid, wherever it lies."""
@@ -158,8 +159,8 @@ class Layout:
 
     def _are_few(self, details: list[Detail], scale: int) -> bool:
         groups = groups_of(details, scale)
-        share = sum(abs(own.size) ** 2 for own in groups) / abs(self._land.size) ** 2
-        return len(groups) <= len(_LETTERS) and share <= _MOST_ENLARGED
+        land, *enlarged = (own.size.real * own.size.imag for own in (self._land, *groups))
+        return len(groups) <= len(_LETTERS) and sum(enlarged) <= _MOST_ENLARGED * land
 
     def _with_enlargements(self, scale: int, details: list[Detail]) -> list[Leaf] | None:
         """Enlargements are insets if there is room beside the whole, and otherwise have sheets of their own."""
@@ -209,7 +210,7 @@ class Layout:
         )
         listed = [self._coordinates, *others]
         at = [figure.projection(table.places) for table in listed]
-        choices: list[tuple[int, int, int, list[Leaf]]] = []
+        choices: list[tuple[int, bool, int, int, list[Leaf]]] = []
         least = complex(self._least_width(figure.scale), min(self._two_squares(figure.scale), self._size.imag))
         for windows in tilings(extent.grown(1), least, self._size - _TABLES_ROOM, overlap, tree):
             leaves = []
@@ -222,7 +223,8 @@ class Layout:
                 size = complex(self._spare(leaf), self._size.imag) if len(windows) == 1 else window.size
                 leaf.main = figure, Box.about(window.centre, size)
                 leaves += [leaf, *self._continued(more)]
-            choices.append((len(leaves), len(leaves) - len(windows), len(choices), leaves))
+            # Of as many sheets, those that keep the land whole; failing that, the tables beside their own land.
+            choices.append((len(leaves), len(windows) > 1, len(leaves) - len(windows), len(choices), leaves))
             if len(windows) > min(choices[0][0], MOST_SHEETS):
                 break
         return min(choices)[-1]
