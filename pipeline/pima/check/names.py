@@ -6,7 +6,7 @@ import numpy as np
 
 from pima.adjust.outcome import Outcome
 from pima.check.geometry import why_weak
-from pima.model.angles import ARCSEC, signed
+from pima.model.angles import ARCSEC, dms, signed, wrap
 from pima.model.findings import Finding, Refusal, counted, length_words, listing, toml_text, warning
 from pima.model.gnss import Fix
 from pima.model.job import Job
@@ -20,6 +20,7 @@ from pima.reduce.loose_ends import misspellings, misspelt_findings
 _SAME_MARK = 0.05
 _SAME_RAY = 120 * ARCSEC
 _MOST_TOLD = 20
+_UNORIENTED = "the setup has no orientation, or the rays do not cut"
 _UNCONNECTED = "no observation connects that work to the rest of the survey"
 
 
@@ -138,6 +139,31 @@ class NameCheck:
             rows = self._rows_of(points[0])
             remedy = "Check the names, or add another ray or distance."
             yield warning("undetermined", message, own.source(rows[0]) if len(rows) else "", remedy)
+        yield from self._unoriented_setups(lost)
+
+    def _unoriented_setups(self, lost: list[int]) -> Iterator[Finding]:
+        """Circles at determined stations that sight no determined point, though a bearing would fix their targets."""
+        own = self._own
+        rays = own.take((own.kind == Kind.DIRECTION) & (own.excluded == "") & np.isfinite(self._places[own.station]))
+        loose = rays.take(~np.isin(rays.circle, rays.circle[~np.isin(rays.target, lost)]))
+        lengths = own.take(own.of_kind(*LENGTHS) & np.isin(own.target, loose.target))
+        measured = set(zip(lengths.station.tolist(), lengths.target.tolist(), strict=True))
+        first: dict[int, int] = {}
+        for row, line in enumerate(zip(loose.station.tolist(), loose.target.tolist(), strict=True)):
+            if line in measured:
+                first.setdefault(int(loose.circle[row]), row)
+        for row in list(first.values())[:_MOST_TOLD]:
+            station, target = self._names[loose.station[row]], self._names[loose.target[row]]
+            message = f"This setup at {station} sights no known point, so nothing orients its circle."
+            remedy = (
+                "Book its backsight; a new instrument height starts a setup that needs its own. "
+                "Or give the bearing of one ray, which is the reading if the circle was set to bearings:"
+            )
+            lines = (
+                f"[[fixed_bearing]]\nstation = {toml_text(station)}\ntarget = {toml_text(target)}\n"
+                f'bearing = "{dms(wrap(loose.value[row]))}"  # for example, as the circle read'
+            )
+            yield warning("setup-unoriented", message, loose.source(row), remedy, lines)
 
     def _reason(self, point: int, sightings: Observations) -> str:
         if point in self._two_way:
@@ -159,7 +185,7 @@ class NameCheck:
             return "sighted by one ray only, with no distance"
         if lengths == 1 and not rays:
             return "measured by one distance only, with no direction"
-        return "the setup has no orientation, or the rays do not cut"
+        return _UNORIENTED
 
     def _suggest_aliases(self, pairs: list[tuple[int, int]]) -> Iterator[Finding]:
         if not pairs:

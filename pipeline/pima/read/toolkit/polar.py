@@ -11,6 +11,7 @@ from pima.model.field import FieldFile, Origin
 from pima.model.findings import listing, refusal, toml_text
 from pima.model.units import FOOT, AngleUnit, LengthUnit
 from pima.read.toolkit.reading import Reading
+from pima.read.toolkit.recalled_points import note_unsighted_points
 from pima.read.toolkit.values import BadValue, number, recorded_angle
 
 Row = dict[str, Any]
@@ -132,7 +133,8 @@ def finish_shots(reading: Reading, format_name: str) -> FieldFile:
     if not reading.sightings and not reading.points:
         message = f"This {format_name} file holds no sightings or coordinates. It may be cut short."
         raise refusal("no-observations", message, reading.source.name, "Export the job's raw data again.")
-    _give_station_coordinates(reading)
+    give_station_coordinates(reading)
+    note_unsighted_points(reading)
     _suggest_aliases(reading)
     _warn_of_double_corrections(reading)
     return reading.finish(format_name)
@@ -171,7 +173,7 @@ def _drop_zero_heights(reading: Reading) -> None:
         reading.note("zero-height", message, "If it is a true height, put the point in the control list.")
 
 
-def _give_station_coordinates(reading: Reading) -> None:
+def give_station_coordinates(reading: Reading) -> None:
     """Each sighting takes the coordinates that the file had last given its station."""
     waiting = sorted(reading.points, key=lambda point: -point["line"])
     held: dict[str, Row] = {}

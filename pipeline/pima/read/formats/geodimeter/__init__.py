@@ -1,11 +1,14 @@
 """Geodimeter job and area files, as written by the Geodimeter 400 to 600 and the Trimble 5600."""
 
+import math
+import re
 from typing import Any
 
 from pima.model.field import FieldFile, Origin
 from pima.model.units import FOOT, METRE, AngleUnit
 from pima.read.formats.geodimeter.blocks import LINE, MEASURES, NAMES, Block, Entry, Label, blocks
 from pima.read.toolkit import polar
+from pima.read.toolkit.own_answers import confirm_scales
 from pima.read.toolkit.polar import Row, Units
 from pima.read.toolkit.position import Position
 from pima.read.toolkit.projections import notice_projection
@@ -22,6 +25,9 @@ _ANGLE_UNITS = {"1": AngleUnit.GON, "2": AngleUnit.DMS, "3": AngleUnit.DEGREE, "
 _CONFIRMED_UNITS = "12"
 _COORDINATES = (Label.NORTH, Label.EAST, Label.HEIGHT)
 _OFFSETS = range(70, 74)
+# Remarks, differences between the faces, a standard deviation, and the date, names and weather of the job.
+_DESCRIPTIVE = frozenset({Label.INFO, 16, 19, 46, *range(50, 62), 74})
+_DECIMAL = re.compile(r"[+-]?\d*\.\d+")
 _SETTINGS = {Label.TARGET_HEIGHT: "target_height", Label.PRISM: "prism_applied"}
 
 
@@ -40,15 +46,20 @@ class _Reader:
         self._setup: list[Row] = []  # the sightings from the station in hand
         self._values: dict[int, Any] = {}  # of the block in hand, by label
         self._scale = 1.0
+        self._scale_lines: dict[float, int] = {}
+        self._observed: set[str] = set()  # names that the file occupies or sights, anywhere
 
     def read(self) -> FieldFile:
         reading = self._reading
         found = blocks(reading)
+        self._observed = {block.name for block in found if block.kind != Label.POINT or block.labels & MEASURES}
         # The units may be recorded only after the first values.
         first_units = [(own.line, own) for block in found for own in block.entries if own.label == Label.UNITS][:1]
         reading.each(first_units, self._read_entry)
         reading.each(((block.line, block) for block in found), self._read_block)
         polar.settle_vertical_angles(reading, reading.sightings)
+        polar.give_station_coordinates(reading)
+        confirm_scales(reading, self._scale_lines)
         if reading.source.lines[-1].strip() and found[-1].entries:
             reading.line = polar.unfinished_line(reading)
             message = "The last line has no line end: the file may be cut short, and its last value with it."
@@ -62,10 +73,15 @@ class _Reader:
             reading.in_force.update(instrument_height=None, orientation=None)
             self._setup = []
         self._values = {}
-        for entry in block.entries:
-            reading.line = entry.line
-            self._read_entry(entry)
+        # An instrument height that follows a shot was keyed in for the next.
+        measured = min((entry.line for entry in block.entries if entry.label in MEASURES), default=math.inf)
+        later = [entry for entry in block.entries if entry.label == Label.INSTRUMENT_HEIGHT and entry.line > measured]
+        reading.each(((entry.line, entry) for entry in block.entries if entry not in later), self._read_entry)
         reading.line = block.line
+        self._add(block)
+        reading.each(((entry.line, entry) for entry in later), self._read_entry)
+
+    def _add(self, block: Block) -> None:
         self._set_circle(block)
         # A reference object's coordinates were entered before it was sighted.
         if block.kind == Label.POINT and block.labels & MEASURES:
@@ -79,7 +95,7 @@ class _Reader:
         reading, units, label, text = self._reading, self._units, entry.label, entry.text
         if label in (Label.SLOPE_DISTANCE, Label.DISTANCE):
             self._values[label] = units.distance(text)
-        elif label == Label.RISE:
+        elif label in (Label.RISE, Label.HEIGHT_DIFFERENCE):
             self._values[label] = units.length(text)
         elif label in MEASURES or label == Label.CIRCLE_SETTING:
             self._values[label] = units.direction(text)
@@ -90,22 +106,39 @@ class _Reader:
         elif label in _SETTINGS:
             reading.in_force[_SETTINGS[Label(label)]] = units.length(text)
         elif label == Label.INSTRUMENT_HEIGHT:
-            height = reading.in_force["instrument_height"] = units.length(text)
-            # Station establishment asks for it only after the reference object has been sighted.
-            for row in self._setup:
-                row["instrument_height"] = height if row["instrument_height"] is None else row["instrument_height"]
+            self._set_instrument_height(units.length(text))
         elif label == Label.PPM:
             reading.in_force["ppm_applied"] = number(text or "0")
         elif label == Label.GRID_SCALE:
             self._scale = number(text or "1")
+            self._scale_lines.setdefault(self._scale, entry.line)
         elif label == Label.UNITS:
             self._read_units(text)
         else:
-            reading.unused("labels that Pima does not need")
-            notice_projection(reading, text)
-            if label in _OFFSETS and text.strip("+-0. "):
-                message = "The file has offsets (labels 70 to 73). They are taken as already in its readings."
-                reading.warn("offset-included", message, "Check one offset point against the field notes.")
+            self._leave_out(label, text)
+
+    def _set_instrument_height(self, height: float | None) -> None:
+        reading = self._reading
+        if self._setup and reading.in_force.get("instrument_height") not in (None, height):
+            message = f"The instrument height changes within the setup at {reading.station}. The station is kept."
+            reading.warn("height-changed", message, "If the instrument was moved, name the station in a [[setup]].")
+        reading.in_force["instrument_height"] = height
+        # Station establishment asks for it only after the reference object has been sighted.
+        for row in self._setup:
+            row["instrument_height"] = height if row["instrument_height"] is None else row["instrument_height"]
+
+    def _leave_out(self, label: int, text: str) -> None:
+        reading = self._reading
+        reading.unused("labels that Pima does not need")
+        notice_projection(reading, text)
+        if label in _DESCRIPTIVE or not text.strip("+-0. "):
+            return
+        if label in _OFFSETS:
+            message = "The file has offsets (labels 70 to 73). They are taken as already in its readings."
+            reading.warn("offset-included", message, "Check one offset point against the field notes.")
+        elif _DECIMAL.fullmatch(text):
+            message = f"Values under label {label} are not known to Pima, and are not used."
+            reading.warn("unknown-record", message, "Check in the instrument's manual that they do not move a point.")
 
     def _read_units(self, text: str) -> None:
         length, angle = _LENGTH_UNITS.get(text[2:3]), _ANGLE_UNITS.get(text[3:])
@@ -139,7 +172,12 @@ class _Reader:
         left: Row = {"direction": get(Label.CIRCLE_LEFT, get(Label.CIRCLE)), "zenith": zenith}
         right: Row = {"direction": get(Label.CIRCLE_RIGHT), "zenith": get(Label.ZENITH_RIGHT), "face": 2}
         has_right = right["direction"] is not None or right["zenith"] is not None
-        left |= {"slope_distance": slope} if slope and (zenith or not level) else self._level(level, zenith)
+        if slope and (zenith or not level):
+            left |= {"slope_distance": slope, "scale_factor": self._scale}
+        else:
+            left |= self._level(level)
+        if zenith is None and (slope or level):
+            left |= self._vertical_distance()
         shared = {"code": get(Label.CODE), "instrument_height": reading.in_force.get("instrument_height")}
         rows = [reading.sight(block.name, face=int(has_right), **left, **shared)]
         rows += [reading.sight(block.name, **right, **shared)] if has_right else []
@@ -148,16 +186,23 @@ class _Reader:
             self._memory.measured.add(block.name)
         return rows[0]
 
-    def _level(self, distance: float | None, zenith: float | None) -> Row:
-        reading, rise = self._reading, self._values.get(Label.RISE)
+    def _level(self, distance: float | None) -> Row:
+        reading = self._reading
         if distance and self._scale != 1:
             message = f"The horizontal distances may already hold the grid factor of {self._scale:g} (label 43)."
             reading.warn("file-scale", message, "If so, the job must not apply a crs or a scale factor again.")
-        if not distance or zenith is not None or rise is None:
-            return {"distance": distance}
-        message = "Vertical distances (label 10) are taken from the telescope to the prism."
-        reading.warn("rise-assumed", message, "Compare one height with the instrument's.")
-        return {"distance": distance, "rise": rise}
+        return {"distance": distance}
+
+    def _vertical_distance(self) -> Row:
+        for label, column, ends in (
+            (Label.RISE, "rise", "the telescope to the prism"),
+            (Label.HEIGHT_DIFFERENCE, "height_difference", "mark to mark"),
+        ):
+            if (value := self._values.get(label)) is not None:
+                message = f"Vertical distances (label {label}) are taken from {ends}."
+                self._reading.warn("rise-assumed", message, "Compare one height with the instrument's.")
+                return {column: value}
+        return {}
 
     def _add_computed(self, block: Block, row: Row) -> None:
         if (position := Position(*map(self._values.get, _COORDINATES))) != Position():
@@ -169,7 +214,7 @@ class _Reader:
         if position == Position():
             if block.kind == Label.POINT:
                 self._reading.unused("point numbers with no measurement")
-        elif block.name in memory.measured:
+        elif block.name in memory.measured or (self._reading.setups and block.name not in self._observed):
             memory.add(block.name, Origin.STATION if block.kind == Label.STATION else Origin.COMPUTED, position)
         else:
             memory.add_entered(block.name, position, self._values.get(Label.CODE, ""))

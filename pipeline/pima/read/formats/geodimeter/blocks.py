@@ -35,6 +35,7 @@ class Label(IntEnum):
     EAST = 38
     HEIGHT = 39
     GRID_SCALE = 43
+    HEIGHT_DIFFERENCE = 49
     REFERENCE = 62
 
 

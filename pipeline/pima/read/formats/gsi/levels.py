@@ -8,7 +8,7 @@ from pima.model.levelling import LevelLine, StaffSight
 from pima.model.table import Bools
 from pima.read.formats.gsi.units import Values
 from pima.read.formats.gsi.words import STAFF_READINGS, Word, Words
-from pima.read.toolkit.levels.recorded import RecordedLine
+from pima.read.toolkit.levels.recorded import RecordedLine, leave_out_lone_reading
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue
 
@@ -50,7 +50,7 @@ def read_levels(values: Values, is_level: Bools, reading: Reading) -> list[Level
                 is_back, is_first = word in (Word.BACK, Word.SECOND_BACK), word in (Word.BACK, Word.FORE)
                 lines[-1].read_staff(sight, is_back=is_back, replaces=is_first)
         elif words[_LONE_READING].present[row]:
-            reading.unused("staff readings outside a line of levels")
+            leave_out_lone_reading(reading)
         if math.isfinite(level):
             lines[-1].own_level(label, level)
     return [line for own in lines for line in own.finish()]

@@ -289,7 +289,7 @@ class _Reader:
             if factor != 1 and factor not in kept:
                 message = f"The instrument had a grid factor of {factor:g}. It is not applied."
                 lines = f"[reductions]\nscale_factor = {factor}"
-                reading.note("scale-factor", message, "If the job has no crs, apply it with:", lines)
+                reading.warn("scale-factor", message, "If the job has no crs, apply it with:", lines)
 
 
 def _is_repeat(row: Row, values: Row) -> bool:

@@ -5,12 +5,13 @@ from pima.model.findings import Refusal, error, refusal
 from pima.model.units import METRE
 from pima.read.formats.jobxml.book import Book
 from pima.read.formats.jobxml.gnss import read_positions
-from pima.read.formats.jobxml.points import read_points
+from pima.read.formats.jobxml.points import entered_names, read_points
 from pima.read.formats.jobxml.precisions import read_precisions
 from pima.read.formats.jobxml.reductions import read_axes, read_projection
 from pima.read.formats.jobxml.sightings import read_sightings
 from pima.read.toolkit import xml
 from pima.read.toolkit.reading import Format, Reading
+from pima.read.toolkit.recalled_points import warn_of_unsighted_points
 from pima.read.toolkit.source import Source
 
 NAME = "Trimble JobXML"
@@ -35,6 +36,8 @@ def read(reading: Reading) -> FieldFile:
     if axes.mirrored:
         receiver.rows = [row | dict.fromkeys(("rtk_north", "rtk_east")) for row in receiver.rows]
     reading.sightings += receiver.rows
+    if observed := {row[end] for row in reading.sightings for end in ("station", "target")}:
+        warn_of_unsighted_points(reading, observed | entered_names(book))
     return receiver.described(reading.finish(NAME))
 
 

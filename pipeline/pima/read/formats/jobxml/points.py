@@ -33,6 +33,15 @@ def read_points(book: Book) -> dict[str, Position]:
     return points.places
 
 
+def entered_names(book: Book) -> set[str]:
+    """Points whose coordinates were typed, imported or sent by a base, whether or not they are held."""
+    return {
+        record.text("Name")
+        for record in book.placed
+        if record.word("SurveyMethod") in ("keyedin", "copied") and not record.has("Polar")
+    }
+
+
 class _PointList:
     def __init__(self, book: Book) -> None:
         self.places: dict[str, Position] = {}

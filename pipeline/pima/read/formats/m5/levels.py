@@ -5,7 +5,7 @@ import re
 
 from pima.model.levelling import LevelLine, StaffSight
 from pima.read.formats.m5.records import Record, Values
-from pima.read.toolkit.levels.recorded import RecordedLine
+from pima.read.toolkit.levels.recorded import RecordedLine, leave_out_lone_reading
 from pima.read.toolkit.reading import Reading
 
 # In English, then in German.
@@ -59,7 +59,7 @@ def _read_record(record: Record, line: RecordedLine, values: Values) -> None:
     elif record.has(*_INTERMEDIATE):
         line.read_intermediate(sight)
     elif record.has("R"):
-        values.reading.unused("staff readings outside a line of levels")
+        leave_out_lone_reading(values.reading)
         return
     if record.has("Sh") and record.has("dz"):
         line.closing_height = level

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from pima.model.angles import wrap
-from pima.model.units import AngleUnit, find_angle_unit, find_length_unit
+from pima.model.units import FOOT, AngleUnit, find_angle_unit, find_length_unit
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue, number, recorded_angle
 
@@ -123,6 +123,8 @@ class Values:
             return None
         text, unit = record.values[label]
         value = number(text)
+        if unit == "in":  # a DiNi's third unit, which no job is reported in
+            return value * FOOT.metres / 12
         if unit not in self._metres:
             stated = find_length_unit(unit)
             if unit and not stated:

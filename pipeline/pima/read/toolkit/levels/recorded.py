@@ -20,6 +20,12 @@ class _Setup:
     is_reduced: bool = False  # the level has recorded its result
 
 
+def leave_out_lone_reading(reading: Reading) -> None:
+    reading.unused("staff readings outside a line of levels")
+    message = "Single staff readings, taken outside a line of levels, are not used: the file ties them to no backsight."
+    reading.warn("lone-staff-reading", message, "If their points need heights, type them in a level book.")
+
+
 class RecordedLine:
     """A setup's backsights and foresights may come in any order, and its intermediates before or after them."""
 

@@ -11,6 +11,7 @@ from pima.read.toolkit.typed.senses import words_in
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.unread import report_unread
 from pima.read.toolkit.typed.vocabulary import INCIDENTAL, Measure
+from pima.read.toolkit.typed.wording import UNITS
 
 # Words that would change the result, had they been typed where Pima looks for them.
 TELLING = re.compile(r"^(?:ft|feet|foot|provisional|approx\w*|free|theoreticals?)\b", re.IGNORECASE | re.MULTILINE)
@@ -44,7 +45,7 @@ def report_spare(table: TypedTable, known: Mapping[str, str], quiet: Callable[[H
         nearest = "" if heading.quantity else _suggestion(table, heading, known)
         marks = _may_give_a_sense(table, heading)
         if nearest or table.holds_numbers(heading) or marks or TELLING.search("\n".join(cells)):
-            remedy = f'If it means {nearest}, head it "{nearest}".'
+            remedy = _how_to_head(heading, nearest, known)
             lines = ""
             if not nearest and TELLING.search("\n".join(cells)):
                 remedy = "A unit belongs in the heading of its values, and what is held in a fix column."
@@ -56,6 +57,17 @@ def report_spare(table: TypedTable, known: Mapping[str, str], quiet: Callable[[H
             table.reading.warn("unknown-column", message, remedy, lines)
             told.add(heading.column)
     report_unread(table, told)
+
+
+def _how_to_head(heading: Heading, nearest: str, known: Mapping[str, str]) -> str:
+    """The nearest name is not enough where it would drop the column's unit, or is one of a family."""
+    unit = next((word for word in words_of(heading.text) if word in UNITS), "")
+    if unit and not read_heading(0, nearest, known).unit:
+        return f'Pima does not read it in {unit}. If it means {nearest}, convert the values and head it "{nearest}".'
+    family = sorted({name for name in known.values() if name.partition("_")[0] == letters_of(heading.text)})
+    if len(family) > 1:
+        return f"Head it with whichever it means: {', '.join(family)}."
+    return f'If it means {nearest}, head it "{nearest}".'
 
 
 def _may_give_a_sense(table: TypedTable, heading: Heading) -> bool:

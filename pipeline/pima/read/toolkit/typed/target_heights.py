@@ -20,7 +20,15 @@ def target_heights(
     if (carried := sighted & ~given & ~np.isnan(heights)).any():
         table.cite(carried).note("target-height-carried", "A blank target height repeats the one above it.")
         _warn_if_no_prism(table, carried & sloping & (heights != 0))
+        _warn_if_not_blank(table, cells, carried & sloping & (heights != 0))
     return heights
+
+
+def _warn_if_not_blank(table: TypedTable, cells: list[str], carried: Bools) -> None:
+    """A dash or "n/a" means "as above" to one booker, and "no pole" to another."""
+    if (rows := carried & (np.array(cells, object) != "")).any():
+        message = f'The target height "{cells[rows.argmax()]}" was taken as that of the row above.'
+        table.cite(rows).warn("target-height-assumed", message, "Type the height, or 0 where there was no pole.")
 
 
 def _warn_if_no_prism(table: TypedTable, carried: Bools) -> None:
