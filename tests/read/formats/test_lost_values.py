@@ -119,3 +119,9 @@ def test_a_jobxml_point_that_was_typed_as_a_check_is_no_lost_shot():
     )
     text = (FIXTURES / "formats/trimble-jobxml.jxl").read_text(encoding="utf-8").replace("</FieldBook>", typed)
     assert "coordinates-only" not in codes(read_text(text))
+
+
+@pytest.mark.parametrize(("again", "target"), [("7=190.0004 8=270.0000 9=50.002", "B"), ("7=10.0000 9=70.000", "")])
+def test_a_geodimeter_shot_with_no_number_repeats_only_the_same_place(again, target):
+    targets = read_text(geodimeter(f"5=B {SHOT} {again}")).sightings.target
+    assert targets[0] == "B" and (targets[1] == "B") == bool(target)

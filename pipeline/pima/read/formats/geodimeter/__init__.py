@@ -27,6 +27,7 @@ _COORDINATES = (Label.NORTH, Label.EAST, Label.HEIGHT)
 _OFFSETS = range(70, 74)
 # Remarks, differences between the faces, a standard deviation, and the date, names and weather of the job.
 _DESCRIPTIVE = frozenset({Label.INFO, 16, 19, 46, *range(50, 62), 74})
+_SAME_LENGTH = 0.02  # over the scatter of an EDM, and under the gap between two marks on one line
 _DECIMAL = re.compile(r"[+-]?\d*\.\d+")
 _SETTINGS = {Label.TARGET_HEIGHT: "target_height", Label.PRISM: "prism_applied"}
 
@@ -179,12 +180,22 @@ class _Reader:
         if zenith is None and (slope or level):
             left |= self._vertical_distance()
         shared = {"code": get(Label.CODE), "instrument_height": reading.in_force.get("instrument_height")}
-        rows = [reading.sight(block.name, face=int(has_right), **left, **shared)]
-        rows += [reading.sight(block.name, **right, **shared)] if has_right else []
+        name = block.name or self._repeated_target(left)
+        rows = [reading.sight(name, face=int(has_right), **left, **shared)]
+        rows += [reading.sight(name, **right, **shared)] if has_right else []
         self._setup += rows
         if slope or level:
-            self._memory.measured.add(block.name)
+            self._memory.measured.add(name)
         return rows[0]
+
+    def _repeated_target(self, shot: Row) -> str:
+        """A shot with no number is of the target before it, if it points the same way and measures the same length."""
+        before = self._setup[-1] if self._setup else {}
+        first, second = polar.face_left(before), polar.face_left(shot)
+        lengths = [row.get("slope_distance") or row.get("distance") or 0.0 for row in (before, shot)]
+        if first is None or second is None or not polar.same_circle(first, second):
+            return ""
+        return "" if all(lengths) and abs(lengths[0] - lengths[1]) > _SAME_LENGTH else str(before["target"])
 
     def _level(self, distance: float | None) -> Row:
         reading = self._reading
