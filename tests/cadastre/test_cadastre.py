@@ -215,6 +215,8 @@ def test_cassini_to_utm_and_back(method):
 def test_a_bad_common_point_is_named_and_extrapolation_warned_of():
     assert "C2 is the bad point" in finding(compute_texts(pairs_job(bad=3)), "fit-residual").message
     assert "FAR" in finding(compute_texts(pairs_job(old="FAR,6000,500,,")), "outside-fit").message
+    in_feet = with_job_lines(pairs_job(bad=3), '[units]\ncoordinates = "foot"')
+    assert "1.64 ft is allowed" in finding(compute_texts(in_feet), "fit-residual").message  # half a metre
 
 
 def test_cassini_is_never_converted_without_common_points():
