@@ -1,5 +1,7 @@
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -60,3 +62,11 @@ def test_inspect_counts_rtk_positions_apart_from_sightings(tmp_path):
     (tmp_path / "rover.csv").write_text(f"Name,Northing (m),Easting (m),Solution,HRMS\n{rows}")
     held = json.loads(run_pima("inspect", tmp_path / "rover.csv", "--json").stdout)
     assert (held["rtk_positions"], held["sightings"]) == (3, 0)
+
+
+def test_the_files_are_written_when_nobody_reads_the_verdict(tmp_path):
+    command = [sys.executable, "-m", "pima", "demo", "--formats", "json", "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0
+    assert json.loads((tmp_path / "results.json").read_bytes())["status"] == "passed"

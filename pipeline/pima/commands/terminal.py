@@ -1,6 +1,8 @@
 """What the command line shows. Users' text is printed as plain text, never as markup or control codes."""
 
+import errno
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -27,7 +29,13 @@ def say(text: str = "", *, trouble: bool = False) -> None:
     text = text.translate(_CONTROL_CODES)
     if not encoding.lower().startswith("utf"):
         text = text.translate(_PLAIN)
-    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+    except OSError as fault:
+        if fault.errno not in (errno.EPIPE, errno.EINVAL):  # Windows gives the second for a closed pipe
+            raise
+        # The reader has gone, as `head` and `more` do, but the files must still be written.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def say_json(value: Any) -> None:
