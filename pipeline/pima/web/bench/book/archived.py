@@ -40,6 +40,10 @@ def _far(metres: float, lengths: Lengths) -> str:
     return f"{fixed(metres / 1000, 1)} km" if metres >= 1000 else lengths.words(metres, 0)
 
 
+def _differs(offer: Offer) -> bool:
+    return offer.standing is Standing.HELD and (offer.miss or 0) >= _SAME_FIGURES
+
+
 def _remark(offer: Offer, lengths: Lengths) -> str:
     match offer.standing:
         case Standing.OTHER_GRID:
@@ -49,8 +53,7 @@ def _remark(offer: Offer, lengths: Lengths) -> str:
         case Standing.ELSEWHERE:
             return f"Only a namesake: this job's is {lengths.words(offer.miss or 0, 2)} from it"
         case Standing.HELD:
-            differs = (offer.miss or 0) >= _SAME_FIGURES
-            return "Control here already" + f", but {lengths.words(offer.miss or 0, 3)} from this" * differs
+            return "Control here already" + f", but {lengths.words(offer.miss or 0, 3)} from this" * _differs(offer)
         case Standing.UNPLACED:
             return "Known by its name alone"
     return "" if offer.miss is None else f"Surveyed here within {lengths.fine_words(offer.miss)}"
@@ -69,7 +72,7 @@ def _row(offer: Offer, lengths: Lengths) -> dict[str, Any]:
         "called": offer.called,
         "remark": _remark(offer, lengths),
         "may_take": offer.standing in _TAKEN,
-        "is_sound": offer.standing is Standing.HELD and (offer.miss or 0) < _SAME_FIGURES,
+        "is_sound": offer.standing is Standing.HELD and not _differs(offer),
         "ticked": offer.is_advised,
     }
 
@@ -81,6 +84,7 @@ def listed(key: str) -> Response:
     if (job := trial.job) is None:
         return answer({"offers": None})
     lengths, found = Lengths(job.coordinate_unit), _offers(bench, job, request.args)
+    found.sort(key=lambda own: not _differs(own))
     # Namesakes come last, and must not be the ones that are cut.
     unnamed = [own for own in found if not own.called][_MOST_SHOWN:]
     return answer(

@@ -10,6 +10,11 @@ const WHOSE = {
   office: "The office remembers these headings.",
 };
 
+function asHeaded(groups) {
+  const reworded = (own) => ({ ...own, units: own.units.map(([unit, words]) => [unit, unit ? words : "as headed"]) });
+  return Object.fromEntries(Object.entries(groups).map(([title, list]) => [title, list.map(reworded)]));
+}
+
 export function mountColumns(element) {
   const pane = element.appendChild(h("div", { class: "columns-pane" }));
   let file = kept("columns file") ?? "";
@@ -18,10 +23,12 @@ export function mountColumns(element) {
     const keptAs = `columns ${about.file}`;
     const earlier = kept(keptAs)?.length === about.columns.length && kept(keptAs);
     const meanings = earlier || about.columns.map((own) => own.meaning ?? (own.known ? "" : "ignore"));
-    const choice = ({ known }, at) => {
+    const choice = ({ known, heading }, at) => {
+      // A unit in the sheet's own heading comes before the job's.
+      const groups = /[([]/.test(heading) ? asHeaded(about.meanings) : about.meanings;
       const firsts = [...(known ? [["", "As it is headed"]] : []), ["ignore", "Not used"]];
       const onchange = (chosen) => keep(keptAs, Object.assign(meanings, { [at]: chosen }));
-      return h("td", {}, meaningChoice(about.meanings, meanings[at], `column ${at + 1}`, onchange, firsts));
+      return h("td", {}, meaningChoice(groups, meanings[at], `column ${at + 1}`, onchange, firsts));
     };
     const remember = h("input", { type: "checkbox", id: "remember-columns", checked: true });
     const problem = h("div");
