@@ -59,6 +59,15 @@ def expect_status(page, status):
     expect(page.locator(f"#status.{status}")).to_be_in_viewport()
 
 
+def answer(page, label, value):
+    """In the verdict pane, or in the dialog that is open."""
+    form = page.locator("#verdict form, dialog form").filter(has=page.get_by_label(label))
+    field = form.get_by_label(label)
+    field.select_option(value) if field.evaluate("own => own.tagName") == "SELECT" else field.fill(value)
+    form.get_by_role("button", name="Apply").click()
+    expect(form).to_have_count(0)
+
+
 def look(page, name):
     """Nothing is wider than the window, every field has a label, and no job-file syntax shows."""
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{name} is too wide"

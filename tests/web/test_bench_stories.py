@@ -7,7 +7,7 @@ import pytest
 from pyproj import CRS, Geod, Proj
 
 import quick_work
-from bench import browsing, expect, expect_status, look, needs_chromium, open_bench
+from bench import answer, browsing, expect, expect_status, look, needs_chromium, open_bench
 from office.test_office import wait_for
 from pima.office.layout import Office
 from pima.office.watcher import Options
@@ -48,15 +48,6 @@ def cassini_files():
             rows.append(f"{station},{target},{seconds // 3600}.{seconds // 60 % 60:02}{seconds % 60:02},{feet}")
     control = ["name,X,Y", *(f"{name},{n},{e}" for name, (n, e) in TRUTH.items() if not name.startswith("T"))]
     return {"book.csv": "\n".join(rows), "control.csv": "\n".join(control)}
-
-
-def answer(page, label, value):
-    """In the verdict pane, or in the dialog that is open."""
-    form = page.locator("#verdict form, dialog form").filter(has=page.get_by_label(label))
-    field = form.get_by_label(label)
-    field.select_option(value) if field.evaluate("own => own.tagName") == "SELECT" else field.fill(value)
-    form.get_by_role("button", name="Apply").click()
-    expect(form).to_have_count(0)
 
 
 def choose_setting(page, label, value):

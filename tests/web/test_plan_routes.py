@@ -88,6 +88,8 @@ def test_a_join_and_a_plot_are_in_the_unit_of_the_job(desk):
     assert parcel["areas"].startswith(f"{300 * 400 * 0.3048**2 / 1e4:.3f} ha")
     assert [side["length"] for side in parcel["sides"]] == ["300.00", "400.00"] * 2
     assert "no position" in own.get("reading", start="A", end="Z")["problem"]
+    mixed = desk({"control.csv": SQUARE, "job.toml": f'[units]\ncoordinates = "metre"\ndistance = "foot"\n{WHOLE}'})
+    assert mixed.read("A", "B")["Ground"] == f"300.00 m = {300 / 0.3048:.2f} ft"
 
 
 def test_a_join_s_ground_length_is_the_geodesic_raised_to_the_site(desk):

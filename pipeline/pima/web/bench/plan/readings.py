@@ -50,7 +50,10 @@ def join_reading(trial: Trial, points: PlanPoints, start: str, end: str) -> list
             job, points.table, [(rows[0], end, points.table.places[rows[0]] + there - here, False)], doubts
         )
         if math.isfinite(ray.distance):
-            figures["At sea level" if doubts else "Ground"] = length.words(ray.distance, decimals)
+            # In the field book's unit too, since that is what it will be held against.
+            units = dict.fromkeys((points.unit, job.settings.units.distance_unit or points.unit))
+            lengths = (Lengths(unit).words(ray.distance, decimals) for unit in units)
+            figures["At sea level" if doubts else "Ground"] = " = ".join(lengths)
     return _figures(figures | {"Rise": f"{length(rise, sign=True)} {points.unit.symbol}" * math.isfinite(rise)})
 
 

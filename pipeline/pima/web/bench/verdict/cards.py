@@ -20,6 +20,7 @@ MOST_SUSPECTS = 60
 # What is better done in a tab than in a field, by the finding's code or by the setting that it names.
 _CONTROL = ("Enter the control", {"tab": "control"})
 _CHANGES = ("See the changes", {"tab": "changes"})
+_PARCELS = ("Go to the parcels", {"tab": "parcels"})
 _TABS: dict[str, list[tuple[str, dict[str, Any]]]] = {
     "no-observations": [("Add files", {"tab": "files"}), ("Type a field book", {"tab": "book"})],
     "too-little-control": [_CONTROL],
@@ -29,7 +30,8 @@ _TABS: dict[str, list[tuple[str, dict[str, Any]]]] = {
     "exclude": [_CHANGES],
     "correct": [_CHANGES],
     "aliases": [("See the pairs of names", {"tab": "aliases"})],
-    "parcel": [("Go to the parcels", {"tab": "parcels"})],
+    "parcel": [_PARCELS],
+    "subdivision-sum": [_PARCELS],
     "traverse": [("Make a route on the plan", {"tab": "parcels", "make": "route"})],
 }
 

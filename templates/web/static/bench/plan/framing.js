@@ -2,7 +2,7 @@
 
 import { keep, kept } from "../store.js";
 import { gapToRival, scene, sitePlaces } from "./scene.js";
-import { boundsOf, fit, moveTo, reveal, view, xOf, yOf, zoom } from "./view.js";
+import { boundsOf, fit, meets, moveTo, reveal, span, view, xOf, yOf, zoom } from "./view.js";
 
 const CLEAR_PIXELS = 36; // from a point to its neighbours, for their names to be read
 const CROWD = 4; // so many neighbours may be nearer, as check shots are
@@ -13,9 +13,6 @@ const SHORTEST_PIXELS = 40; // of a line that is shown
 let site = null; // the bounds that the view was set for
 
 export const isFramed = () => site !== null;
-
-const span = ([low, high]) => Math.hypot(high[0] - low[0], high[1] - low[1]);
-const meets = (a, b) => [0, 1].every((axis) => a[0][axis] <= b[1][axis] && b[0][axis] <= a[1][axis]);
 
 /** It starts afresh only where the job has become another: somewhere else, or many times the size. */
 export function frameScene() {

@@ -1,13 +1,15 @@
 // Observed lines, boundaries, and the figures written on plots.
 
 import { LINE_HEIGHT } from "./lettering.js";
-import { encloses, hidden, isInView, scene } from "./scene.js";
+import { encloses, hidden, scene } from "./scene.js";
 import { LINES, stroke } from "./symbols.js";
-import { clipped, xOf, yOf } from "./view.js";
+import { boundsOf, clipped, groundAt, meets, view, xOf, yOf } from "./view.js";
 
 // More lines than this in the window are a grey blur, and slow to draw. They come back on zooming in.
 const MOST_LINES = { radiated: 300, suspect: Infinity, other: 2500 };
 const FEW_LINES = 50, FADING = new Set(["measured", "sighted"]); // more would bury the boundaries, and so are paler
+const MANY_SIDES = 1000; // more lines of a kind than this are hairlines, or the plots would be solid ink
+const SMALLEST_SHADED = 24; // pixels across a plot: in a smaller one, neither tint nor name can be seen
 const SHORTEST_LETTERED = 50; // pixels
 
 /** Gives whether any of it is in the window. */
@@ -29,6 +31,11 @@ export function strokePlaces(context, runs, style) {
   stroke(context, path, style);
 }
 
+/** One device pixel wide and not dashed, which is drawn many times quicker. */
+function strokeHairlines(context, runs, colour) {
+  strokePlaces(context, runs, { colour, width: 1 / devicePixelRatio });
+}
+
 export function fillParcel(context, parcel, colour) {
   context.beginPath();
   for (const place of parcel.ring) context.lineTo(xOf(place), yOf(place));
@@ -39,12 +46,15 @@ export function fillParcel(context, parcel, colour) {
 /** Each side once, as the first of those parcels has it. */
 function sidesOf(parcels) {
   const sides = new Map();
-  for (const side of parcels.flatMap((parcel) => parcel.sides)) if (!sides.has(side.key)) sides.set(side.key, side);
+  for (const parcel of parcels) for (const side of parcel.sides) if (!sides.has(side.key)) sides.set(side.key, side);
   return [...sides.values()];
 }
 
+export const isLarge = ({ size }) => size * view.scale >= SMALLEST_SHADED;
+
 export function parcelsInView() {
-  return hidden.has("boundary") ? [] : scene.parcels.filter(isInView);
+  const shown = boundsOf([groundAt(0, 0), groundAt(view.width, view.height)]);
+  return hidden.has("boundary") ? [] : scene.parcels.filter((parcel) => meets(parcel.bounds, shown));
 }
 
 /** Gives the lines drawn, so that one can be clicked, and whether any were left out. */
@@ -63,7 +73,9 @@ export function drawLines(context, parcels) {
   if (!hidden.has("drawing")) strokePlaces(context, scene.drawing, LINES.drawing);
   for (const [kind, own] of Object.entries(groups)) {
     context.globalAlpha = FADING.has(kind) && own.length > FEW_LINES ? 0.35 : 1;
-    strokePlaces(context, own.map((line) => line.path), LINES[kind]);
+    const paths = own.map((line) => line.path);
+    if (own.length > MANY_SIDES && kind !== "suspect") strokeHairlines(context, paths, LINES[kind].colour);
+    else strokePlaces(context, paths, LINES[kind]);
   }
   return { drawn: Object.values(groups).reverse().flat(), isThinned: crowded.length > 0 };
 }

@@ -1,26 +1,33 @@
 // Points with their names, and what is drawn at them: residuals, ellipses and faults.
 
 import { SYMBOL, TEXT } from "./lettering.js";
-import { hidden, kindOf, placesOf, scene } from "./scene.js";
-import { ELLIPSE, FAULT, INK, POINTS, RADIUS, RED, RESIDUAL, SOFT, stamp, stroke } from "./symbols.js";
+import { hidden, placesOf, scene } from "./scene.js";
+import { ELLIPSE, FAULT, INK, PALE, POINTS, RADIUS, RED, RESIDUAL, SOFT, stamp, stroke } from "./symbols.js";
 import { holds, view, xOf, yOf } from "./view.js";
 
 export const STEP_PIXELS = 22; // the length of the round step that the key names, for things too small to draw to scale
-const MOST_NAMES = 400, MOST_ELLIPSES = 1000; // no window holds more legibly
-const ALWAYS_NAMED = new Set(["suspect", "control"]);
+const MOST_NAMES = 200, MOST_ELLIPSES = 1000; // no window holds more legibly
+const MOST_SYMBOLS = 800; // of one kind; more would hide the points that need looking at
+const NEVER_DOTS = new Set(["suspect", "control", "unchecked"]);
+const FEW = 30; // so few of one of those kinds are named even over the symbols of lesser points
 
 /** A point with no room for its symbol becomes a dot. Gives the others, the most important first. */
 export function drawPoints(room) {
-  const { context } = room, shown = [], dots = new Path2D();
-  scene.places.forEach((place, row) => {
-    const x = xOf(place), y = yOf(place), kind = kindOf(row);
-    if (!holds(x, y, -RADIUS) || hidden.has(kind)) return;
-    if (kind !== "suspect" && !room.isFree([x, y, 1, 1], SYMBOL)) return dots.rect(x - 0.75, y - 0.75, 1.5, 1.5);
-    room.take([x, y, RADIUS, RADIUS], SYMBOL);
-    shown.push({ text: scene.names[row], x, y, kind });
-  });
-  context.fillStyle = SOFT;
-  context.fill(dots);
+  const { context } = room, shown = [], inView = scene.pointKinds.map(() => []);
+  scene.places.forEach((place, row) => holds(xOf(place), yOf(place), -RADIUS) && inView[scene.kinds[row]].push(row));
+  for (const [number, rows] of inView.entries()) {
+    const kind = scene.pointKinds[number], isCrowd = rows.length > MOST_SYMBOLS && !NEVER_DOTS.has(kind);
+    context.fillStyle = kind === "detail" ? PALE : POINTS[kind].colour;
+    for (const row of hidden.has(kind) ? [] : rows) {
+      const x = xOf(scene.places[row]), y = yOf(scene.places[row]);
+      if (isCrowd || (kind !== "suspect" && !room.isFree([x, y, 1, 1], SYMBOL))) {
+        context.fillRect(Math.round(x) - 1, Math.round(y) - 1, 2, 2);
+        continue;
+      }
+      room.take([x, y, RADIUS, RADIUS], SYMBOL);
+      shown.push({ text: scene.names[row], x, y, kind, isRare: rows.length <= FEW });
+    }
+  }
   for (const { kind, x, y } of shown.toReversed()) stamp(context, POINTS[kind], x, y);
   return shown;
 }
@@ -28,9 +35,10 @@ export function drawPoints(room) {
 /** Those that matter most may cover a lesser point's symbol; no name ever covers another. */
 export function namePoints(room, points, all, isWanted = false) {
   let count = 0;
-  for (const { text, x, y, kind } of hidden.has("names") && !isWanted ? [] : points) {
-    const matters = isWanted || ALWAYS_NAMED.has(kind), gap = RADIUS + (isWanted ? 6 : 2);
-    const label = { text, x, y, font: matters ? "bold" : "plain", colour: { suspect: RED, detail: SOFT }[kind] ?? INK };
+  for (const { text, x, y, kind, isRare } of hidden.has("names") && !isWanted ? [] : points) {
+    const matters = isWanted || (isRare && NEVER_DOTS.has(kind)), gap = RADIUS + (isWanted ? 6 : 2);
+    const font = isWanted || kind === "suspect" || kind === "control" ? "bold" : "plain";
+    const label = { text, x, y, font, colour: { suspect: RED, detail: SOFT }[kind] ?? INK };
     if (room.writeBeside(label, gap, SYMBOL | TEXT, all) || (matters && room.writeBeside(label, gap, TEXT))) count++;
     if (count === MOST_NAMES) return;
   }

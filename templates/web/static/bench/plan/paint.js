@@ -3,7 +3,7 @@
 import { chosen } from "../store.js";
 import { drawGrid, labelGrid, pointToFarMarks, reserveScale } from "./furniture.js";
 import { Room } from "./lettering.js";
-import { drawLines, fillParcel, labelParcels, labelSides, parcelsInView, strokePlaces } from "./lines.js";
+import { drawLines, fillParcel, isLarge, labelParcels, labelSides, parcelsInView, strokePlaces } from "./lines.js";
 import { drawEnlarged, drawFaults, drawPoints, namePoints } from "./marks.js";
 import { picking } from "./picking.js";
 import { kindOf, parcelNamed, placesOf, scene } from "./scene.js";
@@ -35,10 +35,11 @@ function ring(context, points, fill, style) {
 export function paint(canvas, named) {
   const context = prepared(canvas, view.width, view.height);
   if (!scene.places.length && !scene.drawing.length && !scene.parcels.length) return { drawn: [] };
-  const room = new Room(context), parcels = parcelsInView(), parcel = parcelNamed(chosen.parcel);
+  const room = new Room(context), parcels = parcelsInView(), parcel = parcelNamed(named.parcel);
   const drawScale = reserveScale(room), picked = picking?.names() ?? [];
 
-  for (const own of parcels) if (!own.isParent) fillParcel(context, own, own.isRoad ? "#e4e0d8" : "#f4f8ee");
+  const large = parcels.filter(isLarge);
+  for (const own of large) if (!own.isParent) fillParcel(context, own, own.isRoad ? "#e4e0d8" : "#f4f8ee");
   if (parcel) fillParcel(context, parcel, "#ffd24d40");
   drawGrid(context);
   strokePlaces(context, [placesOf(named.line), ...(parcel?.sides.map((side) => side.path) ?? [])], HALO);
@@ -60,8 +61,8 @@ export function paint(canvas, named) {
   const names = new Set(wanted.map((point) => point.text)), rest = points.filter((point) => !names.has(point.text));
   namePoints(room, wanted, points, true);
   namePoints(room, rest.filter((point) => point.kind !== "detail"), points);
-  labelParcels(room, parcels, parcel);
-  labelSides(room, parcels, parcel);
+  labelParcels(room, large, parcel);
+  labelSides(room, large, parcel);
   pointToFarMarks(room);
   namePoints(room, rest.filter((point) => point.kind === "detail"), points);
   labelGrid(room);

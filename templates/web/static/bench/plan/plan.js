@@ -14,6 +14,7 @@ import { toolbar } from "./toolbar.js";
 import { figure, fit, groundAt, resize, reveal, view } from "./view.js";
 import { closeIn, frameScene, isFramed, rememberView, spreadOut } from "./framing.js";
 
+const REST_MS = 200; // the view is stored once it stops moving
 const canvas = h("canvas", { tabindex: 0, role: "application", "aria-label": "Plan", "aria-describedby": "plan-keys" });
 const hint = h("p", { class: "plan-hint", role: "status" });
 const key = h("div", { id: "plan-key", role: "group", "aria-label": "Key and layers" });
@@ -22,7 +23,7 @@ const pointer = h("span", { class: "plan-pointer" });
 
 let named = { points: [], line: [] }; // the points that the choice stands for
 let painted = { drawn: [] };
-let frame = 0;
+let frame = 0, resting = 0;
 
 view.changed = () => {
   frame ||= requestAnimationFrame(() => {
@@ -33,13 +34,14 @@ view.changed = () => {
     const words = picking?.words ??
       (isEmpty ? "No point has a position yet." : painted.isThinned ? "Zoom in to see every line." : "");
     if (hint.textContent !== words) hint.textContent = words;
-    rememberView();
+    clearTimeout(resting);
+    resting = setTimeout(rememberView, REST_MS);
   });
 };
 
-function mark(points = [], line = []) {
-  named = { points, line };
-  readOut(reading, named, chosen.parcel);
+function mark(points = [], line = [], parcel = null) {
+  named = { points, line, parcel };
+  readOut(reading, named);
   view.changed();
 }
 
@@ -83,7 +85,7 @@ async function follow(choice) {
     if (choice !== chosen) return;
     [points, line] = names.length === 2 ? [[], names] : [names, []];
   }
-  mark(points ?? [], line ?? []);
+  mark(points ?? [], line ?? [], choice.parcel);
   if (choice.by === "plan") return;
   const parcel = parcelNamed(choice.parcel), places = placesOf([...named.points, ...named.line]);
   if (parcel) fit(parcel.bounds);
@@ -95,7 +97,7 @@ async function load() {
   setScene(await latest("plan/scene"));
   frameScene();
   drawKey(key);
-  mark(named.points, named.line);
+  mark(named.points, named.line, named.parcel);
   for (const [tab, wanted] of Object.entries(scene.offers)) tell("offer", { tab, wanted });
   tell("scene");
 }

@@ -8,7 +8,7 @@ import { POINTS } from "./symbols.js";
 const IDLE = "Click a point, line or plot to read it. Drag to move; scroll or pinch to zoom.";
 let turn = 0;
 
-export async function readOut(element, { points, line }, parcelName) {
+export async function readOut(element, { points, line, parcel: parcelName }) {
   const own = ++turn, parcel = parcelNamed(parcelName), [start, end] = line.length ? line : points;
   const write = (title, figures) => {
     if (own !== turn) return;

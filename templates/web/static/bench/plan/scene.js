@@ -1,6 +1,6 @@
 // What the server sent to be drawn, and finding things in it.
 
-import { boundsOf, view, xOf, yOf } from "./view.js";
+import { boundsOf, span, xOf, yOf } from "./view.js";
 
 const EMPTY = { names: [], places: [], kinds: [], onSite: [], lines: [], parcels: [], faults: [], drawing: [] };
 const SAME_SPOT = 3; // pixels: a check shot on a station must not take the station's clicks
@@ -16,6 +16,7 @@ export function setScene(sent) {
   for (const parcel of scene.parcels) {
     parcel.ring = parcel.sides.flatMap((side) => side.path.slice(0, -1));
     parcel.bounds = boundsOf(parcel.ring);
+    parcel.size = span(parcel.bounds);
     for (const side of parcel.sides) {
       side.key = JSON.stringify(side.ends.toSorted());
       side.isTheoretical = side.ends.some((name) => kindOf(scene.rows.get(name)) === "theoretical");
@@ -109,9 +110,4 @@ export function encloses({ ring }, x, y) {
 export function parcelAt(x, y) {
   const around = hidden.has("boundary") ? [] : scene.parcels.filter((parcel) => encloses(parcel, x, y));
   return around.find((parcel) => !parcel.isParent) ?? around.at(-1);
-}
-
-export function isInView({ bounds }) {
-  const xs = bounds.map(xOf), ys = bounds.map(yOf);
-  return Math.max(...xs) > 0 && Math.min(...xs) < view.width && Math.max(...ys) > 0 && Math.min(...ys) < view.height;
 }

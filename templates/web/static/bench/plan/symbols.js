@@ -1,7 +1,7 @@
 // How each thing is drawn, and what the key calls it. Shape and dash tell them apart; colour only helps.
 
 export const INK = "#1b2430", SOFT = "#667180", RED = "#b3261e", AMBER = "#a35a00", GREEN = "#1d6b3a";
-export const VIOLET = "#6a3d9a", BLUE = "#0b63ce", PAPER = "#fff";
+export const VIOLET = "#6a3d9a", BLUE = "#0b63ce", PALE = "#b4bcc7", PAPER = "#fff";
 export const RADIUS = 6; // pixels; no symbol but a suspect's reaches farther
 
 const TRIANGLE = "M0 -6.5L6 4.5H-6Z", DIAMOND = "M0 -6L6 0L0 6L-6 0Z";

@@ -50,9 +50,9 @@ export function toolbar({ found, key, canvas }) {
   const button = (words, title, onclick, more) => h("button", { type: "button", title, onclick, ...more }, words);
   const tool = (words, title, start) =>
     button(words, title, () => {
-      if (picking?.tool === words) picking.done();
-      else start();
-      if (picking) canvas.focus({ preventScroll: true });
+      if (picking?.tool === words) return picking.done();
+      start();
+      canvas.focus({ preventScroll: true });
     }, { "aria-pressed": "false" });
   const tools = [
     tool("Join", "Read the bearing and length between two points", readJoins),

@@ -48,6 +48,9 @@ export function boundsOf(places) {
   return [low, high];
 }
 
+export const span = ([low, high]) => Math.hypot(high[0] - low[0], high[1] - low[1]);
+export const meets = (a, b) => [0, 1].every((axis) => a[0][axis] <= b[1][axis] && b[0][axis] <= a[1][axis]);
+
 export function fit(places, closest = Infinity) {
   if (!places.length) return;
   const [low, high] = boundsOf(places);
@@ -87,9 +90,16 @@ export function roundLength(length) {
   return [5, 2, 1].find((step) => step * power <= length * 1.000001) * power;
 }
 
+const FORMATS = [0, 1, 2, 3].map((decimals) =>
+  new Intl.NumberFormat("en", {
+    minimumFractionDigits: decimals,
+    maximumFractionDigits: decimals,
+    signDisplay: "negative",
+  })
+);
+
 /** As the sheets print it, with no finer decimals than `step` needs. */
 export function figure(value, step) {
   const decimals = Math.min(3, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
-  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals, signDisplay: "negative" };
-  return value.toLocaleString("en", digits).replaceAll(",", "\u00a0").replace("-", "−");
+  return FORMATS[decimals].format(value).replaceAll(",", "\u00a0").replace("-", "−");
 }
