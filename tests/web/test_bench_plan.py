@@ -240,3 +240,11 @@ def test_the_panes_are_linked_and_the_plan_works_by_keyboard(office):
         lettered = page.evaluate(LETTERED)
         assert "300.00" in lettered and "A" not in lettered
         look(page, "plan-south")
+
+        # A strip is too narrow for level text, and X stands where the name of the rest would go.
+        control = "name,north,east\nA,0,0\nB,300,0\nC,300,60\nD,0,60\nE,300,400\nF,0,400\nX,150,230\n"
+        parcels = {"Strip": "ABCD", "Rest": "DCEF"}
+        job = "".join(f'[[parcel]]\nname = "{name}"\nbeacons = {list(own)}\n' for name, own in parcels.items())
+        open_bench(page, office, {"control.csv": control, "job.toml": job})
+        press(page, "Plots")
+        assert {"Strip", "1.800 ha", "Rest", "10.20 ha"} <= page.evaluate(LETTERED).keys()

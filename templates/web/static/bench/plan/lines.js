@@ -10,6 +10,8 @@ const MOST_LINES = { radiated: 300, suspect: Infinity, other: 2500 };
 const FEW_LINES = 50, FADING = new Set(["measured", "sighted"]); // more would bury the boundaries, and so are paler
 const MANY_SIDES = 1000; // more lines of a kind than this are hairlines, or the plots would be solid ink
 const SMALLEST_SHADED = 24; // pixels across a plot: in a smaller one, neither tint nor name can be seen
+const SHIFTS = [0, -1, 1, -2, 2]; // lines of text, to get clear of a point in the middle of a plot
+const CORNERS = [[-0.5, -0.4], [0.5, -0.4], [-0.5, 0.4], [0.5, 0.4]]; // of a line of text
 const SHORTEST_LETTERED = 50; // pixels
 
 /** Gives whether any of it is in the window. */
@@ -80,24 +82,31 @@ export function drawLines(context, parcels) {
   return { drawn: Object.values(groups).reverse().flat(), isThinned: crowded.length > 0 };
 }
 
-/** A plot's name and area, where they fit inside it; its name alone where only that does. */
+/** The slope of its longest side on the screen, as text would read along it. */
+function lengthwise({ sides }) {
+  const runs = sides.map(({ path }) => [xOf(path.at(-1)) - xOf(path[0]), yOf(path.at(-1)) - yOf(path[0])]);
+  const [right, down] = runs.reduce((longest, own) => Math.hypot(...own) > Math.hypot(...longest) ? own : longest);
+  return Math.atan(down / right);
+}
+
+/** A plot's name and area, level or else along it, where they fit inside it; its name alone where only that does. */
 export function labelParcels(room, parcels, chosen) {
   for (const parcel of hidden.has("areas") ? [] : parcels.filter((own) => !own.isParent || own === chosen)) {
-    const x = xOf(parcel.middle),
-      y = yOf(parcel.middle),
-      rows = [parcel.name, parcel.area, parcel.width].filter(Boolean);
-    const fits = (labels) =>
-      labels.every(({ text, font, y }) =>
-        [-0.5, 0.5].every((side) => encloses(parcel, x + side * room.widthOf(text, font), y))
-      );
-    const tries = [rows, rows.slice(0, 1)].flatMap((texts) =>
-      [0, -1, 1].map((shift) =>
-        texts.map((text, k) => {
-          return { text, x, y: y + (k + shift - (texts.length - 1) / 2) * LINE_HEIGHT, font: k ? "plain" : "bold" };
-        })
-      )
-    );
-    tries.some((labels) => fits(labels) && room.write(labels));
+    const rows = [parcel.name, parcel.area, parcel.width].filter(Boolean);
+    const write = (texts, angle, shift) => {
+      const cos = Math.cos(angle), sin = Math.sin(angle);
+      const at = (along, row) => {
+        const down = (row + shift - (texts.length - 1) / 2) * LINE_HEIGHT;
+        return { x: xOf(parcel.middle) + along * cos - down * sin, y: yOf(parcel.middle) + along * sin + down * cos };
+      };
+      const labels = texts.map((text, row) => ({ text, angle, font: row ? "plain" : "bold", ...at(0, row) }));
+      const isInside = ({ text, font }, row) =>
+        CORNERS.map(([along, down]) => at(along * room.widthOf(text, font), row + down))
+          .every(({ x, y }) => encloses(parcel, x, y));
+      return labels.every(isInside) && room.write(labels);
+    };
+    const angles = [0, lengthwise(parcel)];
+    [rows, rows.slice(0, 1)].some((texts) => angles.some((angle) => SHIFTS.some((own) => write(texts, angle, own))));
   }
 }
 
