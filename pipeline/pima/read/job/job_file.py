@@ -4,7 +4,9 @@ import difflib
 import re
 import tomllib
 import typing
+from bisect import bisect_left
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -114,9 +116,15 @@ def _line_of(location: Location, source: Source) -> int:
     line = 0
     for depth, part in enumerate(location):
         if isinstance(part, str):
-            key = re.compile(rf"""(?:^|[\[.{{,])\s*["']?{re.escape(part)}["']?\s*[=\].]""")
-            hits = [n for n, text in enumerate(source.lines, 1) if n >= line and key.search(text.partition("#")[0])]
+            hits = _lines_with(part, source.text)
             following = location[depth + 1 : depth + 2]
             nth = following[0] if following and isinstance(following[0], int) else 0
-            line = hits[min(nth, len(hits) - 1)] if hits else line
+            if (first := bisect_left(hits, line)) < len(hits):
+                line = hits[min(first + nth, len(hits) - 1)]
     return line
+
+
+@lru_cache(maxsize=32)  # each of an estate's thousands of parcels asks for its line
+def _lines_with(key: str, text: str) -> tuple[int, ...]:
+    named = re.compile(rf"""(?:^|[\[.{{,])\s*["']?{re.escape(key)}["']?\s*[=\].]""")
+    return tuple(n for n, line in enumerate(text.split("\n"), 1) if named.search(line.partition("#")[0]))
