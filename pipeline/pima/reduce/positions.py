@@ -142,7 +142,10 @@ class _Placer:
                 raise _wrong_hemisphere(own, first, "Every latitude is in the other hemisphere from the control")
             if not gap <= _ANOTHER_GRID:
                 message = f"On {grid.name}, the RTK positions lie {far_words(gap)} from the control."
-                remedy = "Check the crs, the unit of the control, and that latitude and longitude are not exchanged."
+                remedy = (
+                    "Check the crs, the unit of the control, and that latitude and longitude are not exchanged. "
+                    'Head packed ones "Lat (dd.mmss)" and "Lon (dd.mmss)".'
+                )
                 raise refusal("outside-crs", message, own.source(first), remedy)
         if len(outside := np.flatnonzero(~inside_grid(grid, places))):
             message = f"The RTK position of {own.target[outside[0]]} lies outside {grid.name}."

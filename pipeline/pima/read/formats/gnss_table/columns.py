@@ -13,6 +13,7 @@ from pima.model.angles import DEGREE
 from pima.model.field import COVARIANCE_COLUMNS
 from pima.model.table import Floats
 from pima.model.units import AngleUnit, LengthUnit, find_length_unit
+from pima.read.formats.gnss_table.remarks import headings_of, heeding_remarks, warn_of_unread_heights
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
 from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row
@@ -30,7 +31,7 @@ _WORDS = {
     "east": "easting east e locale gride easte grideasting localeasting easty eastingy",
     "x": "x",
     "y": "y",
-    "height": "elevation elev z height h localh localz level rl orthometricheight",
+    "height": "elevation elev z height h localh localz level rl orthometricheight orthoheight orthoht",
     "solution": "solution solutionstatus solutiontype solutionstate fixtype fixstatus soltype rtkstatus",
     "status": "status state quality fix",
     "hrms": "hrms lateralrms horizontalrms hzrms hsdv horizontalprecision hprecision hzprec rms",
@@ -140,7 +141,10 @@ class Columns:
         ]
         # A row of units may stand under the headings.
         kept = kept[bool(kept) and not any(map(str.isdigit, "".join(grid.rows[kept[0]]))) :]
-        self._rows, self.lines = [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
+        headings = headings_of(heads or (), dict(header.columns))
+        self._rows, self.lines = heeding_remarks(reading, grid, headings, kept)
+        if not header.is_baselines:
+            warn_of_unread_heights(reading, headings, self._rows, grid.lines[max(header.row, 0)])
         self._has_decimal_comma = grid.delimiter not in (",", "")
         if heads and grid.delimiter:
             for row in (k for k, own in enumerate(self._rows) if len(own) != len(heads)):
