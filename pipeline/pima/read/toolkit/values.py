@@ -28,6 +28,7 @@ _SEXAGESIMAL = re.compile(
 _SIGNED_PARTS = re.compile(r"-?\d+(?: +-?\d+(?:\.\d*)?){1,2}")
 _DOTTED = re.compile(r"([+-]?)(\d{1,3})\.(\d\d)\.(\d\d(?:\.\d+)?)")
 _SUFFIXED = re.compile(r"([+-]?\d+(?:\.\d*)?)\s*(°|º|˚|deg|gon|grad|g)", re.IGNORECASE)
+_CENTESIMAL = re.compile(r"([+-]?)(\d{1,3}) ?g ?(\d\d?) ?c ?(\d\d?(?:\.\d+)?) ?cc", re.ASCII)
 _LEADING_NUMBER = re.compile(r"[-+]?\d{1,12}(?:\.\d{1,12})?", re.ASCII)
 _CARDINAL = re.compile(r"(?:due *)?(north|east|south|west)|due *([nesw])", re.IGNORECASE)
 _QUADRANT = re.compile(r"([NS])\s*(\d.*?)\s*([EW])", re.IGNORECASE)
@@ -107,6 +108,8 @@ def typed_angle(text: str, unit: AngleUnit | None) -> float:
         return -value if sign == "-" else value
     if match := _SUFFIXED.fullmatch(text):
         return float(match[1]) * (GON if match[2].lower().startswith("g") else DEGREE)
+    if match := _CENTESIMAL.fullmatch(text):
+        return (int(match[2]) + int(match[3]) / 100 + float(match[4]) / 10_000) * (-GON if match[1] == "-" else GON)
     if match := _QUADRANT.fullmatch(text):
         return quadrant_bearing(match[1], typed_angle(match[2], unit), match[3], text)
     if match := _CARDINAL.fullmatch(text):

@@ -132,7 +132,7 @@ def test_a_length_in_hundreds_is_read_with_a_warning():
         (radiation("Measured length,Difference in level", "41,-9"), "distance-horizontal"),
         (radiation("SD,Slope angle,HI,HT", f"41,{DOWN},1.5,1.5"), "slope-unsigned"),
         ("Station,Target,Hz,HD,HI\nA,B,0 00 00,,1.5\nA,P,90 00 00,40,0\n", "height-changed"),
-        ("Target,Hz,HD\nAt A RO B 0 00 00\nP,90 00 00,40\n", "not-understood"),
+        ("Target,Bearing,HD\nAt A RO B 0 00 00\nP,90 00 00,40\n", "not-understood"),
     ],
 )
 def test_what_could_be_meant_two_ways_gets_one_warning(book, code):

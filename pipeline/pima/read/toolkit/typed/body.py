@@ -18,7 +18,9 @@ from pima.read.toolkit.typed.note_rows import is_a_title, reads_as_a_note, refus
 from pima.read.toolkit.typed.split_values import refuse_split_values
 from pima.read.toolkit.typed.station_labels import (
     StationHeading,
+    is_label,
     is_particular,
+    names_backsight,
     other_words,
     station_heading,
     with_particulars,
@@ -29,7 +31,10 @@ from pima.read.toolkit.typed.totals import FOOTING, TOTAL, adds_up, is_footing, 
 from pima.read.toolkit.typed.vocabulary import Measure, length_unit_named
 
 _NOTE = r"(?:notes?|remarks?|n\.?b\.?|\w+ by)(?![^ :\t])|[^\t:]*[^\t:\d]:(?!\S)"
-_STATION = r"@|at\b|inst|theod|t\.?s\.? |set ?up|sta(?:tion)?\b|stn\b|occ|obs|from\b|h\.?i\b|i\.?h\b|h(?:eigh)?t"
+_STATION = (
+    r"@|at\b|inst|theod|t\.?s\.? |set ?up|sta(?:tion)?\b|stn\b|occ|obs|from\b"
+    r"|back ?s|b\.?s\.? ?[:=]|r\.?o\.? ?[:=]|h\.?i\b|i\.?h\b|h(?:eigh)?t"
+)
 # Most rows match this, and need no closer look. Its cells are joined by tabs.
 _ORDINARY = re.compile(
     rf"(?!\s*+(?:#|{TOTAL}|{FOOTING}|{_NOTE}|{_STATION}))(?:.*\t) *[-+]?\d", re.IGNORECASE | re.DOTALL
@@ -84,6 +89,7 @@ class _Body:
         self.value_columns = [h.column for h in header.headings if h.measure is not Measure.TEXT]
         self.name_columns = [h.column for h in header.headings if h.quantity in NAMES]
         self.used_titles: set[int] = set()
+        self._heading_end: int | None = None  # the last row of the latest station heading
         self._find_station_above()
 
     def sort(self, unusual: Ints) -> Header | None:
@@ -137,6 +143,7 @@ class _Body:
         return {line: self.notes[line] for at in below if (line := self.grid.lines[at]) in self.notes}
 
     def _note_other_words(self, at: int) -> None:
+        self._heading_end = at
         self.notes[self.grid.lines[at]] = other_words(self.grid.rows[at], self.station_headings[-1].name)
 
     def _find_station_above(self) -> None:
@@ -147,8 +154,9 @@ class _Body:
         above = range(self.header.row - 1, max(self.header.row - _TITLE_ROWS, 0) - 1, -1)
         for at in takewhile(lambda at: not holds_measurements(self.grid.rows[at]), above):
             heading = self._labelled(at)
-            if heading and not filled_cells(heading.row)[0].lower().startswith("from"):
-                later = [own for own in range(at + 1, self.header.row) if is_particular(self.grid.rows[own])]
+            if heading and (heading.instrument_height or not filled_cells(heading.row)[0].lower().startswith("from")):
+                between = enumerate(self.grid.rows[at + 1 : self.header.row], at + 1)
+                later = [own for own, row in between if is_particular(row) or names_backsight(row)]
                 heading = reduce(with_particulars, (self.grid.rows[own] for own in later), heading)
                 self.station_headings.append(replace(heading, row=()))
                 for own in (at, *later):
@@ -170,15 +178,16 @@ class _Body:
         """Numbers under the observations make the row a sighting, unless they belong to its labels."""
         if (heading := self._labelled(at)) is None:
             return None
-        own = {heading.name, heading.instrument_height.partition(" ")[0], heading.page}
         values = {cell for column in self.observed_columns if NUMERIC.match(cell := cell_at(heading.row, column))}
-        if not values <= own:
+        if not values <= {heading.name, *heading.particulars}:
             return None
-        return replace(heading, row=()) if heading.instrument_height or heading.page else heading
+        return replace(heading, row=()) if heading.particulars else heading
 
     def _continues_heading(self, at: int) -> bool:
-        follows = bool(self.station_headings) and self.station_headings[-1].line == self.grid.lines[at - 1]
-        return follows and is_particular(self.grid.rows[at]) and len(filled_cells(self.grid.rows[at])) <= 2
+        row = self.grid.rows[at]
+        if self._heading_end != at - 1 or len(filled_cells(row)) > 2:
+            return False
+        return is_particular(row) or (names_backsight(row) and not self._has_values(row))
 
     def _header_at(self, at: int) -> Header | None:
         row = self.grid.rows[at]
@@ -302,7 +311,8 @@ class _Body:
     def _sighted(self) -> set[str]:
         column = self.name_columns[0] if len(self.name_columns) == 1 else self.header.column_of("target")
         rows = (row for row in self.grid.rows[self.start :] if self._has_values(row))
-        return {name for row in rows if not (name := cell_at(row, column)).startswith(("@", "At "))} - {""}
+        named = ((cell_at(row, column), row) for row in rows)
+        return {name for name, row in named if not (name.startswith(("@", "At ")) or is_label(name, row))} - {""}
 
 
 def _meaning(header: Header) -> list[tuple[int, str, str]]:

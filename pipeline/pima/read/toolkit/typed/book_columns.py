@@ -10,6 +10,7 @@ from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
 from pima.read.toolkit.typed.senses import refuse_loose_hands, words_in
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
+from pima.read.toolkit.typed.stadia import settle_hairs
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, WEAK_BOOK_WORDS, WORKED
 
@@ -29,6 +30,7 @@ def settle_book_columns(table: TypedTable) -> None:
     if "backsight" not in table and "angle" in table and any(table.cells("direction")):
         table.worked_columns.add(table.columns["angle"].column)  # the difference of two of the readings
         table.discard("angle")
+    settle_hairs(table)
     _refuse_missing(table)
     _settle_levelled_lengths(table)
     for quantity in list(table.columns):

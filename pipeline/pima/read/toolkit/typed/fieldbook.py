@@ -18,17 +18,18 @@ from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.precisions import add_covariances, stated_precisions
 from pima.read.toolkit.typed.setup_bounds import circle_numbers, refuse_late_names, warn_of_split_setups
 from pima.read.toolkit.typed.setups import Setups, find_setups
+from pima.read.toolkit.typed.stadia import foreshorten, take_hairs
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.tape import instruments, read_taping, tape_columns
 from pima.read.toolkit.typed.target_heights import target_heights
-from pima.read.toolkit.typed.vocabulary import BOOK_WORDS
+from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, HAIRS
 from pima.read.toolkit.typed.worked_values import warn_of_corrected_distances, warn_of_lone_values
 
 _ANGLES = ("direction", "angle", "bearing", "zenith")
 _DISTANCES = ("distance", "slope_distance")
 _HEIGHTS = ("instrument_height", "target_height")
 _SPANS = (*_DISTANCES, "delta_north", "delta_east", "delta_height", "height_difference", "rise")
-_LENGTHS = (*_SPANS, *_HEIGHTS, "level_length", "offset_along", "offset_right", "offset_up")
+_LENGTHS = (*_SPANS, *_HEIGHTS, *HAIRS, "level_length", "offset_along", "offset_right", "offset_up")
 _FACES = {
     **dict.fromkeys(("1", "i", "l", "fl", "cl", "lf", "f1", "fi", "left", "d", "direct"), 1),
     **dict.fromkeys(("2", "ii", "r", "fr", "cr", "rf", "f2", "fii", "right", "reverse", "reversed"), 2),
@@ -46,6 +47,7 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     station, target, backsight = map(table.names, ("station", "target", "backsight"))
     _set_aside_sum(table, values, station, target)
     _check_distances(table, values)
+    by_stadia = take_hairs(table, values)
     _settle_rises(table, values)
     sighted = _any_given(len(table), values, MEASURED)
     taping = read_taping(numbers)
@@ -67,9 +69,10 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     if "zenith" in values:
         values["zenith"] = _zeniths(numbers, values["zenith"], face)
     precisions = stated_precisions(numbers, values)
+    foreshorten(by_stadia, values, precisions)
     add_covariances(numbers, precisions, kept, first_row)
     _warn_if_sloping(table, values, taping.taped)
-    measured = _any_given(len(table), values, _DISTANCES)
+    measured = _any_given(len(table), values, _DISTANCES) & ~by_stadia
     columns: dict[str, Any] = values | precisions | _heights(table, values, setups, kept, taping.taped)
     columns |= corrections_due(numbers, setups, taping.taped, measured) | tape_columns(
         numbers, taping, setups, measured

@@ -13,6 +13,7 @@ from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, 
 from pima.read.toolkit.typed.level_header import is_level_book
 from pima.read.toolkit.typed.stacked import may_be_headings, stacked_headings, with_signs
 from pima.read.toolkit.typed.station_labels import station_heading
+from pima.read.toolkit.typed.three_points import with_three_points
 from pima.read.toolkit.typed.vocabulary import (
     ANGLE_PARTS,
     BOOK_WORDS,
@@ -115,6 +116,7 @@ def header_at(rows: list[Row], at: int, name: str) -> Header | None:
     book, book_height = _best_headings(row, lower, BOOK_WORDS)
     if levels := _level_header(rows, at, book, name):
         return levels
+    book = with_three_points(book, rows[at + book_height : at + SEARCHED_ROWS])
     control, control_height = _best_headings(row, lower, CONTROL_WORDS)
     if _is_book(book, control, name):
         return Header(Kind.BOOK, book, at, book_height, name)

@@ -9,12 +9,15 @@ import numpy as np
 
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, METRE, LengthUnit
+from pima.read.toolkit.typed.headings import letters_of
 from pima.read.toolkit.typed.level_header import LONGEST_STAFF
 from pima.read.toolkit.typed.level_totals import reading_rows
+from pima.read.toolkit.typed.named_columns import column_lines
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.spare_columns import report_spare
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import LEVEL_WORDS, STAFF_COLUMNS, WEAK_LEVEL_WORDS
+from pima.read.toolkit.values import rough_number
 
 # The remark "BM1 on culvert" or "TBM 2 (RL 100.000)" opens with the point's name.
 _NAME_FIRST = re.compile(r"([A-Z][A-Z.]{0,5} ?\d[\w/.-]*|[A-Z.]*B\.?M\.?(?: [A-Z])?(?= *[,(=:;]))[\s,(=:;]+(.*?)\)?")
@@ -58,6 +61,7 @@ class LevelColumns:
         table.settle(table.headings, WEAK_LEVEL_WORDS)
         if "from" in table and "name" not in table:
             table.columns["name"] = table.columns.pop("from")
+        _warn_of_intermediates(table)
         report_spare(table, LEVEL_WORDS, lambda heading: heading.is_worked or heading.word in WEAK_LEVEL_WORDS)
         self.table = table.relaid(reading_rows(table))
         self.table.columns = table.columns
@@ -168,6 +172,24 @@ class LevelColumns:
                 values.append(float(match[3]) if match else math.nan)
         stated = self._numbers.unit_named(self.table.columns["chainage"].unit) if "chainage" in self.table else None
         return np.array([value * (stated or self.unit).metres for value in values], float)
+
+
+def _warn_of_intermediates(table: TypedTable) -> None:
+    """Whatever its heading, a column that has staff readings just where BS and FS have none may hold them."""
+    if "staff_inter" in table:
+        return
+    read = [
+        bool(re.search("[1-9]", b + f))
+        for b, f in zip(table.cells("staff_back"), table.cells("staff_fore"), strict=True)
+    ]
+    for heading in (own for own in table.spare if own.text and not own.word and letters_of(own.text) != "ignore"):
+        sized = [0 < abs(rough_number(cell)) < LONGEST_STAFF for cell in table.cells_at(heading.column)]
+        if any(sized) and not any(map(all, zip(sized, read, strict=True))):
+            message = f'The column "{heading.text}" was not used, but seems to hold intermediate sights.'
+            lines = column_lines(table.reading, {heading.text: "IS"})
+            remedy = 'If so, head it "IS", or say so in job.toml. If not, call it "ignore" there:'
+            table.cite().warn("unknown-column", message, remedy, lines)
+            table.worked_columns.add(heading.column)  # so that it is told of only once
 
 
 def is_running(distances: list[float]) -> bool:

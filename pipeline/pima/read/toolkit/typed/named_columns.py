@@ -38,7 +38,8 @@ def with_named_columns(reading: Reading, grids: list[Grid]) -> list[Grid]:
 
 def column_lines(reading: Reading, meanings: Mapping[str, str]) -> str:
     """Job-file lines that give those meanings. An empty one is for the surveyor to fill in."""
-    parts = {heading: heading for heading in meanings if ANGLE_PARTS.get(letters_of(heading))}  # Min and Sec stay so
+    # Min and Sec stay so.
+    parts = {own: own for own, meaning in meanings.items() if not meaning and ANGLE_PARTS.get(letters_of(own))}
     lines = (f"{toml_text(heading)} = {toml_text(meaning)}" for heading, meaning in {**meanings, **parts}.items())
     return "\n".join([f"[files.{toml_text(file_name(reading))}.columns]", *lines])
 

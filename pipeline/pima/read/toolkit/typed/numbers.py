@@ -24,6 +24,7 @@ _THOUSANDS_COMMA = re.compile(r"\d,\d{3}[.,]\d")
 _ROUNDED_OFF = re.compile(r"[+-]?\d(?:[.,](\d*))?E\+(\d\d)")
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([^\W\d_][^\d]*|['′])")
 _PLAIN_DMS = re.compile(r"\d{1,3}(?:° ?|[ :-])[0-5]?\d(?:['′] ?|[ :-])[0-5]?\d(?:\.\d+)?[\"″]?", re.ASCII)
+_WHOLE = re.compile(r"(?:-?\d{1,7})?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{2,4}.*|\d\d?-[A-Za-z]{3}.*|.*\d [AP]M")
 _FAILED_FORMULA = re.compile(r"[=#].*", re.DOTALL)
 _TWO_PARTS = re.compile(r"^[0-5]?\d[ :-][0-5]\d(?:\.\d+)?$", re.MULTILINE)
@@ -121,6 +122,8 @@ class Numbers:
             cells = [cell.replace(",", ".") for cell in cells]
         if heading.angle_unit is AngleUnit.DMS:
             cells = [cell[:-1] if cell.endswith("°") else cell for cell in cells]
+        if heading.unit.endswith("mmss") and all(map(_WHOLE.fullmatch, cells)) and max(map(len, cells), default=0) > 4:
+            cells = [cell and f"{int(cell) / 10_000:.4f}" for cell in cells]  # 2370106, with no point
         values = np.full(len(cells), np.nan)
         bare = _floats(cells)
         if bare is None:

@@ -107,6 +107,7 @@ def _suggestion(table: TypedTable, heading: Heading, known: Mapping[str, str]) -
         suits = not any("." in cell or " " in cell for cell in cells if NUMERIC.match(cell))
     else:
         suits = any(character.isdigit() for character in "".join(cells))
+    suits &= not meant.quantity.startswith("delta_") or "delta_north" in table or "delta_east" in table
     return nearest if suits and meant.quantity not in taken else ""
 
 

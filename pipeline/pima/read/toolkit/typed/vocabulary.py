@@ -51,6 +51,8 @@ SIGNS = MINUSES | {"+", "+ve", "(+)", "plus"}
 COMPASS = frozenset("nsew")
 # Angles that a layout turns into ones clockwise from the backsight.
 TURNED = ("interior_angle", "exterior_angle", "left_angle", "deflection")
+HAIRS = ("upper_hair", "middle_hair", "lower_hair")
+_HAIR = "hair crosshair wire stadia stadiahair staff"
 # Vertical angles from the horizon that a layout turns into angles of elevation.
 SLOPES = frozenset({"slopeangle", "angleofslope", "inclination"})
 DEPRESSIONS = frozenset((_either_order("depression", _ANGLE) + "depression angleofdepression").split())
@@ -66,6 +68,7 @@ BOOK_WORDS = _by_word(
     target="target tgt to fs foresight forward fore sighted object point pt name ray"
     + _joined("fore obs observed", "station stn")
     + _joined("station stn point", "to sighted observed")
+    + _joined("staff", "station stn point at")
     + "sightedto sight sightto sighting",
     backsight="backsight bs back ro referenceobject backward rear",
     direction="direction dir hz hcr hzr circle reading observed" + _joined(_HORIZONTAL, "circle direction dir"),
@@ -97,6 +100,9 @@ BOOK_WORDS = _by_word(
     + _either_order("instrument instr inst", _HEIGHT)
     + _joined("heightof htof", "instrument instr inst"),
     target_height="ht th hr hp" + _either_order(_TARGET, _HEIGHT) + _joined("heightof htof", _TARGET),
+    upper_hair="upper top" + _either_order("upper top", _HAIR),
+    middle_hair="middle mid centre center" + _either_order("middle mid centre center central axial", _HAIR),
+    lower_hair="lower bottom" + _either_order("lower bottom", _HAIR),
     face="face",
     round="round set arc",
     page="page pg fbpage fieldbookpage",
@@ -125,7 +131,8 @@ CONTROL_WORDS = _by_word(
     east="westing westings " + _EAST + _either_order(_EAST, "x y grid utm"),
     x="x",
     y="y",
-    height="height ht hgt h z elevation elev level rl reducedlevel altitude orthometricheight"
+    height="height ht hgt h z elevation elev level rl reducedlevel altitude alt"
+    + _joined("orthometric ortho", "height ht")
     + _either_order("height heights ht elevation elevations elev level rl altitude", "z h rl")
     + "heights elevations",
     latitude="latitude lat",
@@ -141,7 +148,8 @@ CONTROL_WORDS = _by_word(
 STAFF_COLUMNS = ("staff_back", "staff_inter", "staff_fore")
 OWN_WORKING = ("rise", "fall", "reduced_level", "collimation")
 _BACK, _FORE = "bs backsight backsights back", "fs foresight foresights fore forward foreward frontsight"
-_INTER = "is inter int intermediate intermediates intersight intermediatesight intermediatesights intsight"
+_INTER = "is inter int intermediate intermediates intersight intermediatesight intermediatesights intsight ifs"
+_INTER += _joined("int inter intermediate", "fs foresight")
 LEVEL_WORDS = _by_word(
     staff_back=_BACK + _either_order(_BACK, "staff"),
     staff_inter=_INTER + _either_order(_INTER, "staff"),
@@ -242,7 +250,7 @@ _MEASURES = {
     + " ".join(TURNED),
     Measure.LENGTH: "slope_distance distance height_difference dh delta_north delta_east delta_height level_length "
     "instrument_height target_height offset_along offset_right offset_up prism_constant north east x y height "
-    + " ".join((*STAFF_COLUMNS, *OWN_WORKING, "back_length", "fore_length", "chainage"))
+    + " ".join((*STAFF_COLUMNS, *OWN_WORKING, *HAIRS, "back_length", "fore_length", "chainage"))
     + _joined("cassini_ utm_", "north east x y"),
     Measure.AREA: _joined("cov_", "nn ee hh ne nh eh"),
     Measure.RATIO: _joined("corr_", "ne nh eh") + "distance_ppm slope_distance_ppm latitude longitude",

@@ -6,6 +6,7 @@ station headings and both faces.
 
 from pima.read.toolkit.typed.layouts import (
     bearing_sheet,
+    both_heights,
     face_labels,
     faces,
     fore_and_back,
@@ -13,6 +14,8 @@ from pima.read.toolkit.typed.layouts import (
     hands,
     line_column,
     name_labels,
+    named_angles,
+    ray_pairs,
     repeats,
     reversed_circles,
     second_faces,
@@ -26,6 +29,7 @@ from pima.read.toolkit.typed.table import TypedTable
 
 _STEPS = (
     # What the columns hold, where only their values tell.
+    both_heights.lay_out,
     reversed_circles.lay_out,
     slopes.lay_out,
     hands.settle,
@@ -33,6 +37,7 @@ _STEPS = (
     faces.name_circles,
     bearing_sheet.name_observed,
     # The two ends of each line.
+    named_angles.lay_out,
     name_labels.lay_out,
     station_headings.lay_out,
     line_column.lay_out,
@@ -40,6 +45,7 @@ _STEPS = (
     face_labels.lay_out,
     station_rows.lay_out,
     station_rows.add_backsights,
+    ray_pairs.lay_out,
     # One sighting to a row, with its angles clockwise.
     turned_angles.lay_out,
     fore_and_back.lay_out,

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
+from pima.read.toolkit.typed.headings import Heading
 from pima.read.toolkit.typed.layouts.moves import column_for, given_in, names_in, observed, only_name_column, put_names
 from pima.read.toolkit.typed.table import DASHES, Layout, TypedTable
 
@@ -32,7 +33,7 @@ def lay_out(table: TypedTable) -> TypedTable:
         return table
     if headed and column_for(table, "station") and not _names_its_stations(table, cells, choices):
         return table
-    ends = _choose(table, cells, choices)
+    ends = ends_of_lines(table, column, given_in(table, observed(table)))
     new = table.relaid(range(len(table)), without=[column])
     put_names(new, "station", (first for first, _ in ends))
     put_names(new, "target", (second for _, second in ends))
@@ -63,10 +64,12 @@ def _names_its_stations(table: TypedTable, cells: list[str], choices: list[list[
     return all(any(first == station for first, _ in ways) for station, cell, ways, valued in rows if cell or valued)
 
 
-def _choose(table: TypedTable, cells: list[str], choices: list[list[Ends]]) -> list[Ends]:
+def ends_of_lines(table: TypedTable, column: Heading, valued: list[bool]) -> list[Ends]:
     """Where a name has a hyphen too, the split whose names the other lines have, or else the one in the middle."""
+    cells = ["" if cell in DASHES else cell for cell in table.repeated(column.column)]
+    choices = [ways_to_split(cell) for cell in cells]
     uses = Counter(name for ways in dict(zip(cells, choices, strict=True)).values() for ends in ways for name in ends)
-    valued, chosen = given_in(table, observed(table)), list[Ends]()
+    chosen = list[Ends]()
 
     def support(ends: Ends) -> tuple[int, bool]:
         return sum(uses[name] > 1 and not name.isalpha() for name in ends), ends[0].count("-") == ends[1].count("-")

@@ -9,6 +9,7 @@ import numpy as np
 
 from pima.read.toolkit.typed.grid import cell_at
 from pima.read.toolkit.typed.headings import Heading, Side
+from pima.read.toolkit.typed.layouts.heading_backsights import with_backsights_of_headings
 from pima.read.toolkit.typed.layouts.moves import column_for, given_in, names_in, observed, only_name_column, put_names
 from pima.read.toolkit.typed.station_labels import backsight_set, without_label
 from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
@@ -23,7 +24,9 @@ def lay_out(table: TypedTable) -> TypedTable:
     _take_labels_off_names(table)
     names = only_name_column(table)
     titled = bool(table.station_headings) and table.station_headings[-1].line < table.header_line
-    if not table.station_headings or not len(table) or (titled and names and table.find("angle", *TURNED)):
+    is_one_setup = titled and names and names.word in ("target", "to") and table.station_headings[-1].backsight
+    is_traverse = titled and names and table.find("angle", *TURNED) and not is_one_setup
+    if not table.station_headings or not len(table) or is_traverse:
         return _under_bare_names(table, names) if names else table
     if names:
         _refuse_bare_names(table, names)
@@ -78,7 +81,7 @@ def _with_a_row_for_each_heading(table: TypedTable) -> TypedTable:
             new.put(column or Heading(NEW_COLUMN, quantity, quantity, quantity), cells)
     new.layouts.append(_LAYOUT)
     _warn_of_backsights_in_headings(new)
-    return new
+    return with_backsights_of_headings(new, places)
 
 
 def _warn_of_backsights_in_headings(table: TypedTable) -> None:
