@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import pima
+from drawings import Drawing, box
 from pima.resources import resource
 from support import FIXTURES, compute_texts, edited, fixture_texts, put, run_pima
 
@@ -54,7 +55,10 @@ def test_every_commented_line_of_a_new_job_file_is_valid():
     text = resource("templates/new-job/job.toml").read_text(encoding="utf-8")
     text = re.sub(r'^# (?=[\w"]+ = |\[)', "", text, flags=re.MULTILINE).replace("21037", "21096")
     text = text.replace('distance = "metre"', 'distance = "foot"').replace("1700", "0")
-    assert compute_texts(fixture_texts() | {"job.toml": text}).job.settings.standard == "kenya-fourth-order"
+    drawing = Drawing(xy=lambda place: (686_200 + place.imag, 26_400 + place.real)).plots(box(0j, 30, 20))
+    result = compute_texts(fixture_texts() | {"job.toml": text, "layout.dxf": drawing.saved()})
+    assert result.job.settings.standard == "kenya-fourth-order"
+    assert [round(parcel.area) for parcel in result.cadastre.parcels] == [600]
 
 
 def test_inspect_counts_rtk_positions_apart_from_sightings(tmp_path):
