@@ -160,6 +160,9 @@ def test_an_rtk_job_from_scheme_to_survey_plan(office):
         press(page, "Equal plots")
         dialog = page.get_by_role("dialog")
         expect(dialog.get_by_label("Parent parcel")).to_have_value("Land")
+        expect(dialog.get_by_label("Frontage", exact=True)).to_have_attribute(
+            "placeholder", "Click on the plan, or type"
+        )
         dialog.get_by_label("Frontage", exact=True).focus()
         click(page, "B1 B2")
         expect(dialog.get_by_label("Frontage", exact=True)).to_be_focused()

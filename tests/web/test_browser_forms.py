@@ -9,8 +9,8 @@ from bench import TABLET, browsing, expect, expect_status, look, needs_chromium,
 from office.test_offers import BOOK, DONGA, GRID
 from office.test_office import once
 from pima.office.layout import Office
-from pima.web.drafts import Draft
-from support import FIXTURES, compute_texts, fixture_texts, places, put
+from pima.web.drafts import UNNAMED, Draft
+from support import FIXTURES, compute_texts, edited, fixture_texts, places, put
 
 pytestmark = needs_chromium
 MANUAL = fixture_texts()
@@ -188,3 +188,52 @@ def test_typing_outlasts_a_lost_answer_and_a_restart_and_archived_control_is_hel
         with page.expect_response("**/save"):
             page.keyboard.press("Control+s")  # with the cell not yet left
     assert next(office.inbox.glob("*/book.csv")).read_text() == BOOK + "K8,Q,95 00 00,11\nK8,R,100 00 00,12\n"
+
+
+def test_suspects_lead_to_their_values_and_save_waits_for_a_wrong_field_and_a_name(office):
+    with browsing(office) as page:
+        open_bench(page, office, edited(MANUAL, "fieldbook.csv", "1573.15", "1610.77"))
+        page.locator(".suspect").get_by_role("button", name="Correct…").first.click()
+        expect(page.get_by_role("dialog").get_by_label("Distance (ft)")).to_be_focused()
+
+        files = edited(MANUAL, "control.csv", "685828.56", "685882.56")
+        draft = Draft.create(office, UNNAMED, {name: own.encode() for name, own in files.items()})
+        page.goto(f"/bench/{draft.key}")
+        page.locator(".suspect", has_text="685828.56 would fit").get_by_role("button", name="Go to it").click()
+        expect(page.get_by_label("east, line 4")).to_be_focused()
+        page.keyboard.insert_text("685828.56")
+        page.reload()
+        expect(page.get_by_label("east, line 4")).to_be_focused()
+        expect_status(page, "passed")
+
+        height = fill(open_tab(page, "Settings"), "Mean height", "1,7oo")
+        open_tab(page, "Points")
+        page.locator("#save").click()
+        expect(page.locator("#notices")).to_contain_text("Not saved")
+        expect(height).to_be_focused()
+        look(page, "not-saved")
+        assert not any(office.inbox.iterdir())
+        height.fill("0")
+        page.locator("#save").click()
+        page.get_by_label("Name of the job").fill("Twiga")
+        with page.expect_response("**/save"):
+            page.keyboard.press("Enter")
+    assert (office.inbox / "Twiga/control.csv").read_text() == MANUAL["control.csv"]
+
+
+def test_the_offices_usual_instrument_serves_every_job(office):
+    office.defaults.write_text('[instruments.TS06]\ndirection_sd_arcsec = 7\nserial = "1234"\n')
+    with browsing(office) as page:
+        page.get_by_role("link", name="Office").click()
+        with page.expect_response(lambda own: own.request.method == "POST" and own.url.endswith("/settings")):
+            page.get_by_label("The usual one").select_option("TS06")
+        look(page, "office-usual")
+        open_bench(page, office, MANUAL)
+        settings = open_tab(page, "Settings")
+        expect(settings.get_by_label("Precision of a direction").first).to_have_attribute(
+            "placeholder", "7 (the office's)"
+        )
+        page.evaluate("import('/static/bench/store.js').then((own) => void own.busy(new Promise(() => {})))")
+        badge = page.locator("#status").evaluate("own => getComputedStyle(own, '::after').content")
+        assert badge == '"Computing…"'
+    assert tomllib.loads(office.defaults.read_text())["survey"] == {"instrument": "TS06", "instrument_serial": "1234"}

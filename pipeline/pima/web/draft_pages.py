@@ -13,7 +13,7 @@ from pima.office.reports import STATUS
 from pima.read.job.folder import is_job_file
 from pima.read.toolkit.source import Source
 from pima.web import form
-from pima.web.drafts import Draft, job_file_name
+from pima.web.drafts import UNNAMED, Draft, job_file_name
 from pima.web.job_pages import home_page
 from pima.web.job_text import JobText
 from pima.web.uploads import example_files, name_for, spelt_as_in, uploads
@@ -39,7 +39,7 @@ def add_draft_pages(app: Flask, office: Office, hurry: Callable[[str], None]) ->
 
     @app.post("/new/book")
     def new_book() -> ResponseReturnValue:
-        draft = Draft.create(office, "New job", {})
+        draft = Draft.create(office, UNNAMED, {})
         draft.keep({"tab": "book"})
         return redirect(url_for("bench.page", key=draft.key), 303)
 

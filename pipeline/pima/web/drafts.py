@@ -19,6 +19,7 @@ from pima.read.job.folder import JOB_FILE, is_job_file
 from pima.web.delivery import deliver, free_name, set_aside
 
 KEPT_FOR_DAYS = 14
+UNNAMED = "New job"  # where there is no file to be named after
 _MOST_STEPS = 200  # of undo; each may hold a copy of a typed book
 _WRITING = threading.RLock()
 _SUM = re.compile(r"[0-9a-f]{64}")

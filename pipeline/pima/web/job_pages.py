@@ -12,6 +12,7 @@ from typing import Any
 from flask import Flask, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
+from pima.model.crs import find_grid
 from pima.model.findings import Refusal, refusal
 from pima.model.units import METRE, find_length_unit
 from pima.office import archive
@@ -21,6 +22,7 @@ from pima.office.index import open_index
 from pima.office.layout import Office, read_json
 from pima.office.reports import PUBLISHED_IF_LARGE, STATUS, Status, read_statuses
 from pima.office.work import office_defaults
+from pima.output.drawing.paper import axis_titles
 from pima.output.figures import Lengths
 from pima.read.job.job_file import parse_job_file
 from pima.web import form
@@ -102,6 +104,7 @@ def _result_page(office: Office, status: Status, number: int | None, **more: Any
         plan=within(office, plan).read_text(encoding="utf-8") if plan.is_file() else "",
         downloads=downloads_of(revision),
         lengths=_lengths(revision, summary),
+        axes=_axes(revision),
         unsaved=draft if (draft := Draft.of_job(office, status["dropped"])) and draft.has_unsaved_changes else None,
         moved=moved and moved[:_MOST_ROWS],
         points=list(revision.points().values())[: _MOST_ROWS + 1] if is_small else [],
@@ -114,6 +117,13 @@ def _lengths(revision: Revision, summary: dict[str, Any]) -> Lengths:
     """An earlier release recorded the unit only where the job file stated it."""
     stated = read_json(revision.folder / "effective/settings.json").get("units", {}).get("coordinates")
     return Lengths(find_length_unit(summary.get("unit") or stated or "") or METRE)
+
+
+def _axes(revision: Revision) -> tuple[str, str]:
+    try:
+        return axis_titles(find_grid(revision.manifest.get("crs"), ""))
+    except Refusal:
+        return axis_titles(None)
 
 
 def _aliases(suggestions: Any) -> dict[str, str]:

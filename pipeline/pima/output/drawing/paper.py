@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from pima.model.cadastre import Parcel
+from pima.model.grid import Grid
 from pima.model.job import Job
 from pima.model.table import Bools, Places
 
@@ -15,7 +16,15 @@ _Where = TypeVar("_Where", complex, Places)
 
 def facing(job: Job) -> int:
     """−1 on a grid whose coordinates grow to the south and west, as South Africa's do; otherwise 1."""
-    return -1 if job.grid and {axis.direction for axis in job.grid.crs.axis_info} == {"south", "west"} else 1
+    return -1 if _is_south_orientated(job.grid) else 1
+
+
+def axis_titles(grid: Grid | None) -> tuple[str, str]:
+    return ("Southing", "Westing") if _is_south_orientated(grid) else ("Northing", "Easting")
+
+
+def _is_south_orientated(grid: Grid | None) -> bool:
+    return grid is not None and {axis.direction for axis in grid.crs.axis_info} == {"south", "west"}
 
 
 @dataclass(frozen=True)

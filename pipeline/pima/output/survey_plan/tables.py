@@ -10,7 +10,7 @@ from pima.model.findings import listing
 from pima.model.results import Result
 from pima.model.table import Bools, Places
 from pima.output.drawing.lettering import one_line, wrapped
-from pima.output.drawing.paper import Box, facing
+from pima.output.drawing.paper import Box, axis_titles, facing
 from pima.output.figures import Lengths
 from pima.output.headline import stamp
 from pima.output.pdf.typeface import width_of
@@ -121,7 +121,7 @@ def flow(tables: Iterable[Table], height: float) -> list[Column]:
 
 def coordinate_table(result: Result, beacons: list[Beacon]) -> Table:
     ordered = sorted(beacons, key=lambda own: (not own.is_old, natural_order(own.group), natural_order(own.name)))
-    axes = ["Northing", "Easting"] if facing(result.job) > 0 else ["Southing", "Westing"]
+    axes = axis_titles(result.job.grid)
     rows = [Row([own.name, *own.cells], own.place, own.group) for own in ordered]
     return Table.of("Coordinates", ["Station", *axes, "Height", "Class"], [LEFT, RIGHT, RIGHT, RIGHT, LEFT], rows)
 

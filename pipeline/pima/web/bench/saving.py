@@ -11,7 +11,7 @@ from pima.read.job.folder import is_job_file
 from pima.web.bench.exchange import answer, bench_at, sent
 from pima.web.delivery import is_pending, status_at
 from pima.web.downloads import downloads_of
-from pima.web.drafts import Draft
+from pima.web.drafts import UNNAMED, Draft
 
 routes = Blueprint("saving", __name__)
 
@@ -21,9 +21,11 @@ def draft_state(draft: Draft) -> dict[str, Any]:
         clashes = draft.catch_up()
     except Refusal:  # a file is being written just now; Save looks again
         clashes = []
+    is_new = not draft.fact("identity")
     return {
         "name": draft.fact("name"),
-        "is_new": not draft.fact("identity"),
+        "is_new": is_new,
+        "needs_name": is_new and draft.fact("name") == UNNAMED and not all(map(is_job_file, draft.names())),
         "unsaved": draft.has_unsaved_changes,
         "clashes": ["The settings" if is_job_file(name) else name for name in clashes],
         "undo": draft.next_step("undo"),

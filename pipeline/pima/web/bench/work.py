@@ -15,6 +15,9 @@ from pima.read.job.job_file import parse_job_file
 from pima.web.drafts import Draft, job_file_name
 from pima.web.job_text import JobText
 
+# A blunder can hide these, so a change that brings one to light is sound. The verdict pane then asks about it.
+_UNCOVERED = ("misspelt-station",)
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -93,8 +96,10 @@ class Bench:
             after = change.finished(self.draft)
             self._refuse_if_undeliverable(before, after)
             if must_compute and self.trial().result:
-                if (trial := self._trial_of(after)).refusal:
-                    raise Refusal(*(own for own in trial.refusal if own.severity is Severity.ERROR))
+                trial = self._trial_of(after)
+                errors = [own for own in trial.refusal if own.severity is Severity.ERROR]
+                if any(own.code not in _UNCOVERED for own in errors):
+                    raise Refusal(*errors)
                 self._trial = trial
             changed = {name: after.get(name) for name in {*before, *after} if before.get(name) != after.get(name)}
             self.draft.put(changed, label)

@@ -4,8 +4,8 @@ import { h } from "./dom.js";
 
 let made = 0;
 
-function control({ name, type, value, choices, required, placeholder }, common) {
-  common = { ...common, name, required: Boolean(required) };
+function control({ name, type, value, choices, required, placeholder, autofocus }, common) {
+  common = { ...common, name, required: Boolean(required), autofocus: Boolean(autofocus) };
   if (type === "checkbox") return h("input", { ...common, type, checked: Boolean(value) });
   if (type === "textarea") return h("textarea", { ...common, rows: 4, placeholder }, value);
   if (!choices) return h("input", { ...common, value, placeholder, autocomplete: "off" });

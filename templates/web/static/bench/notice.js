@@ -29,13 +29,19 @@ export function say(words) {
   setTimeout(() => line.remove(), NEWS_MS);
 }
 
+function showIfBusy() {
+  bench.ariaBusy = working.size > 0;
+  document.getElementById("status")?.classList.toggle("busy", working.size > 0);
+}
+
 export async function busy(promise) {
-  bench.ariaBusy = working.add(promise).size > 0;
+  working.add(promise);
+  showIfBusy();
   try {
     return await promise;
   } finally {
     working.delete(promise);
-    bench.ariaBusy = working.size > 0;
+    showIfBusy();
   }
 }
 

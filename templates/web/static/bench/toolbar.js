@@ -1,6 +1,8 @@
 // The job's name and status, Undo, Redo and Save.
 
-import { act, on, refresh, say, settled, state } from "./store.js";
+import { rename } from "./files/index.js";
+import { unstoredSetting } from "./settings/forms.js";
+import { act, kept, on, Problem, refresh, say, settled, state, tell } from "./store.js";
 
 const [name, status, unsaved, undo, redo, save] = ["job-name", "status", "unsaved", "undo", "redo", "save"].map((id) =>
   document.getElementById(id)
@@ -12,9 +14,20 @@ async function step(way) {
   say(`${way === "undo" ? "Undone" : "Done again"}: ${label}`);
 }
 
+/** Otherwise the report would be written with the old value, while the page shows the new one. */
+function refuseIfUnstored() {
+  const [path, sheet] = [unstoredSetting(), ["book", "control"].find((kind) => kept(`sheet ${kind}`))];
+  if (!path && !sheet) return;
+  tell("show", path ? { tab: "settings", path } : { tab: sheet });
+  const what = path ? "This setting" : "What is typed in this sheet";
+  throw new Problem(`Not saved. ${what} could not be stored. Put it right, and save again.`);
+}
+
 async function saveJob() {
+  await settled();
+  refuseIfUnstored();
+  if (state.draft.needs_name && !await rename({ title: "Name the job", ok: "Save" })) return;
   try {
-    await settled();
     await act("save");
   } catch (problem) {
     await refresh(); // to offer the choice, if the inbox has changed

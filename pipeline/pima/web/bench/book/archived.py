@@ -9,6 +9,7 @@ from pima.model.job import Job
 from pima.model.results import Role
 from pima.office.index import open_index
 from pima.office.offers import Offer, Standing, known_places, offers, sighted_names
+from pima.output.drawing.paper import axis_titles
 from pima.output.figures import Lengths, fixed
 from pima.read.toolkit.values import BadValue, number
 from pima.web.bench.exchange import answer, bench_at, sent
@@ -44,8 +45,10 @@ def _differs(offer: Offer) -> bool:
     return offer.standing is Standing.HELD and (offer.miss or 0) >= _SAME_FIGURES
 
 
-def _remark(offer: Offer, lengths: Lengths) -> str:
+def _remark(offer: Offer, lengths: Lengths, has_grid: bool) -> str:
     match offer.standing:
+        case Standing.OTHER_GRID if not has_grid:
+            return f"It is on {offer.point['grid']}, and this job has no grid"
         case Standing.OTHER_GRID:
             return f"Only a namesake: it is on {offer.point['grid'] or 'a plane'}"
         case Standing.FAR:
@@ -59,7 +62,7 @@ def _remark(offer: Offer, lengths: Lengths) -> str:
     return "" if offer.miss is None else f"Surveyed here within {lengths.fine_words(offer.miss)}"
 
 
-def _row(offer: Offer, lengths: Lengths) -> dict[str, Any]:
+def _row(offer: Offer, lengths: Lengths, has_grid: bool) -> dict[str, Any]:
     point = offer.point
     checked = {1: "Yes", 0: "No"}.get(point["checked"], "No" if point["role"] == Role.SIDE_SHOT else "Not known")
     is_here = offer.standing is not Standing.OTHER_GRID
@@ -70,7 +73,7 @@ def _row(offer: Offer, lengths: Lengths) -> dict[str, Any]:
         "distance": "" if offer.distance is None else _far(offer.distance, lengths),
         "checked": "Its control" if point["role"] == Role.CONTROL else checked,
         "called": offer.called,
-        "remark": _remark(offer, lengths),
+        "remark": _remark(offer, lengths, has_grid),
         "may_take": offer.standing in _TAKEN,
         "is_sound": offer.standing is Standing.HELD and not _differs(offer),
         "ticked": offer.is_advised,
@@ -89,11 +92,12 @@ def listed(key: str) -> Response:
     unnamed = [own for own in found if not own.called][_MOST_SHOWN:]
     return answer(
         {
-            "offers": [_row(own, lengths) for own in found if own not in unnamed],
+            "offers": [_row(own, lengths, job.grid is not None) for own in found if own not in unnamed],
             "more": bool(unnamed),
             "radii": [(own, _far(own, lengths)) for own in _RADII],
             "radius": _USUAL_RADIUS,
             "grid": job.grid.name if job.grid else "",
+            "axes": axis_titles(job.grid),
             "is_placed": bool(known_places(job, trial.result)[0]),
         }
     )

@@ -78,7 +78,9 @@ def sheet(key: str = "") -> Response:
     if not name:
         return answer(about)
     own = _stored(name, files, kind)
-    content = {"headings": own.headings, "rows": own.rows, "first_line": own.first_line}
+    header = plain_header(own.headings, name)
+    columns = {heading.quantity: heading.column for heading in (header.headings if header else ()) if heading.quantity}
+    content = {"headings": own.headings, "rows": own.rows, "first_line": own.first_line, "columns": columns}
     return answer(about | content | {"stamp": _stamp(files.get(name, b""))})
 
 

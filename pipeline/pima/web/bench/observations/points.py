@@ -10,6 +10,7 @@ from pima.model.findings import counted, listing, refusal
 from pima.model.results import Result, Role
 from pima.model.settings import Exclude
 from pima.model.table import Bools, Texts
+from pima.output.drawing.paper import axis_titles
 from pima.output.figures import Lengths
 from pima.output.headline import height_marks
 from pima.web.bench.observations.long_table import (
@@ -25,7 +26,6 @@ from pima.web.bench.observations.sighting_actions import recorded
 
 _ROLES = {"side-shot": "side shot", "assumed": "assumed datum", "reference": "reference object", "given": "listed"}
 _ORIGINS = {Origin.LIST: "control list", Origin.KEYED: "keyed in", Origin.PLAN: "from a plan"}
-_AXES = {"north": "Northing", "east": "Easting", "height": "Height"}
 
 
 def names_of(shown: Shown) -> Texts:
@@ -38,14 +38,21 @@ def points_listing(shown: Shown) -> Listing:
     states = _states(result) if result else {}
     roles = result.coordinates.role if result else shown.job.points.origin
     words = {own: (_ROLES if result else _ORIGINS).get(own, str(own)) for own in set(roles)}
+    north, east = axis_titles(shown.job.grid)
+    axes = {"north": north, "east": east, "height": "Height"}
     columns = [
         status_column(states, len(names)),
         words_column("name", "Point", names),
         words_column("role", "Role", [words[own] for own in roles]),
-        *(figure_column(key, title, getattr(points, key), length, length.unit.symbol) for key, title in _AXES.items()),
+        *(figure_column(key, title, getattr(points, key), length, length.unit.symbol) for key, title in axes.items()),
     ]
     if result:
-        precisions = {"sd_north": "s.d. N", "sd_east": "s.d. E", "sd_height": "s.d. H", "major": "Ellipse"}
+        precisions = {
+            "sd_north": f"s.d. {north[0]}",
+            "sd_east": f"s.d. {east[0]}",
+            "sd_height": "s.d. H",
+            "major": "Ellipse",
+        }
         for key, title in precisions.items():
             values = getattr(points, key)
             columns.append(
@@ -105,7 +112,10 @@ class Point:
         marks = self._result.survey.marks if self._result else None
         if not marks or not (known := marks.known[self._row] & ~marks.assumed[self._row]).any():
             return {}
-        parts = {"plan": "Its northing and easting only", "height": "Its height only"}
+        parts = {
+            "plan": f"Its {' and '.join(axis_titles(self._shown.job.grid)).lower()} only",
+            "height": "Its height only",
+        }
         return {"": "All its given values"} | (parts if known.all() else {})
 
     def _notes(self) -> Iterator[dict[str, Any]]:

@@ -31,7 +31,7 @@ from pima.read.job.lapses import made_for
 from pima.read.toolkit.values import BadValue
 from pima.reduce.exclusions import exclusion_reasons
 from pima.web.bench.observations.shown import Shown, words_in
-from pima.web.bench.observations.standing import Standing
+from pima.web.bench.observations.standing import PARTS, Standing
 from pima.web.job_text import JobText
 
 _PRISM = "prism_constant_mm"
@@ -99,6 +99,8 @@ class Sighting:
     def _field(self, key: str, value: str) -> dict[str, Any]:
         words = "antenna height" if key == "target_height" and self._own.is_position[0] else WORDS[key]
         field = value_field(key, value, self._unit, words) | {"hint": None if self._staff else _HINTS.get(key)}
+        suspect = (keys for part, (_, keys) in PARTS.items() if self._standing.suspect[part][self._row])
+        field["autofocus"] = bool(value) and any(key in keys for keys in suspect)
         return field | ({"choices": [[own, own.title() or "Not booked"] for own in FACES]} if key == "face" else {})
 
     def _scopes(self) -> dict[str, tuple[str, Ints]]:

@@ -69,7 +69,11 @@ def area_of(result: Result, values: object) -> str:
 
     entry, length = _entry(values), Lengths(result.job.coordinate_unit)
     settings = Settings(parcel=(entry.model_copy(update={"parent": None}),))
-    job = replace(result.job, parcels=stated_outlines(settings, length.unit.metres, Source("", b"")))
+    outlines = stated_outlines(settings, length.unit.metres, Source("", b""))
+    # A job's first parcel changes the decimals of the coordinates that areas are worked from.
+    job = replace(
+        result.job, parcels=outlines, settings=result.job.settings.model_copy(update={"parcel": settings.parcel})
+    )
     with lengths_in(length.unit):
         areas = [parcel.area for parcel in compute_parcels(job, result.coordinates)[0]]
     return "".join(area_words(own, length) for own in areas)

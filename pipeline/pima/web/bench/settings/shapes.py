@@ -15,6 +15,11 @@ Schema = dict[str, Any]
 GRID_KEYS = ("crs", "utm")
 _LONG_TEXTS = ("report", "certificate")
 _EARLY = ("towards", "direction_sd_arcsec", "distance_sd_mm", "distance_sd_ppm")
+# Where the model's order would part a field that starts with "Or" from its alternative.
+_EARLY_IN = {
+    "cut_off": ("parent", "area_ha", "area_acres", "bearing", "parallel_to", "square_to", "through"),
+    "equal_plots": ("count", "width"),
+}
 _LATE = ("placed", "reason", "was")
 
 
@@ -77,14 +82,14 @@ def _fields(schema: Schema, keys: tuple[str, ...], models: Schema) -> tuple[Shap
         replace(_shape(own, (*keys, key), models), required=key in schema.get("required", ()))
         for key, own in schema["properties"].items()
     ]
-    return tuple(sorted(shapes, key=_rank))
+    return tuple(sorted(shapes, key=lambda own: _rank(own, _EARLY_IN.get(".".join(keys), _EARLY))))
 
 
-def _rank(shape: Shape) -> int:
+def _rank(shape: Shape, early: tuple[str, ...]) -> tuple[int, int]:
     """What must be given comes first, then what usually is, and the reason last."""
     if shape.key in _LATE:
-        return 3 + _LATE.index(shape.key)
-    return 0 if shape.required else 1 if shape.key in _EARLY else 2
+        return 3, _LATE.index(shape.key)
+    return (0, 0) if shape.required else (1, early.index(shape.key)) if shape.key in early else (2, 0)
 
 
 def _ways(schema: Schema, models: Schema) -> list[Schema]:

@@ -223,6 +223,7 @@ _WORDS = {
     "scale": "Scale, 1 in | | Blank chooses one that fits.",
     "certificate": "Wording of the certificate",
     "survey_plan.old_beacons": "Old beacons found | | Those for which no list gives a plan.",
+    "new_beacon_class": "Class of the new beacons | | Such as IPC, where no list gives one.",
     "abuttal": "Abuttals | abuttal | What lies beyond a stretch of the outer boundary.",
     "abuttal.text": "What abuts | | Such as L.R. No. 209/1.",
     "road_width": "Or a road of width | grid",

@@ -1,5 +1,6 @@
 """Each finding and suspect as the verdict pane shows it: words, a place, a form, and where to go."""
 
+import re
 from collections.abc import Container
 from itertools import groupby
 from typing import Any
@@ -34,6 +35,8 @@ _TABS: dict[str, list[tuple[str, dict[str, Any]]]] = {
     "subdivision-sum": [_PARCELS],
     "traverse": [("Make a route on the plan", {"tab": "parcels", "make": "route"})],
 }
+
+_MISTYPED_AXIS = re.compile(r"An? (north|east|height)(?:ing)? of \S+ would fit")
 
 
 def _remedy(advice: Finding | Suspect) -> Remedy | None:
@@ -109,19 +112,31 @@ def finding_card(finding: Finding, trial: Trial, file_names: Container[str]) -> 
     }
 
 
-def suspect_groups(result: Result) -> list[Card]:
+def suspect_groups(result: Result, trial: Trial, file_names: Container[str]) -> list[Card]:
     """The suspects of one group are alternatives."""
     numbered = list(enumerate(result.suspects[:MOST_SUSPECTS]))
     groups = (list(members) for _, members in groupby(numbered, lambda pair: pair[1].group))
     return [
-        {"advice": worded(members[0][1].advice).text, "members": [_suspect_card(*pair) for pair in members]}
+        {
+            "advice": worded(members[0][1].advice).text,
+            "members": [_suspect_card(number, own) | _booking(own, trial, file_names) for number, own in members],
+        }
         for members in groups
     ]
+
+
+def _booking(suspect: Suspect, trial: Trial, file_names: Container[str]) -> Card:
+    """Where its value can be retyped. Without this the card would offer only to leave it out."""
+    if suspect.kind == "control" and suspect.source.rpartition(":")[0].partition("[")[0] in file_names:
+        axis = _MISTYPED_AXIS.search(suspect.explanation)
+        return {"listed": {"source": suspect.source, "quantity": axis[1] if axis else ""}}
+    return {"is_observed": suspect.kind != "control" and _is_observed(trial, suspect.source)}
 
 
 def _suspect_card(number: int, suspect: Suspect) -> Card:
     points = [name for name in dict.fromkeys((suspect.station, suspect.target)) if name]
     without, explanation = suspect.variance_factor_without, worded(suspect.explanation)
+    paths = (("reductions", "mean_height"),) if suspect.slip == "scale" and not suspect.job_lines else explanation.paths
     return {
         "number": number,
         "label": suspect.label[:1].upper() + suspect.label[1:],
@@ -131,5 +146,5 @@ def _suspect_card(number: int, suspect: Suspect) -> Card:
         "choice": {"points": points, "source": suspect.source} | ({"line": points} if len(points) == 2 else {}),
         "correction": offered(suspect),
         "form": _form(suspect, _remedy(suspect)),
-        "links": [{"label": label, "show": show} for path in explanation.paths for label, show in _ways_to(path)],
+        "links": [{"label": label, "show": show} for path in paths for label, show in _ways_to(path)],
     }

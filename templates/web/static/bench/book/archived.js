@@ -2,9 +2,9 @@
 
 import { h, redraw } from "../dom.js";
 import { mountSettings } from "../settings/forms.js";
-import { act, keep, kept, latest, say, showProblem, state } from "../store.js";
+import { act, keep, kept, latest, say, showProblem, state, tell } from "../store.js";
 
-const HEADINGS = ["Hold", "Point", "This job calls it", "Northing", "Easting", "Distance", "Checked", "Job", "Date"];
+const headings = (axes) => ["Hold", "Point", "This job calls it", ...axes, "Distance", "Checked", "Job", "Date"];
 
 /** Gives update(), to call whenever the job may have changed. */
 export function mountArchived(element) {
@@ -70,7 +70,11 @@ export function mountArchived(element) {
   }
 
   function advice({ grid, is_placed, more }) {
-    if (!grid) return "This job is on a plane, so its coordinates may have nothing to do with another job's.";
+    if (!grid) {
+      const onclick = () => tell("show", { tab: "settings", path: ["crs"] });
+      const words = "This job is on a plane, so its coordinates may have nothing to do with another job's. ";
+      return [words, h("button", { type: "button", onclick }, "Choose its grid")];
+    }
     if (!is_placed && !asked.north) return "Nothing says yet where this job is. Give a rough position to look near.";
     return `On ${grid}, from jobs that passed.${more ? " There are more: choose a smaller distance." : ""}`;
   }
@@ -88,7 +92,7 @@ export function mountArchived(element) {
         about.radii.map(([value, words]) => h("option", { value, selected: `${value}` === chosen }, words)),
       );
       const rows = about.offers.map(row);
-      const head = h("thead", {}, h("tr", {}, HEADINGS.map((own) => h("th", { scope: "col" }, own))));
+      const head = h("thead", {}, h("tr", {}, headings(about.axes).map((own) => h("th", { scope: "col" }, own))));
       const table = h(
         "table",
         { "aria-label": "Archived points" },

@@ -10,19 +10,21 @@ function mountTyped(element, kind) {
   const update = mountSheet(element.appendChild(h("div", { class: `typed ${kind}` })), kind);
   // With nothing else in hand, as when a new book is opened, the typing can start at once.
   whenShown(kind, () => update({ ifIdle: true }));
-  on("show", ({ tab, source }) => {
+  on("show", ({ tab, source, quantity }) => {
     const [, name, line] = source?.match(/^(.*?)(?::(\d+))?$/) ?? [];
-    if (tab === kind && document.activeElement.role !== "tab") update({ name, line: Number(line), enter: true });
+    if (tab === kind && document.activeElement.role !== "tab") {
+      update({ name, line: Number(line), quantity, enter: true });
+    }
   });
 }
 
 /** Gives false where that line is not in a sheet that can be typed in. */
-export async function showTyped(source) {
+export async function showTyped(source, quantity) {
   const name = source.match(/^(.*):\d+$/)?.[1];
   for (const kind of name ? ["book", "control"] : []) {
     const about = await get("sheet", { kind }).catch(() => null);
     if (!about?.names.includes(name)) continue;
-    tell("show", { tab: kind, source });
+    tell("show", { tab: kind, source, quantity });
     return true;
   }
   return false;

@@ -13,7 +13,7 @@ const KEYS = "Tab, Enter and the arrows move. Ctrl+Enter inserts a row, and Ctrl
 export function mountSheet(element, kind) {
   const noun = kind === "book" ? "field book" : "control list";
   const keptAs = `sheet ${kind}`;
-  let sheet = kept(keptAs) ?? null; // { name, stamp, firstLine, headings, rows }
+  let sheet = kept(keptAs) ?? null; // { name, stamp, firstLine, headings, rows, at }
   // Counts of the changes made: in all, and as of the last that was stored and the last that was checked.
   let [edits, stored, checked] = [sheet ? 1 : 0, 0, -1];
   let [about, faults, rowInHand, queue] = [null, [], null, Promise.resolve()];
@@ -37,6 +37,7 @@ export function mountSheet(element, kind) {
 
   function typed() {
     edits++;
+    sheet.at = grid.at();
     keep(keptAs, sheet);
   }
 
@@ -185,14 +186,17 @@ export function mountSheet(element, kind) {
   );
   element.append(problem, frame);
 
-  /** With `enter`, it goes to the first blank row; or to `line`, and to its wrong cell if it has one. */
-  return async ({ name, line, enter, ifIdle } = {}) => {
+  /** With `enter`, it goes to the first blank row; or to `line`, at that `quantity` or else at its wrong cell. */
+  return async ({ name, line, quantity, enter, ifIdle } = {}) => {
+    const resumed = !about && sheet?.at; // the cell that was being typed before a reload
     await update(name);
     if (frame.hidden) return;
     if (line && sheet.name === name) {
       await check(checked = -1);
       const row = line - sheet.firstLine;
-      grid.go(row, faults.find((own) => own.row === row)?.column ?? 0);
+      grid.go(row, about.columns[quantity] ?? faults.find((own) => own.row === row)?.column ?? 0);
+    } else if (resumed && document.activeElement === document.body) {
+      grid.go(...resumed);
     } else if (enter || ifIdle && document.activeElement === document.body && sheet.rows.every(isBlank)) {
       grid.go(Infinity, 0);
     }

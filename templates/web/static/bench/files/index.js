@@ -11,13 +11,14 @@ async function add(files) {
   say(replaced ? `Replaced ${replaced}. Undo brings the earlier one back.` : `Added ${added}.`);
 }
 
-function rename() {
+/** Gives null if it is cancelled. */
+export function rename({ title = "Rename the job", ok = "Rename" } = {}) {
   const { is_new: isNew, name } = state.draft;
   const hint = isNew
-    ? "Its folder in the office."
+    ? "Its folder in the office. It keeps this name once it is saved."
     : `On its report. In the office it stays ${name}, as its revisions are.`;
   const fields = [{ name: "name", label: isNew ? "Name of the job" : "Title", value: name, hint, required: true }];
-  ask({ title: "Rename the job", fields, ok: "Rename", submit: (values) => act("files/rename", values) });
+  return ask({ title, fields, ok, submit: (values) => act("files/rename", values) });
 }
 
 function row({ name, format, holds, remarks, ignored, removable }) {
@@ -75,7 +76,13 @@ function mount(element) {
   const picker = h("input", { type: "file", multiple: true, hidden: true, "aria-label": "Files to add" });
   const adder = h("button", { onclick: () => picker.click() }, "Add files…");
   picker.onchange = () => add([...picker.files]).finally(() => picker.value = "");
-  const actions = h("div", { class: "actions" }, adder, h("button", { onclick: rename }, "Rename the job…"), picker);
+  const actions = h(
+    "div",
+    { class: "actions" },
+    adder,
+    h("button", { onclick: () => rename() }, "Rename the job…"),
+    picker,
+  );
   element.append(actions, list, editor.element);
   takeDrops();
   whenShown("files", async () => {

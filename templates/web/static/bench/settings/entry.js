@@ -117,6 +117,9 @@ export function askForEntry(shape, path, key, value, { start, title, mustCompute
   if (!isHeld) document.querySelectorAll("dialog.entry").forEach((other) => other.close("put aside"));
   document.body.append(dialog);
   dialog.show();
+  if (document.getElementById("plan")?.checkVisibility({ visibilityProperty: true })) {
+    for (const input of form.querySelectorAll("[data-points]")) input.placeholder = "Click on the plan, or type";
+  }
   form.querySelector("input, select, textarea")?.focus();
   return new Promise((resolve) => {
     dialog.addEventListener("close", () => {

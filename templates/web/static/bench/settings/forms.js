@@ -34,6 +34,9 @@ async function newest() {
   return asked === settingsNow() ? now : newest();
 }
 
+/** The path of a setting that was typed, and could not be stored. */
+export const unstoredSetting = () => waiting.values().next().value?.path;
+
 const remember = () => keep(KEPT_AS, waiting.size ? Object.fromEntries(waiting) : null);
 const updateAll = () => Promise.all([...mounted].map((update) => update()));
 

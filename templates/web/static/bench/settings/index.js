@@ -1,7 +1,7 @@
 import { h } from "../dom.js";
 import { on } from "../store.js";
 import { mountSettings } from "./forms.js";
-import { namedChoice } from "./named.js";
+import { namedChoice, PARTICULARS } from "./named.js";
 import { mountAll } from "./pane.js";
 
 const JOB = [
@@ -15,9 +15,6 @@ const JOB = [
 ];
 const INSTRUMENT = ["direction_sd_arcsec", "distance_sd_mm", "distance_sd_ppm", "centring_sd_mm"]
   .map((key) => `instrument.${key}`);
-
-// Where Form SR3 has a named instrument's own particulars.
-const PARTICULARS = { name: "instrument", serial: "instrument_serial", calibration_date: "calibration_date" };
 
 function mount(element) {
   const [job, instrument] = [h("div"), h("div")];

@@ -5,6 +5,9 @@ import { act, on, say, state } from "../store.js";
 import { settingsNow } from "./forms.js";
 import { isSame } from "./paths.js";
 
+// Where Form SR3 has a named instrument's own particulars.
+export const PARTICULARS = { name: "instrument", serial: "instrument_serial", calibration_date: "calibration_date" };
+
 const sorted = (values) => Object.entries(values ?? {}).sort();
 
 /** `table` holds the named ones, and `section` is what the job uses. `particulars` go to its Form SR3. */
@@ -22,7 +25,7 @@ export function namedChoice(label, table, section, particulars = {}) {
     edits.unshift({ path: [section], typed: figures(chosen.name), was: own[section] });
     await act("settings", { edits });
     if (Object.keys(usual).some((key) => !(key in chosen))) {
-      say(`Where ${chosen.name} gives no figure, that of the office's usual ${section} applies.`);
+      say(`Where ${chosen.name} gives no figure or particular, that of the office's usual ${section} applies.`);
     }
   }
 
@@ -30,12 +33,18 @@ export function namedChoice(label, table, section, particulars = {}) {
     if (!state || !element.parentElement?.checkVisibility()) return;
     const now = await settingsNow().catch(() => null); // the fields say why
     if (!now) return;
-    [own, usual] = [now.own, now.office[section] ?? {}];
+    const stated = Object.entries(particulars).filter(([, to]) => now.office.survey?.[to]);
+    own = now.own;
+    usual = {
+      ...now.office[section],
+      ...Object.fromEntries(stated.map(([from, to]) => [from, now.office.survey[to]])),
+    };
     named = { ...now.office[table], ...own[table] };
     const alike = Object.keys(named).filter((name) => isSame(sorted(figures(name)), sorted(own[section])));
     const used = alike.find((name) => name === own.survey?.[particulars.name]) ?? alike[0];
     const option = (name) => h("option", { value: name, selected: name === used }, name);
-    redraw(select, h("option", { value: "" }, "As its own figures say"), Object.keys(named).map(option));
+    const blank = usual.name && !own[section] ? `${usual.name} (the office's)` : "As its own figures say";
+    redraw(select, h("option", { value: "" }, blank), Object.keys(named).map(option));
     element.hidden = !Object.keys(named).length;
   }
   on("state", update);

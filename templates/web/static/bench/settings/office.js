@@ -5,6 +5,7 @@ import { h, redraw } from "../dom.js";
 import { act, on, refresh } from "../store.js";
 import { mountSettings, settingsShape } from "./forms.js";
 import { mountLetterhead } from "./letterhead.js";
+import { namedChoice, PARTICULARS } from "./named.js";
 import { mountAll } from "./pane.js";
 
 const USUAL = ["crs", "standard", "units.distance", "units.coordinates", "reductions.mean_height"];
@@ -31,6 +32,13 @@ function settings(title, key) {
 settings("Surveyor", "surveyor");
 mountLetterhead(part("Letterhead"));
 settings("Instruments", "instruments");
+front.append(
+  h(
+    "div",
+    { class: "setting-group named" },
+    namedChoice("The usual one, for every job", "instruments", "instrument", PARTICULARS),
+  ),
+);
 settings("Tapes", "tapes");
 front.append(h("h2", {}, "Grid, standard and units"));
 mountSettings(front.appendChild(h("div")), [], { only: USUAL });

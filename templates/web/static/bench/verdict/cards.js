@@ -33,8 +33,12 @@ export function findingCard(
   );
 }
 
-function suspectCard({ number, label, message, place, without, choice, correction, form, links }) {
+function suspectCard(
+  { number, label, message, place, without, choice, correction, listed, is_observed: isObserved, form, links },
+) {
   const correct = () => tell("show", { tab: "observations", slip: number });
+  const retype = () => tell("show", { tab: "observations", source: choice.source, correct: true });
+  const showListed = async () => await showTyped(listed.source, listed.quantity) || tell("lines", listed.source);
   return h(
     "li",
     { class: "finding error suspect", "data-source": choice.source, "data-points": choice.points.join("\n") },
@@ -45,6 +49,8 @@ function suspectCard({ number, label, message, place, without, choice, correctio
       "div",
       { class: "actions" },
       correction && h("button", { class: "main", onclick: correct }, `${correction}…`),
+      !correction && isObserved && h("button", { onclick: retype }, "Correct…"),
+      listed && h("button", { class: listed.quantity && "main", onclick: showListed }, "Go to it in the list"),
       form && remedyButton(form, message),
       links.map(linkButton),
     ),

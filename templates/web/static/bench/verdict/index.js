@@ -36,10 +36,11 @@ function missingList(sections) {
   );
 }
 
-function body({ status, suspects, pressing, figures, warnings, notes, missing, more }) {
+function body({ status, first, suspects, pressing, figures, warnings, notes, missing, more }) {
   const blanks = missing.flatMap((section) => section.blanks).length;
   const figureList = h("dl", {}, figures.map(([name, value]) => [h("dt", {}, name), h("dd", {}, value)]));
   return [
+    first.length > 0 && [h("h3", {}, "Settle this first"), findings(first)],
     suspects.length > 0 && [h("h3", {}, "Suspects"), suspects.map(suspectGroup)],
     pressing.length > 0 &&
     [PRESSING[status] && h("h3", {}, PRESSING[status]), findings(pressing, status === "refused")],
