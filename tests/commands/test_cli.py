@@ -55,7 +55,9 @@ def test_every_commented_line_of_a_new_job_file_is_valid():
     text = resource("templates/new-job/job.toml").read_text(encoding="utf-8")
     text = re.sub(r'^# (?=[\w"]+ = |\[)', "", text, flags=re.MULTILINE).replace("21037", "21096")
     text = text.replace('distance = "metre"', 'distance = "foot"').replace("1700", "0")
-    drawing = Drawing(xy=lambda place: (686_200 + place.imag, 26_400 + place.real)).plots(box(0j, 30, 20))
+    drawing = Drawing(xy=lambda place: (686_200 + place.imag, 26_400 + place.real)).plots(
+        box(0j, 30, 20), layer="PLOTS"
+    )
     result = compute_texts(fixture_texts() | {"job.toml": text, "layout.dxf": drawing.saved()})
     assert result.job.settings.standard == "kenya-fourth-order"
     assert [round(parcel.area) for parcel in result.cadastre.parcels] == [600]
