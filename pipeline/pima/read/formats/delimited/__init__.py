@@ -10,6 +10,7 @@ from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.contents import Contents
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, holds_measurements, split_start, split_text
 from pima.read.toolkit.typed.header import SEARCHED_ROWS, first_header
+from pima.read.toolkit.typed.joined_coordinates import with_coordinates_parted
 from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_columns
 
 # Memory follows the cells, and these keep it within what benchmarks/read_typed.py measures.
@@ -63,6 +64,7 @@ def _is_spaced(source: Source) -> bool:
 def _read(reading: Reading) -> FieldFile:
     source, contents = reading.source, Contents()
     (grid,) = with_named_columns(reading, [_grid(source, _delimiter(source) or ",")])
+    grid = with_coordinates_parted(reading, grid)
     if header := first_header(grid.rows, source.name):
         contents.read(reading, with_whole_rows(grid, header, source.name) if grid.delimiter == SPACE else grid, header)
     else:

@@ -14,6 +14,7 @@ from pima.read.toolkit.typed.cancelled import CANCELLING
 from pima.read.toolkit.typed.contents import Contents
 from pima.read.toolkit.typed.grid import NUMERIC, holds_measurements
 from pima.read.toolkit.typed.header import SEARCHED_ROWS, Header, first_header, says_theoretical
+from pima.read.toolkit.typed.joined_coordinates import with_coordinates_parted
 from pima.read.toolkit.typed.named_columns import ask_for_columns, with_named_columns
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
@@ -53,6 +54,7 @@ def _read(given: Reading) -> FieldFile:
     reading = _SheetReading(source, given.job)
     sheets = read_sheets(source)
     grids = with_named_columns(reading, [sheet.grid for sheet in sheets])
+    grids = [with_coordinates_parted(reading, grid) for grid in grids]
     used = _sheets_to_use(reading, [replace(sheet, grid=grid) for sheet, grid in zip(sheets, grids, strict=True)])
     contents = Contents()
     for sheet, header in used:

@@ -12,7 +12,7 @@ from pima.read.toolkit.typed.senses import refuse_loose_hands, words_in
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.stadia import settle_hairs
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, WEAK_BOOK_WORDS, WORKED
+from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, EDM_LENGTHS, WEAK_BOOK_WORDS, WORKED
 
 
 def settle_book_columns(table: TypedTable) -> None:
@@ -26,7 +26,7 @@ def settle_book_columns(table: TypedTable) -> None:
         "elevation_angle": "zenith",
         "elevation": "zenith" if _elevation_is_angle(table, headings) else "",
     }
-    table.settle((_renamed(heading, meanings) for heading in headings), WEAK_BOOK_WORDS)
+    table.settle(_edm_as_slope(table, [_renamed(heading, meanings) for heading in headings]), WEAK_BOOK_WORDS)
     if "backsight" not in table and "angle" in table and any(table.cells("direction")):
         table.worked_columns.add(table.columns["angle"].column)  # the difference of two of the readings
         table.discard("angle")
@@ -54,6 +54,17 @@ def settle_book_columns(table: TypedTable) -> None:
     _warn_of_distance_corrections(table)
     refuse_loose_hands(table)
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
+
+
+def _edm_as_slope(table: TypedTable, headings: list[Heading]) -> list[Heading]:
+    """An EDM measures along the line of sight, and a vertical angle is booked beside it to reduce it."""
+    found = {heading.quantity for heading in headings}
+    edm = next((own for own in headings if own.quantity == "distance" and own.word in EDM_LENGTHS), None)
+    if edm is None or "zenith" not in found or "slope_distance" in found:
+        return headings
+    message = f'The column "{edm.text}" was taken as slope distances, since there are vertical angles.'
+    table.cite().warn("distance-sloping", message, 'Head it "slope_distance" or "horizontal_distance".')
+    return [replace(own, quantity="slope_distance") if own is edm else own for own in headings]
 
 
 def _settle_levelled_lengths(table: TypedTable) -> None:

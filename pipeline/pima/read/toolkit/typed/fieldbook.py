@@ -16,17 +16,23 @@ from pima.read.toolkit.typed.corrections import corrections_due
 from pima.read.toolkit.typed.headings import letters_of
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.precisions import add_covariances, stated_precisions
-from pima.read.toolkit.typed.setup_bounds import circle_numbers, refuse_late_names, warn_of_split_setups
+from pima.read.toolkit.typed.setup_bounds import (
+    circle_numbers,
+    refuse_late_names,
+    warn_of_new_zeros,
+    warn_of_split_setups,
+)
 from pima.read.toolkit.typed.setups import Setups, find_setups
 from pima.read.toolkit.typed.stadia import foreshorten, take_hairs
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.tape import instruments, read_taping, tape_columns
 from pima.read.toolkit.typed.target_heights import target_heights
-from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, HAIRS
+from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, EDM_LENGTHS, HAIRS, TAPED_LENGTHS
 from pima.read.toolkit.typed.worked_values import warn_of_corrected_distances, warn_of_lone_values
 
 _ANGLES = ("direction", "angle", "bearing", "zenith")
 _DISTANCES = ("distance", "slope_distance")
+_MAY_SLOPE = {"distance", "dist", "length"} | TAPED_LENGTHS | EDM_LENGTHS
 _HEIGHTS = ("instrument_height", "target_height")
 _SPANS = (*_DISTANCES, "delta_north", "delta_east", "delta_height", "height_difference", "rise")
 _LENGTHS = (*_SPANS, *_HEIGHTS, *HAIRS, "level_length", "offset_along", "offset_right", "offset_up")
@@ -64,6 +70,7 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
         table.cite().note("empty-table", "The field book has its header but no sightings.")
         return Sightings.of(), unit
 
+    warn_of_new_zeros(table, setups, station, target, values.get("direction"))
     warn_of_split_setups(table, setups, target, values.get("direction"))
     face = _faces(table)
     if "zenith" in values:
@@ -255,11 +262,11 @@ def _find_setups(table: TypedTable, values: dict[str, Floats], station: Texts, t
 
 
 def _warn_if_sloping(table: TypedTable, values: dict[str, Floats], taped: Bools) -> None:
-    plain = "distance" in table and table.columns["distance"].word in ("distance", "dist", "length")
+    plain = "distance" in table and table.columns["distance"].word in _MAY_SLOPE
     if not plain or "slope_distance" in table:
         return
     measured = ~np.isnan(values["distance"])
-    as_measured = letters_of(table.columns["distance"].text).startswith(("measured", "observed"))
+    as_measured = letters_of(table.columns["distance"].text).startswith(("measured", "observed", "edm"))
     for quantity, rows, words in (
         ("zenith", measured, "zenith angles"),
         ("height_difference", measured & (taped | as_measured), "height differences"),

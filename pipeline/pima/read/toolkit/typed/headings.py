@@ -52,6 +52,7 @@ _SIDE = re.compile(
 )
 _ZERO = re.compile(r"\b(?:(?:measured )?from (?:the )?)?(?:(?P<south>south)|north)\b")
 _REPEAT = re.compile(r"\b(?:no )?([1-9])(?:st|nd|rd|th)?\b|(?<=[a-z]{2})([1-9])\b")
+_ABOVE_SEA = ("masl", "mamsl", "maod")
 _SHORT_FORMS = re.compile(r"^(?:(f ?b)|b ?b)\b")
 
 
@@ -220,7 +221,7 @@ def _qualified(quantity: str, words: list[str], is_sd: bool) -> tuple[str, str] 
             words, is_sd = words[count:], True
     # "in" alone is inches, which are not known.
     unit = "".join(words[1:] if words[1:] and words[0] == "in" and words[1] != "hg" else words)
-    if (quantity, unit) in (("north", "mn"), ("east", "me")):
+    if (quantity, unit) in (("north", "mn"), ("east", "me")) or (quantity == "height" and unit in _ABOVE_SEA):
         unit = "m"
     if is_sd:
         quantity += "_ppm" if unit == "ppm" else "_sd"

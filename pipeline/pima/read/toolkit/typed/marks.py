@@ -18,12 +18,14 @@ from pima.read.toolkit.typed.vocabulary import (
     SIGNS,
     Measure,
 )
+from pima.read.toolkit.typed.written_signs import put_signs_in_front
 
 _DASH = re.compile(r"[-−–]\s*[^\W\d]+\W*$")
 _QUADRANT = re.compile(r"([NS]?)\W?([EW]?)", re.IGNORECASE)
 
 
 def with_marks_joined(table: TypedTable) -> TypedTable:
+    put_signs_in_front(table)
     table = with_pairs_joined(table)
     for heading in table.find("bearing"):
         table = _with_quadrants(table, heading)

@@ -70,6 +70,22 @@ def circle_numbers(setups: Setups, typed: Texts, target: Texts, direction: Float
     return np.cumsum(starts)
 
 
+def warn_of_new_zeros(table: TypedTable, setups: Setups, typed: Texts, target: Texts, direction: Floats | None) -> None:
+    """A zero on a point that has another reading: the circle was set afresh, or a station's name was left out."""
+    if direction is None:
+        return
+    numbers = setups.numbers
+    for row in np.flatnonzero((direction == 0) & (typed == "") & ~setups.starts).tolist():
+        first = int(np.searchsorted(numbers, numbers[row]))
+        earlier = direction[first:row][target[first:row] == target[row]]
+        if target[row] != target[first] and len(earlier) and (np.abs(np.sin(earlier)) > _SAME_RAY).all():
+            table.reading.line = int(table.lines[row])
+            message = f"{target[row]} is read as zero from {setups.station[row]}, though it has another reading above."
+            remedy = "If the circle was set afresh, or the instrument moved, type the station on this row."
+            table.reading.warn("new-zero", message, remedy)
+            return
+
+
 def warn_of_split_setups(table: TypedTable, setups: Setups, target: Texts, direction: Floats | None) -> None:
     """A new instrument height starts a setup, which needs a backsight of its own."""
     height, station = setups.instrument_height, setups.station

@@ -50,7 +50,10 @@ def report_spare(table: TypedTable, known: Mapping[str, str], quiet: Callable[[H
             if not nearest and TELLING.search("\n".join(cells)):
                 remedy = "A unit belongs in the heading of its values, and what is held in a fix column."
             elif not nearest:
-                remedy = f"If it is needed, rename it, or give its meaning in job.toml, {MEANINGS}:"
+                remedy = (
+                    "If it changes the values of another column, work it into them. "
+                    f"If it is needed itself, rename it, or give its meaning in job.toml, {MEANINGS}:"
+                )
                 lines = column_lines(table.reading, {_job_key(heading): ""})
             holding = listing([f'"{cell}"' for cell in dict.fromkeys(cells)], _FEW) if marks else ""
             message = f"The column {label} was not used." + f" It holds {holding}." * marks
@@ -67,7 +70,9 @@ def _how_to_head(heading: Heading, nearest: str, known: Mapping[str, str]) -> st
     family = sorted({name for name in known.values() if name.partition("_")[0] == letters_of(heading.text)})
     if len(family) > 1:
         return f"Head it with whichever it means: {', '.join(family)}."
-    return f'If it means {nearest}, head it "{nearest}".'
+    is_length = read_heading(0, nearest, known).quantity in ("distance", "slope_distance")
+    either = ' A "distance" is horizontal, and a "slope_distance" is along the line of sight.' * is_length
+    return f'If it means {nearest}, head it "{nearest}".{either}'
 
 
 def _may_give_a_sense(table: TypedTable, heading: Heading) -> bool:

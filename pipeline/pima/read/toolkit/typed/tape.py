@@ -11,7 +11,7 @@ from pima.read.toolkit.typed.headings import letters_of
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.setups import Setups
 from pima.read.toolkit.typed.table import DASHES, TypedTable
-from pima.read.toolkit.typed.vocabulary import FORCE_UNITS
+from pima.read.toolkit.typed.vocabulary import FORCE_UNITS, TAPED_LENGTHS
 
 _YES = frozenset({"yes", "y", "true", "1", "tape", "taped", "✓", "✔"})
 _NO = frozenset({"no", "n", "false", "0", "edm"})
@@ -34,6 +34,8 @@ def read_taping(numbers: Numbers) -> Taping:
     details = {quantity: read(numbers) for quantity, read in readers.items() if quantity in table}
     yes, no = _answers(table)
     taped = yes | _names_tape(table)
+    if "distance" in table and table.columns["distance"].word in TAPED_LENGTHS:
+        taped |= ~no & np.array([any(map(str.isdigit, cell)) for cell in table.cells("distance")], bool)
     for quantity, values in details.items():
         # Beside "no", 0 spans only fills the cell.
         taped |= ~np.isnan(values) & ~(no & (values == 0) & (quantity == "spans"))

@@ -57,6 +57,9 @@ _HAIR = "hair crosshair wire stadia stadiahair staff"
 SLOPES = frozenset({"slopeangle", "angleofslope", "inclination"})
 DEPRESSIONS = frozenset((_either_order("depression", _ANGLE) + "depression angleofdepression").split())
 GRADIENTS = frozenset(_either_order("slope gradient grade", "percent").split())
+# Lengths that are named for how they were measured, which does not say whether they are horizontal.
+TAPED_LENGTHS = frozenset(_either_order("taped chained", "distance dist length").split()) | {"tapedistance", "tapedist"}
+EDM_LENGTHS = frozenset(_either_order("edm", "distance dist length").split())
 
 # Four are settled by the columns beside them: horizontal_angle, vertical, elevation and dh.
 BOOK_WORDS = _by_word(
@@ -85,10 +88,11 @@ BOOK_WORDS = _by_word(
     elevation_angle=_either_order("elevation elev", "angle " + _VERTICAL)
     + " ".join(["angleofelevation", *sorted(SLOPES | DEPRESSIONS | GRADIENTS)]),
     elevation="elevation elev",
-    slope_distance="sd slope" + _either_order("slope slant s", "distance dist length"),
+    slope_distance="sd slope" + _either_order("slope sloping slant inclined s", "distance dist length"),
     distance="distance distances dist length lengths hd"
     + _joined("line leg side", "length distance")
-    + _either_order(_HORIZONTAL, "distance dist length"),
+    + _either_order(_HORIZONTAL + " plan", "distance dist length")
+    + " ".join(sorted(TAPED_LENGTHS | EDM_LENGTHS)),
     height_difference=_either_order("height ht level elevation elev", "difference diff")
     + _joined("differencein diffin", "height level elevation"),
     rise="vd" + _joined("vertical vert v", "distance dist"),
@@ -193,6 +197,8 @@ PAIR_WORDS = {
 # These give way where another column means the same: "No" beside "Station" is a serial number.
 WEAK_BOOK_WORDS = frozenset(
     {"point", "pt", "ray", "name", "description", "desc", "sight", "sighting", "setup", "corner", "vertex", "observed"}
+    | TAPED_LENGTHS
+    | EDM_LENGTHS
 )
 WEAK_CONTROL_WORDS = frozenset(
     {"id", "no", "number", "p", "code", "pointcode", "ptcode", "featurecode", "remarks", "remark", "order", "control"}

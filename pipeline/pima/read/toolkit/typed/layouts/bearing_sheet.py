@@ -23,9 +23,16 @@ def name_observed(table: TypedTable) -> TypedTable:
         if len(angles) == 1 and (heading.parts or any(map(WRITTEN_ANGLE.match, table.filled(heading)))):
             table.oriented = True
             table.layouts.append(_LAYOUT._replace(remedy=""))
+        elif table.find("station") and not table.find("target", "line") and _holds_stations(table, heading):
+            table.rename(heading, replace(heading, quantity="target"))
         else:
             table.rename(heading, Heading(heading.column, heading.text))
     return table
+
+
+def _holds_stations(table: TypedTable, heading: Heading) -> bool:
+    stations = set(table.filled(table.find("station")[0]))
+    return not table.holds_numbers(heading) or not stations.isdisjoint(table.filled(heading))
 
 
 def lay_out(table: TypedTable) -> TypedTable:

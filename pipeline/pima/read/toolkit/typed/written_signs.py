@@ -1,0 +1,30 @@
+"""A sign that is not in front of its number: (1.393) as accountants write it, and 1.393-."""
+
+import re
+
+import numpy as np
+
+from pima.read.toolkit.typed.table import TypedTable
+from pima.read.toolkit.typed.vocabulary import MAY_BE_NEGATIVE
+
+BRACKETED = re.compile(r"\( ?(\d[^()]*?) ?\)")
+_SIGN_AFTER = re.compile(r"(\d[^-+−]*?) ?([-+−])")
+_ENDS_SO = re.compile(r"\d.{0,3}[-+−)]$", re.MULTILINE)
+
+
+def put_signs_in_front(table: TypedTable) -> None:
+    for heading in table.find(*MAY_BE_NEGATIVE):
+        if heading.parts or not _ENDS_SO.search("\n".join(texts := table.cells_at(heading.column))):
+            continue
+        # Where the column has minus signs too, its brackets mean something else.
+        has_minus = any(text[:1] in ("-", "−") and text[1:2].isdigit() for text in texts)
+        cells, bracketed = table.movable(heading), np.zeros(len(table), bool)
+        for row, text in enumerate(texts):
+            if not has_minus and (match := BRACKETED.fullmatch(text[:60])):
+                cells[row], bracketed[row] = cells[row]._replace(text=f"-{match[1]}"), True
+            elif match := _SIGN_AFTER.fullmatch(text[:60]):
+                cells[row] = cells[row]._replace(text="-" * (match[2] != "+") + match[1])
+        table.put(heading, cells)
+        if bracketed.any():
+            message = f'The values in brackets under "{heading.text}" were taken as negative.'
+            table.cite(bracketed).warn("negated", message, "If they are not, take the brackets off.")
