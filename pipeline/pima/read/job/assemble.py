@@ -29,6 +29,7 @@ from pima.read.job.outlines import stated_outlines
 from pima.read.job.precisions import assign_instruments
 from pima.read.job.stated_lines import fixed_bearings, plan_joins
 from pima.read.job.uploads import without_uploaded_points, without_uploads
+from pima.read.toolkit.receiver import MAYBE_PACKED
 from pima.read.toolkit.source import Source
 
 _LETTERHEADS = {"letterhead.png": "image/png", "letterhead.jpg": "image/jpeg", "letterhead.svg": "image/svg+xml"}
@@ -57,6 +58,7 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         lapsed = (own for own in findings if own.code == "lapsed")
         raise Refusal(*(with_records(own, booked, settings.aliases) for own in refused.findings), *lapsed) from None
     sightings, points = rename(sightings, points, settings, findings, job_file)
+    findings = [own for own in findings if own.code != MAYBE_PACKED or not _is_tied(own, sightings, points)]
     pairs = GridPairs.concat(file.pairs for file in files)
     pairs = pairs.with_columns(name=[settings.aliases.get(name, name) for name in pairs.name])
     if not len(sightings):
@@ -107,6 +109,12 @@ def read_job(folder: Folder, defaults: Mapping[str, Any] | None = None) -> Job:
         job_file=job_file.name,
         findings=tuple(finding for finding in findings if not _is_answered(finding, answers)),
     )
+
+
+def _is_tied(doubt: Finding, sightings: Sightings, points: Points) -> bool:
+    """Its file visits two listed points, whose join shows up degrees that were misread."""
+    visited = sightings.target[sightings.file == doubt.source.rpartition(":")[0]]
+    return len(set(visited) & set(points.name[(points.origin == Origin.LIST) & np.isfinite(points.north)])) > 1
 
 
 def _with_unplaced(file: FieldFile) -> FieldFile:

@@ -15,6 +15,7 @@ from pima.model.standards import ASSUMED_LEEWAY
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue
 
+MAYBE_PACKED = "degrees-assumed"
 _GPS_EPOCH, _WEEK = 315_964_800.0, 604_800.0
 # A processor's covariance knows nothing of the setting up, or of errors that last a whole session.
 PROCESSOR_LEEWAY = ASSUMED_LEEWAY**2

@@ -22,8 +22,11 @@ from pima.read.toolkit.values import BadValue
 MOST_ROWS = 500_000
 _DELIMITERS = ",;\t"
 # One of these is in the headings of any such table, so no other file need be split to find out.
-_SIGNS = re.compile(r"rms|sdv|solution|sol.?type|fix|stat(?:us|e)|quality|pdop|prec|[dδ](?:elta)?.?z", re.IGNORECASE)
-_WORKBOOK_SIGNS = re.compile(rb"(?i)rms\b|sdv\b|solution|pdop|float|>fix|>(?:d|delta.?)z\b|\0(?:d|delta.?)z")
+_SIGNS = re.compile(r"rms|sdv|solution|sol.?type|fix|stat(?:us|e)|quality|pdop|prec|[dδ∆](?:elta)?.?z", re.IGNORECASE)
+_WORKBOOK_SIGNS = re.compile(
+    rb"(?i)rms\b|sdv\b|solution|pdop|float|>fix|>(?:d|delta.?)z\b|\0(?:d|delta.?)z"
+    rb"|(?:\xce\x94|\xe2\x88\x86|&#916;|&#8710;|\x94\x03|\x06\x22) ?z"  # a delta in UTF-8, XML and UTF-16
+)
 _HEAD_BYTES = 100_000
 _RTKLIB = re.compile(r"^% *(?:program *: *RTK|GPST +(?:latitude|x-ecef))", re.MULTILINE)
 

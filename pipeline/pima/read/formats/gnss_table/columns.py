@@ -16,7 +16,8 @@ from pima.model.units import AngleUnit, LengthUnit, find_length_unit
 from pima.read.formats.gnss_table.remarks import headings_of, heeding_remarks, warn_of_unread_heights
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
-from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row
+from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row, cell_at
+from pima.read.toolkit.typed.written_signs import BRACKETED
 from pima.read.toolkit.values import BadValue, number, typed_angle
 
 SEARCHED_ROWS = 30
@@ -52,7 +53,7 @@ _WORDS = {
     "origin": "origin",
     "equipment": "devicetype receiver",
     "station": "from station frompoint fromstation",
-    "target": "to target topoint tostation",
+    "target": "to target topoint tostation rover",
     **{f"d{a}": f"d{a} delta{a} δ{a} ecefd{a}" for a in "xyz"},
     **{f"sd_{a}": f"sd{a} s{a} sdd{a} d{a}sd sigma{a} sigmad{a} σ{a} stderr{a}" for a in "xyz"},
     **{p: f"{p} c{p} q{p} cov{p}" + f" v{p[0]} var{p[0]}" * (p[0] == p[1]) for p in COVARIANCE_COLUMNS},
@@ -65,6 +66,10 @@ _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SUFFIX = re.compile(r"[_ ](mm|cm|m|ft)$", re.IGNORECASE)
 _SMALL_UNITS = {"mm": 0.001, "cm": 0.01}
 _BLANKS = frozenset(("", "-", "n/a", "na", "nan", "null", "none"))
+_NEGATIVE = re.compile(r"[-−–] ?(?:ve|m|ft)?|°? ?[sw]|(?:deg\w* )?(?:south|west)")
+_NMEA = re.compile(r"(\d{2,3})([0-5]\d\.\d+)")  # DDMM.mmmm, which comes with its letter
+_HEMISPHERE_WORDS = ("NORTH", "SOUTH", "EAST", "WEST")
+_HEMISPHERES = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}
 _GROUPED = re.compile(r"-?\d{1,3}([ ,.])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _DAY = re.compile(r"(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})")
 _CLOCK = re.compile(r"(?<![\d+:-])(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d*)? ?([ap]m)?", re.IGNORECASE)
@@ -88,6 +93,7 @@ class Header:
 
 def _heading(text: str) -> tuple[str, int, str]:
     """Its quantity, the rank of its word, and its unit."""
+    text = text.replace("∆", "δ")
     unit = _BRACKET.search(text) or _SUFFIX.search(text)
     letters = "".join(filter(str.isalnum, (text.replace(unit[0], "") if unit else text).lower()))
     return *_QUANTITIES.get(letters, ("", 0)), unit[1].strip().lower() if unit else ""
@@ -118,6 +124,8 @@ def find_header(rows: list[Row], meanings: Mapping[str, str], is_stated: bool) -
                 or not found.keys() & {"north", "x"}
             ):
                 found["solution"] = found["status"]
+        if "station" not in found and {"base", "target", "dz"} <= found.keys():
+            found["station"] = found["base"]
         if "name" not in found and "station" in found and "target" not in found:
             found["name"] = found["station"]
         header = Header(at - is_values, *({key: own[k] for key, own in found.items()} for k in (1, 2)))  # type: ignore[arg-type]
@@ -145,6 +153,9 @@ class Columns:
         self._rows, self.lines = heeding_remarks(reading, grid, headings, kept)
         if not header.is_baselines:
             warn_of_unread_heights(reading, headings, self._rows, grid.lines[max(header.row, 0)])
+        self.titles = {grid.lines[at]: " ".join(row).strip() for at, row in enumerate(grid.rows[: max(header.row, 0)])}
+        self._heads = heads or ()
+        self._understood = {own.column for own in headings if own.quantity != "unread"}
         self._has_decimal_comma = grid.delimiter not in (",", "")
         if heads and grid.delimiter:
             for row in (k for k, own in enumerate(self._rows) if len(own) != len(heads)):
@@ -166,8 +177,28 @@ class Columns:
             return [""] * len(self)
         return [row[at].strip() if at < len(row) else "" for row in self._rows]
 
+    def bracket(self, quantity: str) -> str:
+        """What its heading adds to its name."""
+        return self._header.units.get(quantity, "")
+
+    def job_key(self, quantity: str) -> str:
+        column = self._header.columns[quantity]
+        return cell_at(self._heads, column) or f"column {column + 1}"
+
     def unit(self, quantity: str) -> LengthUnit | None:
-        return find_length_unit(self._header.units.get(quantity, ""))
+        return find_length_unit(self.bracket(quantity).lstrip("-−– "))
+
+    def signed(self, quantity: str, values: Floats) -> Floats:
+        """Negative where the heading says so, as "Latitude (S)" and "Northing (-)" do, or a column of letters."""
+        negative = np.full(len(self), bool(_NEGATIVE.fullmatch(self.bracket(quantity))))
+        if quantity in self and (letters := _HEMISPHERES.get(quantity)):
+            for column in (self._header.columns[quantity] + step for step in (1, -1)):
+                if column < 0 or column in self._understood:
+                    continue
+                cells = [cell_at(row, column)[:6].upper() for row in self._rows]
+                if {cell for cell in cells if cell not in ("", *_HEMISPHERE_WORDS)} <= letters:
+                    negative |= np.array([cell[:1] in letters & {"S", "W"} for cell in cells], bool)
+        return np.where(negative, -np.abs(values), values)
 
     def lengths(self, quantity: str, metres: float = 1.0) -> Floats:
         """`metres` is the unit where the heading gives none."""
@@ -192,7 +223,8 @@ class Columns:
                 if text.lower() not in _BLANKS:
                     values[row] = convert(self._plain(text, convert is number))
             except BadValue as fault:
-                raise self.fault(row, f"{quantity.replace('_', ' ').capitalize()}: {fault}") from None
+                sign = " If its brackets mean a minus sign, type that." * bool(BRACKETED.fullmatch(text))
+                raise self.fault(row, f"{quantity.replace('_', ' ').capitalize()}: {fault}{sign}") from None
         return values
 
     def _plain(self, text: str, may_be_grouped: bool) -> str:
@@ -203,7 +235,7 @@ class Columns:
 
     def degrees(self, quantity: str) -> Floats:
         is_packed = re.search("dms|mmss", self._header.units.get(quantity, ""))
-        return self.numbers(quantity, _packed if is_packed else _degrees)
+        return self.signed(quantity, self.numbers(quantity, _packed if is_packed else _degrees))
 
     def times(self) -> Floats:
         """Seconds from 1970; blank where there is no time of day."""
@@ -238,6 +270,8 @@ def _degrees(text: str, unit: AngleUnit = AngleUnit.DEGREE) -> float:
     """Decimal or sexagesimal, with a sign or with the letter of its hemisphere."""
     bare = text.strip("NSEWnsew ")
     sign = -1 if text[0] in "SWsw" or text[-1] in "SWw" or (text[-1] == "s" and "m" not in text) else 1
+    if bare != text and unit is AngleUnit.DEGREE and (nmea := _NMEA.fullmatch(bare)):
+        bare = f"{nmea[1]} {nmea[2]}"
     value = typed_angle(bare, unit) / DEGREE
     return -abs(value) if sign < 0 else value
 

@@ -10,6 +10,8 @@ from pima.model.gnss import RECEIVER, Base, Fix
 from pima.model.table import Floats, group_numbers, number_texts
 from pima.model.units import METRE, LengthUnit, find_length_unit
 from pima.read.formats.gnss_table.columns import Columns
+from pima.read.formats.gnss_table.degrees import warn_if_packed
+from pima.read.formats.gnss_table.remarks import warn_of_titled_units
 from pima.read.toolkit.receiver import per_axis, solution_of
 
 NAME = "RTK point table"
@@ -19,7 +21,7 @@ _TALLEST_POLE = 20.0
 def read_positions(table: Columns) -> FieldFile:
     reading, names = table.reading, np.array(table.texts("name"), object)
     unit = _grid_unit(table)
-    north, east = (table.lengths(axis, unit.metres) for axis in _plan_columns(table))
+    north, east = (table.signed(axis, table.lengths(axis, unit.metres)) for axis in _plan_columns(table))
     latitude, longitude = table.degrees("latitude"), table.degrees("longitude")
     for wrong, what in (
         (names == "", "has no name"),
@@ -30,6 +32,9 @@ def read_positions(table: Columns) -> FieldFile:
     ):
         for row in np.flatnonzero(wrong)[:1].tolist():
             raise table.fault(row, f"The point {names[row]} {what}.".replace("  ", " "))
+    warn_if_packed(table, latitude, longitude, north, east)
+    if not (table.unit("north") or table.unit("x") or reading.job.coordinate_unit):
+        warn_of_titled_units(reading, table.titles, unit)
     ellipsoidal, height = table.lengths("ellipsoidal_height"), table.lengths("height", unit.metres)
     if "ellipsoidal_height" not in table and np.isnan(north).all():
         ellipsoidal, height = table.lengths("height"), ellipsoidal

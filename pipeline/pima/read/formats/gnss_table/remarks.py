@@ -3,6 +3,7 @@
 import re
 
 from pima.model.findings import listing
+from pima.model.units import LengthUnit
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.cancelled import Cancellations
 from pima.read.toolkit.typed.grid import Grid, Row, cell_at
@@ -56,6 +57,15 @@ def _amends(text: str, is_remark: bool) -> bool:
     if said.subjects & {"rod", "length"}:
         return bool(said.qualifiers) or (is_remark and said.has_measurement)
     return said.is_strong
+
+
+def warn_of_titled_units(reading: Reading, titles: dict[int, str], unit: LengthUnit) -> None:
+    for reading.line, text in titles.items():
+        if not unit.is_foot and "foot" in wording_of(text).units:
+            message = f'"{text[:80]}" was not applied: the table was read in metres.'
+            remedy = 'State the unit of its grid values, and head any other length as in "Antenna height (ft)":'
+            reading.warn("feet-mentioned", message, remedy, reading.file_lines('coordinates = "foot"  # or "metre"'))
+    reading.line = 0
 
 
 def warn_of_unread_heights(reading: Reading, headings: tuple[Heading, ...], rows: list[Row], line: int) -> None:
