@@ -6,6 +6,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT
 
 from pima.model.findings import Refusal, refusal
 from pima.read.job.files import read_files
@@ -28,7 +29,8 @@ class JobText:
         values = parse_job_file(source)
         self._added: list[tuple[str, Any]] = []
         try:
-            self._document = tomlkit.parse(source.text)
+            # tomlkit would run a new entry on to a last line that has no line end.
+            self._document = tomlkit.parse(source.text and source.text.removesuffix("\n") + "\n")
         except TOMLKitError:
             # Curly quotes, which the reader forgives: the settings are kept, and the old text as comments.
             old = "".join(f"# {line}\n" for line in source.lines)
@@ -69,8 +71,13 @@ class JobText:
         entries = self._document.get(section)
         if not (isinstance(entries, list) and 0 <= number < len(entries)):
             raise refusal("changed-meanwhile", "That entry is no longer there.", "", "Reload the page.")
-        if entry is not None:
-            entries[number] = tomlkit.item(dict(entry))
+        if entry is not None and isinstance(entries, AoT):  # key by key, to keep its comments
+            table, before = entries[number], entries[number].unwrap()
+            for key in before.keys() - entry.keys():
+                del table[key]
+            table.update({key: value for key, value in entry.items() if value != before.get(key)})
+        elif entry is not None:
+            entries[number] = dict(entry)
         elif len(entries) > 1:
             del entries[number]
         else:
