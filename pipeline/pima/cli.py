@@ -54,6 +54,8 @@ def main() -> None:
             f"Pima met a fault that it did not expect ({type(fault).__name__}: {fault}).",
             "Please report it with the job's files. Setting PIMA_DEBUG=1 shows where it arose.",
         )
+    finally:
+        gc.freeze()  # or Python spends a tenth of a small job's time in freeing the PDF's pages, only to exit
 
 
 def _keep_redirected_letters() -> None:

@@ -1,9 +1,13 @@
 """Printing with WeasyPrint, which needs the Pango library."""
 
 import io
+import shutil
 import sys
+import tempfile
+import weakref
 from contextlib import redirect_stderr, redirect_stdout
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from pima.output.pdf.fonts import FACES
@@ -38,8 +42,9 @@ def print_pdf(html: str) -> bytes:
 
     with pango_from_the_wheel():
         fetcher, fonts = Offline(allowed_protocols={"data"}), FontConfiguration()
-    if sys.platform == "win32":
-        fonts._folder = ascii_folder()  # where it copies the fonts; it has no public way to be told
+    # Where it copies the fonts; it has no public way to be told. Left to itself, it may not delete them at exit.
+    fonts._folder = ascii_folder() if sys.platform == "win32" else Path(tempfile.mkdtemp(prefix="pima-fonts-"))
+    weakref.finalize(fonts, shutil.rmtree, fonts._folder, ignore_errors=True)
     rules = "".join(face.rule(address) for address, face in _FACES.items())
     faces = CSS(string=rules, url_fetcher=fetcher, font_config=fonts)
     listings = Listings(with_plain_rows_joined(html))
