@@ -53,6 +53,8 @@ class Book:
             self._rows.setdefault((bool(is_length[row]), min(a, b), max(a, b)), []).append(row)
             if is_length[row]:
                 self.neighbours.setdefault(a, {})[b] = self.neighbours.setdefault(b, {})[a] = None
+        # Legs rank by where they were first booked, so that routes run the way they were walked.
+        self.order = {point: number for number, point in enumerate(self.neighbours)}
         self._turned = np.flatnonzero(in_use & observations.of_kind(Kind.DIRECTION, Kind.ANGLE))
         self._at = rows_by_group(observations.station[self._turned], len(survey.marks.names))
         self.fans = cache(self._fans)

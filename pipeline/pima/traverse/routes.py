@@ -27,8 +27,6 @@ class RouteFinder:
 
     def __init__(self, book: Book, known: Container[int], side_shots: Container[int]) -> None:
         self._book, self._known, self._side_shots = book, known, side_shots
-        # Legs rank by where they were first booked, so that routes run the way they were walked.
-        self._order = {point: number for number, point in enumerate(book.neighbours)}
 
     def closed_route(self, starts: Iterable[int]) -> Route | None:
         """The route with the fewest legs from the first start that has one; a link is preferred to a loop."""
@@ -62,12 +60,12 @@ class RouteFinder:
 
     def _first_legs(self, starts: Iterable[int]) -> Iterator[tuple[int, int]]:
         neighbours = self._book.neighbours
-        for start in sorted((point for point in starts if point in neighbours), key=self._order.__getitem__):
+        for start in sorted((point for point in starts if point in neighbours), key=self._book.order.__getitem__):
             yield from ((start, p) for p in neighbours[start] if p not in self._known and p not in self._side_shots)
 
-    def _onward(self, back: int, station: int) -> list[int]:
-        book = self._book
-        return [point for point in book.neighbours[station] if point != back and carries_on(book, back, station, point)]
+    def _onward(self, back: int, station: int, passed_over: Container[int] = ()) -> list[int]:
+        ahead = (point for point in self._book.neighbours[station] if point not in passed_over and point != back)
+        return [point for point in ahead if carries_on(self._book, back, station, point)]
 
     def _search(self, start: int, first: int) -> Route | None:
         waiting: list[tuple[bool, int, int, Route]] = [(False, 1, 0, (start, first))]
@@ -76,12 +74,11 @@ class RouteFinder:
             _, legs, _, route = heapq.heappop(waiting)
             if route[-1] in self._known:
                 return route
-            for point in self._onward(route[-2], route[-1]):
+            for point in self._onward(route[-2], route[-1], self._side_shots):
                 closes_loop = point == start and legs > 1
                 if (route[-1], point) not in reached and (closes_loop or point not in route):
                     reached.add((route[-1], point))
-                    if point not in self._side_shots:
-                        heapq.heappush(waiting, (closes_loop, legs + 1, len(reached), (*route, point)))
+                    heapq.heappush(waiting, (closes_loop, legs + 1, len(reached), (*route, point)))
         return None
 
     def _as_walked(self, route: Route) -> Route:
