@@ -45,3 +45,8 @@ def test_packed_latitudes_are_told_the_heading_that_reads_them():
         compute_texts(files | {"rover.csv": f"Point,Lat,Lon,Solution\n{rows}"})
     file = read_text(f"Point,Lat (dd.mmss),Lon (dd.mmss),Solution\n{rows}", "rover.csv")
     assert file.sightings.wgs_latitude[0] == pytest.approx(-1 - 17 / 60)
+
+
+def test_a_column_of_offsets_is_not_passed_over():
+    assert finding(read(column="Offset N", words="1.0"), "unknown-column").source == "rover.csv:3"
+    assert "unknown-column" not in codes(read(column="Offset N", words="0.000"))

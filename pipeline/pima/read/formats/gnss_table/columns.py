@@ -13,7 +13,12 @@ from pima.model.angles import DEGREE
 from pima.model.field import COVARIANCE_COLUMNS
 from pima.model.table import Floats
 from pima.model.units import AngleUnit, LengthUnit, find_length_unit
-from pima.read.formats.gnss_table.remarks import headings_of, heeding_remarks, warn_of_unread_heights
+from pima.read.formats.gnss_table.remarks import (
+    headings_of,
+    heeding_remarks,
+    warn_of_unread_heights,
+    warn_of_unread_offsets,
+)
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
 from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row, cell_at
@@ -153,6 +158,7 @@ class Columns:
         self._rows, self.lines = heeding_remarks(reading, grid, headings, kept)
         if not header.is_baselines:
             warn_of_unread_heights(reading, headings, self._rows, grid.lines[max(header.row, 0)])
+            warn_of_unread_offsets(reading, headings, self._rows, self.lines)
         self.titles = {grid.lines[at]: " ".join(row).strip() for at, row in enumerate(grid.rows[: max(header.row, 0)])}
         self._heads = heads or ()
         self._understood = {own.column for own in headings if own.quantity != "unread"}

@@ -8,13 +8,14 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.cancelled import Cancellations
 from pima.read.toolkit.typed.grid import Grid, Row, cell_at
 from pima.read.toolkit.typed.header import Header, Kind
-from pima.read.toolkit.typed.headings import Heading, letters_of
+from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.named_columns import column_lines
 from pima.read.toolkit.typed.unread import REMARKS
 from pima.read.toolkit.typed.wording import has_survey_word, wording_of
 
 _DESCRIPTIONS = frozenset({"description", "desc"})
 _DECIMAL = re.compile(r"[-+]?\d+[.,]\d+")
+_OFFSET = re.compile(r"\b(?:offsets?|o s|ecc|eccentric\w*|extension|shift)\b")
 _MOST_TOLD = 10  # by then the surveyor will look at the table
 _ROWS_SEEN = 20
 
@@ -65,6 +66,22 @@ def warn_of_titled_units(reading: Reading, titles: dict[int, str], unit: LengthU
             message = f'"{text[:80]}" was not applied: the table was read in metres.'
             remedy = 'State the unit of its grid values, and head any other length as in "Antenna height (ft)":'
             reading.warn("feet-mentioned", message, remedy, reading.file_lines('coordinates = "foot"  # or "metre"'))
+    reading.line = 0
+
+
+def warn_of_unread_offsets(reading: Reading, headings: tuple[Heading, ...], rows: list[Row], lines: list[int]) -> None:
+    """One that is the same on every row is the antenna's own, and the fit takes it out."""
+    named = {" ".join(key.casefold().split()) for key in reading.job.columns}
+    for own in headings:
+        if own.quantity != "unread" or " ".join(own.text.casefold().split()) in named:
+            continue
+        cells = [cell_at(row, own.column) for row in rows] if _OFFSET.search(" ".join(words_of(own.text[:60]))) else []
+        moved = next((line for line, cell in zip(lines, cells, strict=False) if re.search("[1-9]", cell)), 0)
+        if moved and len(set(cells)) > 1:
+            reading.line = moved
+            message = f'The values under "{own.text[:60]}" were not applied to the positions.'
+            remedy = "If a position is the pole's and not the point's, correct it. Then add to job.toml:"
+            reading.warn("unknown-column", message, remedy, column_lines(reading, {own.text: "ignore"}))
     reading.line = 0
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pima.model.field import MEASURED
 from pima.model.findings import Refusal
+from pima.read.toolkit.typed.counts import refuse_counts
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
@@ -53,6 +54,7 @@ def settle_book_columns(table: TypedTable) -> None:
     _find_worked_columns(table)
     _warn_of_distance_corrections(table)
     refuse_loose_hands(table)
+    refuse_counts(table)
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
 
 
@@ -119,9 +121,10 @@ def _renamed(heading: Heading, meanings: dict[str, str]) -> Heading:
 
 
 def _from_as_backsight(headings: list[Heading]) -> list[Heading]:
-    """In "At, From, To, Angle" the angle is turned from the From point."""
+    """In "At, From, To, Angle" the angle is turned from the From point, even under a heading that is not known."""
     quantities = [heading.quantity for heading in headings]
     has_angle = "angle" in quantities or "horizontal_angle" in quantities
+    has_angle |= "" in quantities and {"direction", "bearing"}.isdisjoint(quantities)
     if quantities.count("station") != 2 or "backsight" in quantities or not has_angle:
         return headings
     return [replace(heading, quantity="backsight") if heading.word == "from" else heading for heading in headings]

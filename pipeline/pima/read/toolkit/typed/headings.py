@@ -53,6 +53,7 @@ _SIDE = re.compile(
 _ZERO = re.compile(r"\b(?:(?:measured )?from (?:the )?)?(?:(?P<south>south)|north)\b")
 _REPEAT = re.compile(r"\b(?:no )?([1-9])(?:st|nd|rd|th)?\b|(?<=[a-z]{2})([1-9])\b")
 _ABOVE_SEA = ("masl", "mamsl", "maod")
+_CIRCLE_INITIALS = re.compile(r"\b([hv]) c r\b")  # the end of H.C.R. is not "circle right"
 _SHORT_FORMS = re.compile(r"^(?:(f ?b)|b ?b)\b")
 
 
@@ -168,6 +169,7 @@ def _with_face_or_side(column: int, text: str, words: str) -> Heading | None:
     """Such as "Hz FL", "Back bearing" or "BS face right". With nothing else named, it is a circle reading."""
     words = " ".join(word for word in words.split() if word not in _SIGN_WORDS or "defl" not in words)
     words = _SHORT_FORMS.sub(lambda short: "fore bearing" if short[1] else "back bearing", words)
+    words = _CIRCLE_INITIALS.sub(r"\1cr", words)
     stated = _FACE.search(words)
     face = stated or _HAND.search(words)
     if face:
@@ -202,7 +204,9 @@ def nearest_name(text: str, known: Mapping[str, str]) -> str:
     """A heading that `text` may be a slip for, with or without the unit after it."""
     words = words_of(text[:_LONGEST])
     for count in range(len(words), 0, -1):
-        close = difflib.get_close_matches("".join(words[:count]), [word for word in known if len(word) > 3], 1, 0.8)
+        typed = "".join(words[:count])
+        # A slip keeps its first letter: "extension" is not "tension".
+        close = difflib.get_close_matches(typed, [w for w in known if len(w) > 3 and w[0] == typed[0]], 1, 0.8)
         if close:
             meant = read_heading(0, " ".join([close[0], *words[count:]]), known)
             quantity = meant.quantity or known[close[0]]

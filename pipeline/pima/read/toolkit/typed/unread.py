@@ -10,7 +10,7 @@ from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.questions import is_about_signs, other_units, remedy_needed, unsigned_axes
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import COORDINATES, MAY_BE_NEGATIVE, SIGNED, Measure
-from pima.read.toolkit.typed.wording import Wording, face_named, has_survey_word, wording_of
+from pima.read.toolkit.typed.wording import Wording, face_named, has_survey_word, tells_of_measuring, wording_of
 
 REMARKS = frozenset({"remark", "remarks", "note", "notes", "comment", "comments"})
 _MOST_TOLD = 10  # of each kind in one table: by then the surveyor will look at the page
@@ -87,7 +87,9 @@ class _Page:
         described = [table.columns[quantity] for quantity in ("code", "description") if quantity in table]
         for heading in (*described, *(h for h in table.spare if h.column not in told and self._is_words(h))):
             is_remark = heading not in described or letters_of(heading.text) in REMARKS
-            telling = {text for text in set(table.filled(heading)) if has_survey_word(text)}
+            texts = set(table.filled(heading))
+            measuring = set(filter(tells_of_measuring, texts if is_remark and not self.is_list else ()))
+            telling = measuring | set(filter(has_survey_word, texts))
             for row, text in enumerate(table.cells_at(heading.column) if telling else ()):
                 if text not in telling:
                     continue
@@ -97,7 +99,7 @@ class _Page:
                 if said.subjects == {"height"} and not (said.qualifiers or said.units):
                     continue  # a bench mark is described by its level
                 alone = is_remark and (said.is_strong or (said.is_bare and not said.has_measurement))
-                if (about or alone) and self._bears(said, line):
+                if text in measuring or ((about or alone) and self._bears(said, line)):
                     quoted = f'"{text[:80]}" under "{heading.text}"'
                     if is_remark and said.is_bare and (said.subjects or said.units):
                         self._ask_if_plain(said, line, quoted, "reword the remark")

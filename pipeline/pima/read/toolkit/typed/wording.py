@@ -73,6 +73,16 @@ _AMENDMENT = re.compile(
     r"|\btape\w* (?:from|at) (?:the )?[\d.]+ ?(?:[cm]?m|ft)? mark"
     r"|\b(?:inverted|upside[ -]down) (?:pole|prism|rod)|\b(?:pole|prism|rod) (?:inverted|upside)"
 )
+# Lengths taken so need another constant, or another weight, than those around them.
+_UNLIKE_THE_REST = re.compile(
+    r"\b(?:(?:mini|small|peanut|360°?|other|another|different|second)[ -]?(?:prism|reflector)|paced|pacing|by eye)\b"
+)
+_MEASURING = re.compile(rf"{_UNLIKE_THE_REST.pattern}|\b(?:tapes?|held|hold\w*|burn\w*|cut|start\w*|zero)\b")
+_OF_MEASURING = frozenset(_by_word(word="mark end whole full extra more plus off one two three half used with by only"))
+_AMOUNT = re.compile(
+    r"\d ?(?:[cm]?m|ft|(?:\w+ )?tapes?)\b|\.\d|\b(?:a|one|two|three|half|extra) (?:met|foot|(?:\w+ )?tape)"
+)
+_WHICH_TAPE = re.compile(r"(?:(?:with|by) )?(?:a |the )?(?:tape|\d+ ?(?:m|ft) tape)")
 _COMPASS_AS_SENSE = re.compile(
     r"\b(?:are|is|from|to|towards?|positive|all|northings?|eastings?|azimuths?|bearings?)"
     r" (?:the |due )?(?:south|west)\b"
@@ -174,6 +184,17 @@ _ANY_KNOWN = re.compile(
 
 def has_survey_word(text: str) -> bool:
     return bool(_ANY_KNOWN.search(text[:_LONGEST].lower()))
+
+
+def tells_of_measuring(text: str) -> bool:
+    """Whether it is only about how a length was taken, as "+1 tape" and "mini prism" are. It describes no point."""
+    plain = text[:_LONGEST].translate(PLAIN_CHARACTERS).lower()
+    if not _MEASURING.search(plain) or _WHICH_TAPE.fullmatch(plain):
+        return False
+    rest = re.findall(r"[^\W\d_]+", _MEASURING.sub(" ", plain))
+    if not all(word in _FILLERS or word in UNITS or word in _SUBJECTS or word in _OF_MEASURING for word in rest):
+        return False
+    return bool(_AMOUNT.search(plain) or _UNLIKE_THE_REST.search(plain))
 
 
 def says_no_prism(text: str) -> bool:

@@ -1,0 +1,70 @@
+"""Counts beside a value, remarks on how it was measured, and headings that must not be taken for others."""
+
+import math
+
+import pytest
+
+from pima.model.findings import Refusal
+from support import codes, compute_texts, finding, places, read_text
+
+CONTROL = "name,north,east\nA,1000,2000\nB,1100,2000\n"
+ANGLES = "At,From,To,{},{},Distance\nA,B,P,{},{},50\nA,B,Q,180 00 00,{},20\n"
+RAYS = "Station,Target,Hz,Distance,{}\nA,B,0 00 00,,\n,P,90 00 00,{},{}\n"
+
+
+def place_of_p(book, job=""):
+    return places(compute_texts({"book.csv": book, "control.csv": CONTROL, "job.toml": job}))["P"]
+
+
+def refused(book):
+    with pytest.raises(Refusal) as caught:
+        read_text(book, "book.csv")
+    return caught.value.findings[0]
+
+
+@pytest.mark.parametrize("heading", ["Reps", "No. of repetitions", "n", "Times turned"])
+def test_repetitions_are_asked_about_and_the_remedy_works(heading):
+    asked = refused(ANGLES.format("Angle", heading, "270 00 00", 3, 1))
+    assert heading in asked.message and "divided by the count" in asked.remedy
+    mended = ANGLES.format("Angle", heading, "90 00 00", 3, 1)
+    assert place_of_p(mended, asked.job_lines) == pytest.approx(1000 + 2050j)
+
+
+@pytest.mark.parametrize("heading", ["Whole tapes", "No. of tapes", "Full tape lengths"])
+def test_whole_tapes_are_asked_about_and_the_remedy_works(heading):
+    asked = refused(RAYS.format(heading, 20, 1))
+    assert heading in asked.message
+    assert place_of_p(RAYS.format(heading, 50, 1), asked.job_lines) == pytest.approx(1000 + 2050j)
+
+
+@pytest.mark.parametrize(("angle", "count"), [("Angle", 1), ("Mean angle", 6)])
+def test_a_count_that_changes_nothing_is_not_asked_about(angle, count):
+    assert place_of_p(ANGLES.format(angle, "Reps", "90 00 00", count, count)) == pytest.approx(1000 + 2050j)
+
+
+@pytest.mark.parametrize(
+    "remark", ["held at 1m mark", "+1 tape", "2 full tapes", "burnt a metre", "cut 0.1", "mini prism", "paced"]
+)
+def test_a_remark_on_how_a_length_was_taken_is_quoted(remark):
+    assert remark in finding(read_text(RAYS.format("Remarks", 50, remark), "book.csv"), "not-understood").message
+
+
+@pytest.mark.parametrize("remark", ["tape", "30 m tape", "cut mark", "start of 2 m wall", "burnt stump", "mark 2"])
+def test_a_remark_that_describes_is_not(remark):
+    assert "not-understood" not in codes(read_text(RAYS.format("Remarks", 50, remark), "book.csv"))
+
+
+def test_dotted_initials_of_a_circle_are_no_face():
+    book = "Station,Target,H.C.R FL,H.C.R FR,V.C.R FL,V.C.R FR,SD\nA,B,0 00 00,180 00 00,,,\n"
+    book += ",P,90 00 00,270 00 00,60 00 00,300 00 00,10\n"
+    assert place_of_p(book) == pytest.approx(complex(1000, 2000 + 10 * math.sin(math.radians(60))), abs=1e-3)
+
+
+def test_an_unknown_angle_is_named_and_not_the_from_column():
+    book = ANGLES.format("Single angle", "Remarks", "90 00 00", "", "")
+    assert any("Single angle" in own.message for own in read_text(book, "book.csv").findings)
+    assert place_of_p(book, '[files."book.csv".columns]\n"Single angle" = "angle"') == pytest.approx(1000 + 2050j)
+
+
+def test_an_extension_is_not_offered_as_a_tension():
+    assert "tension" not in finding(read_text(RAYS.format("Extension", 50, 0.5), "book.csv"), "unknown-column").remedy
