@@ -169,7 +169,7 @@ def test_an_rtk_job_from_scheme_to_survey_plan(office):
         dialog.get_by_label("Number of plots").fill("2")
         dialog.get_by_label("New names start with").fill("C")
         look(page, "plan-construction")
-        dialog.get_by_role("button", name="Save").click()
+        dialog.get_by_role("button", name="Apply").click()
         expect(row_of(page, "Placing data", "C1")).to_contain_text(f"{math.hypot(50, 5):.3f}")
         expect_status(page, "unchecked")
         press(page, "Plots")

@@ -115,7 +115,7 @@ def test_the_office_is_set_up_once_and_a_strange_sheet_is_described(office):
         look(page, "office-instrument")
         fill(dialog, "Precision of a direction", "7")
         fill(dialog, "Serial number", "1234")
-        dialog.get_by_role("button", name="Save").click()
+        dialog.get_by_role("button", name="Apply").click()
         expect(dialog).to_be_hidden()
         page.get_by_role("button", name="Add a tape").press("Enter")
         fill(dialog, "Name", "Steel")

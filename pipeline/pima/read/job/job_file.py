@@ -19,6 +19,7 @@ from pima.read.toolkit.source import Source
 Location = tuple[str | int, ...]
 
 _WORD_PROCESSOR = str.maketrans({"“": '"', "”": '"', "‘": "'", "’": "'", "\xa0": " ", "−": "-"})
+_OF_ONE_INSTRUMENT = ("instrument_serial", "calibration_date")  # never carried over to another
 _SYNTAX_REMEDY = (
     'Text goes in straight quotes (title = "Plot 12"), decimals use a point, '
     "and a key or [section] may appear only once."
@@ -40,7 +41,8 @@ def parse_job_file(source: Source) -> dict[str, Any]:
 
 def laid_over(under: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     """Settings merged section by section; `over` wins."""
-    merged = dict(under)
+    is_another = "instrument" in under.keys() & over.keys() and under["instrument"] != over["instrument"]
+    merged = {key: value for key, value in under.items() if not (is_another and key in _OF_ONE_INSTRUMENT)}
     for key, value in over.items():
         both_sections = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = laid_over(merged[key], value) if both_sections else value

@@ -142,7 +142,9 @@ def _suspect_card(number: int, suspect: Suspect) -> Card:
         "label": suspect.label[:1].upper() + suspect.label[1:],
         "message": explanation.text,
         "place": place_words(suspect.source),
-        "without": "" if without is None else f"Without it, the variance factor would be {factor(without)}.",
+        "without": ""
+        if without is None
+        else f"Without it or any other blunder, the variance factor is {factor(without)}.",
         "choice": {"points": points, "source": suspect.source} | ({"line": points} if len(points) == 2 else {}),
         "correction": offered(suspect),
         "form": _form(suspect, _remedy(suspect)),

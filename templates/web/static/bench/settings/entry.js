@@ -103,7 +103,7 @@ export function askForEntry(shape, path, key, value, { start, title, mustCompute
   }
 
   const heading = title ?? `${was === null ? "New" : "Change the"} ${shape.unit}`;
-  const save = h("button", { class: "main" }, isHeld ? "OK" : "Save");
+  const save = h("button", { class: "main" }, isHeld ? "OK" : "Apply");
   const form = h(
     "form",
     { onsubmit, onfocusout, oninput: () => keep(keepAs, read()) },

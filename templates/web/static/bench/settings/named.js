@@ -24,8 +24,8 @@ export function namedChoice(label, table, section, particulars = {}) {
       .map(([from, to]) => ({ path: ["survey", to], typed: chosen[from], was: own.survey?.[to] }));
     edits.unshift({ path: [section], typed: figures(chosen.name), was: own[section] });
     await act("settings", { edits });
-    if (Object.keys(usual).some((key) => !(key in chosen))) {
-      say(`Where ${chosen.name} gives no figure or particular, that of the office's usual ${section} applies.`);
+    if (Object.keys(usual).some((key) => !(key in chosen || key in particulars))) {
+      say(`Where ${chosen.name} gives no figure, that of the office's usual ${section} applies.`);
     }
   }
 
