@@ -100,7 +100,7 @@ def test_a_remark_says_which_way_up_the_staff_was(remark, rise):
     assert rises(LEVELS.format(remark))["P1"] == pytest.approx(rise)
 
 
-@pytest.mark.parametrize("remark", ["inv.", "staff reversed", "soffit", "staff on 0.5 m peg"])
+@pytest.mark.parametrize("remark", ["inv.", "staff reversed", "soffit", "u/s of beam", "staff on 0.5 m peg"])
 def test_a_doubtful_staff_reading_is_quoted(remark):
     assert remark in warnings(LEVELS.format(remark))
 

@@ -68,3 +68,23 @@ def test_an_unknown_angle_is_named_and_not_the_from_column():
 
 def test_an_extension_is_not_offered_as_a_tension():
     assert "tension" not in finding(read_text(RAYS.format("Extension", 50, 0.5), "book.csv"), "unknown-column").remedy
+
+
+SLOPES = "Station,Target,HI,HT,Hz,VA,{},Remarks\nA,B,1.5,1.5,0 00 00,90 00 00,100,\n,P,,1.5,90 00 00,60 00 00,10,{}\n"
+
+
+@pytest.mark.parametrize(("heading", "remark"), [("SD", "HD"), ("SD", "horiz."), ("HD", "S.D."), ("SD", "ext. pole")])
+def test_a_remark_that_its_columns_contradict_is_quoted(heading, remark):
+    found = finding(read_text(SLOPES.format(heading, remark), "book.csv"), "not-understood")
+    assert remark in found.message and found.source == "book.csv:3"
+
+
+@pytest.mark.parametrize(("heading", "remark"), [("SD", "SD"), ("HD", "HD"), ("SD", "ext. wall"), ("SD", "ext")])
+def test_one_that_agrees_or_describes_is_not(heading, remark):
+    assert "not-understood" not in codes(read_text(SLOPES.format(heading, remark), "book.csv"))
+
+
+def test_short_headings_of_a_compass_book():
+    file = read_text("Stn,Obj,Mag. bearing,Distance\nA,P,90 00 00,50\n", "book.csv")
+    assert list(file.sightings.target) == ["P"] and file.sightings.bearing[0] == pytest.approx(math.pi / 2)
+    assert "magnetic-bearings" in codes(file)

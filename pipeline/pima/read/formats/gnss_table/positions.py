@@ -6,9 +6,11 @@ import numpy as np
 
 from pima.model.crs import find_grid
 from pima.model.field import FieldFile, Sightings
+from pima.model.findings import listing
 from pima.model.gnss import RECEIVER, Base, Fix
 from pima.model.table import Floats, group_numbers, number_texts
 from pima.model.units import METRE, LengthUnit, find_length_unit
+from pima.read.formats.gnss_table.antenna import antenna_level
 from pima.read.formats.gnss_table.columns import Columns
 from pima.read.formats.gnss_table.degrees import warn_if_packed
 from pima.read.formats.gnss_table.remarks import warn_of_titled_units
@@ -16,6 +18,7 @@ from pima.read.toolkit.receiver import per_axis, solution_of
 
 NAME = "RTK point table"
 _TALLEST_POLE = 20.0
+_MOST_SOLUTIONS = 5  # a column of more different values is a measure, and no list of codes
 
 
 def read_positions(table: Columns) -> FieldFile:
@@ -36,9 +39,17 @@ def read_positions(table: Columns) -> FieldFile:
     if not (table.unit("north") or table.unit("x") or reading.job.coordinate_unit):
         warn_of_titled_units(reading, table.titles, unit)
     ellipsoidal, height = table.lengths("ellipsoidal_height"), table.lengths("height", unit.metres)
-    if "ellipsoidal_height" not in table and np.isnan(north).all():
-        ellipsoidal, height = table.lengths("height"), ellipsoidal
+    is_only_geodetic = "ellipsoidal_height" not in table and np.isnan(north).all()
+    if is_only_geodetic:
+        height = table.lengths("height")
     antenna = _antenna_heights(table)
+    ellipsoidal, height = (
+        antenna_level(table, "ellipsoidal_height", ellipsoidal, height, antenna),
+        antenna_level(table, "height", height, ellipsoidal, antenna),
+    )
+    if is_only_geodetic:
+        ellipsoidal, height = height, ellipsoidal
+    _warn_of_unread_status(table)
     words = table.texts("solution")
     solutions = {word: solution_of(word) or ("" if not word else Fix.SINGLE.value) for word in set(words)}
     lateral = np.hypot(table.lengths("nrms"), table.lengths("erms"))
@@ -54,9 +65,8 @@ def read_positions(table: Columns) -> FieldFile:
         code=table.texts("code"),
         wgs_latitude=latitude,
         wgs_longitude=longitude,
-        # A table's heights are those of the marks.
-        ellipsoidal_height=ellipsoidal + np.nan_to_num(antenna),
-        rtk_height=height + np.nan_to_num(antenna),
+        ellipsoidal_height=ellipsoidal,
+        rtk_height=height,
         target_height=antenna,
         rtk_north=north,
         rtk_east=east,
@@ -77,6 +87,17 @@ def read_positions(table: Columns) -> FieldFile:
     return replace(
         reading.finish(NAME, sightings), bases=bases, equipment=equipment, length_unit=unit, setups=len(bases)
     )
+
+
+def _warn_of_unread_status(table: Columns) -> None:
+    """Makers number their solutions differently, so bare codes are not guessed at."""
+    codes = table.texts("status")
+    if "solution" in table or not 1 < len(kinds := set(codes) - {""}) <= _MOST_SOLUTIONS:
+        return
+    table.reading.line = table.lines[codes.index(min(sorted(kinds), key=codes.count))]
+    message = f'The column "{table.job_key("status")}" has {listing(sorted(kinds))}, which were not read as solutions.'
+    remedy = 'Type fixed, float or single in their place. If 4 is fixed and 5 is float, head the column "Solution".'
+    table.reading.warn("unknown-column", message, remedy)
 
 
 def _grid_unit(table: Columns) -> LengthUnit:

@@ -40,7 +40,9 @@ class RecordedLine:
         setup = self._setups[-1] if self._setups else None
         side = (setup.backs if is_back else setup.fores) if setup else []
         is_whole = bool(setup and setup.backs and (setup.fores or setup.intermediates))
-        if not setup or setup.is_reduced or (side and (side[0].label != sight.label or (replaces and is_whole))):
+        # A backsight read again may be from a new place. A foresight read again, with no result between, is a repeat.
+        is_moved = replaces and is_whole and is_back
+        if not setup or setup.is_reduced or (side and (side[0].label != sight.label or is_moved)):
             self._setups.append(setup := _Setup())
         side = setup.backs if is_back else setup.fores
         if replaces and side:
@@ -74,6 +76,9 @@ class RecordedLine:
                 raise self._no_backsight(own.fores[0])
             if not (own.backs and (own.fores or own.intermediates)):
                 self._unused(own.backs + own.fores, "staff readings of an unfinished setup")
+                if own.fores:
+                    message = f"The last foresight, to {own.fores[0].label}, has no backsight and is not used."
+                    self._reading.warn("lone-staff-reading", message, "If its point needs a height, level to it again.")
                 continue
             setup = LevelSetup(
                 self._mean(own.backs), tuple(own.intermediates), self._mean(own.fores) if own.fores else None

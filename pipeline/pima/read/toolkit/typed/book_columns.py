@@ -47,7 +47,7 @@ def settle_book_columns(table: TypedTable) -> None:
         if any(table.cells("backsight")):
             table.cite().warn("unknown-column", message, remedy)
         table.discard("backsight")
-    if "bearing" in table and re.search("magnetic|compass", table.columns["bearing"].word):
+    if "bearing" in table and re.search("mag|compass", table.columns["bearing"].word):
         message = f"The bearings under {table.title('bearing')} were taken as grid bearings, with no declination."
         table.cite().warn("magnetic-bearings", message, "On a grid, add the declination and the convergence to them.")
     _warn_if_beside_the_backsight(table)

@@ -28,7 +28,9 @@ _INVERTED = re.compile(
 )
 # "Inv." is as often the invert of a drain.
 _MAYBE_INVERTED = re.compile(
-    r"\b(?:inv|staff reversed|reversed? staff|soffit|ceiling|underside|held up)\b", re.IGNORECASE
+    r"\b(?:inv|staff reversed|reversed? staff|soffit|ceiling|under[ -]?side|held up"
+    r"|u/s (?:of )?(?:\w+ )?(?:beam|slab|deck|lintel))\b",
+    re.IGNORECASE,
 )
 _CHAINAGE = re.compile(r"(?:ch\.? *)?(?:(\d{1,4}) ?\+ ?(\d{2,3}(?:\.\d+)?)|(\d{1,7}(?:\.\d+)?)) ?m?", re.IGNORECASE)
 

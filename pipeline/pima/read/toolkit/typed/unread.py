@@ -10,7 +10,14 @@ from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.questions import is_about_signs, other_units, remedy_needed, unsigned_axes
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import COORDINATES, MAY_BE_NEGATIVE, SIGNED, Measure
-from pima.read.toolkit.typed.wording import Wording, face_named, has_survey_word, tells_of_measuring, wording_of
+from pima.read.toolkit.typed.wording import (
+    Wording,
+    face_named,
+    has_survey_word,
+    kind_of_length,
+    tells_of_measuring,
+    wording_of,
+)
 
 REMARKS = frozenset({"remark", "remarks", "note", "notes", "comment", "comments"})
 _MOST_TOLD = 10  # of each kind in one table: by then the surveyor will look at the page
@@ -35,7 +42,7 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
     """For a table whose columns are settled. The columns in `told` have a warning already."""
     _refuse_unread_signs(table)
     page = _Page(table)
-    for found in (page.notes(), page.remarks(told), page.other_stations(), page.quadrants()):
+    for found in (page.notes(), page.remarks(told), page.other_stations(), page.quadrants(), page.other_lengths()):
         for line, message, remedy in islice(found, _MOST_TOLD):
             table.reading.line = line
             table.reading.warn("not-understood", message, remedy)
@@ -129,6 +136,20 @@ class _Page:
             if remarks <= _QUADRANTS and remarks - {"NE"}:
                 message = f'The quadrants under "{heading.text}" were not applied to the bearings.'
                 yield table.header_line, message, 'If the bearings are reduced ones, head that column "Quadrant".'
+
+    def other_lengths(self) -> Iterator[tuple[int, str, str]]:
+        """As in "HD", beside a length that stands in the column of slope distances."""
+        table = self.table
+        for heading in dict.fromkeys((*self.remarked, *table.spare)) if "zenith" in table else ():
+            remarks = table.cells_at(heading.column) if self._is_words(heading) else ()
+            named = {text: kind for text in set(remarks) if (kind := kind_of_length(text))}
+            lengths = {kind: table.cells(kind) for kind in ("distance", "slope_distance") if named and kind in table}
+            for row, text in enumerate(remarks if named else ()):
+                booked = [kind for kind, cells in lengths.items() if cells[row]] if text in named else []
+                if booked and named[text] not in booked:
+                    taken = "horizontal" if booked == ["distance"] else "a slope distance"
+                    message = f'The length beside "{text}" under "{heading.text}" was taken as {taken}.'
+                    yield int(table.lines[row]), message, 'Give each kind its own column, headed "HD" and "SD".'
 
     def _is_words(self, heading: Heading) -> bool:
         is_free_text = heading.column >= 0 and letters_of(heading.text) != "ignore"

@@ -68,7 +68,7 @@ BOOK_WORDS = _by_word(
     + _joined("station stn", "at from occupied")
     + "stations vertex corner setup occupiedstation traversestation",
     line="line lines leg legs side sides course fromto" + _joined("traverse survey", "line leg"),
-    target="target tgt to fs foresight forward fore sighted object point pt name ray"
+    target="target tgt to fs foresight forward fore sighted object obj point pt name ray"
     + _joined("fore obs observed", "station stn")
     + _joined("station stn point", "to sighted observed")
     + _joined("staff", "station stn point at")
@@ -82,7 +82,7 @@ BOOK_WORDS = _by_word(
     left_angle="angletotheleft" + _either_order("anticlockwise counterclockwise left", _ANGLE),
     deflection="deflection deflections defl angleofdeflection" + _either_order("deflection defl def", _ANGLE),
     bearing="bearing bearings brg bng azimuth azimuths az azi wcb qb rb"
-    + _either_order("grid wholecircle quadrant quadrantal reduced compass magnetic", "bearing azimuth"),
+    + _either_order("grid wholecircle quadrant quadrantal reduced compass magnetic mag", "bearing azimuth"),
     zenith="zenith zen za zd zenithangle zenithdistance" + _joined(_VERTICAL, "zenith"),
     vertical=_VERTICAL + "vcr",
     elevation_angle=_either_order("elevation elev", "angle " + _VERTICAL)

@@ -72,6 +72,7 @@ _AMENDMENT = re.compile(
     r"|\b(?:prism|reflector) (?:was |is )?(?:held |placed |set )?(?:behind|in ?front|beside|next to|against)\b"
     r"|\btape\w* (?:from|at) (?:the )?[\d.]+ ?(?:[cm]?m|ft)? mark"
     r"|\b(?:inverted|upside[ -]down) (?:pole|prism|rod)|\b(?:pole|prism|rod) (?:inverted|upside)"
+    r"|\b(?:ext|extn|extension)\.? (?:pole|rod)\b|\b(?:pole|rod) (?:ext|extn|extension)\b"
 )
 # Lengths taken so need another constant, or another weight, than those around them.
 _UNLIKE_THE_REST = re.compile(
@@ -116,6 +117,7 @@ _MEASUREMENT = re.compile(r"(?<![\w./-])\d+\.\d{2,}(?![\d./])|= ?[-+]?\d|(?<!\S)
 _AS_UNIT = re.compile(r"(?:\bin|\bunits?\W*|[(\[]) ?(?:[a-z']+ ){0,2}?([a-z]+)\b")
 _A_THING = re.compile(r"\b(?:foot|chain|link|yard)(?=[ -][a-z])")  # foot of slope, Link Road
 _BY_WHOM = re.compile(r"\b(?:by|with|using)\b.*")
+_KIND_OF_LENGTH = re.compile(r"(hd|hor(?:iz(?:ontal)?|z)?(?:dist(?:ance)?)?|hdist)|sd|s(?:lope)?dist(?:ance)?")
 _FACE = re.compile(
     r"(?:on )?(?:(?:face|circle) ?(?:(left|l|i|1)|right|r|ii|2)|(?:(left)|right) face|[fc] ?(?:(l)|r))(?: readings?)?"
 )
@@ -195,6 +197,12 @@ def tells_of_measuring(text: str) -> bool:
     if not all(word in _FILLERS or word in UNITS or word in _SUBJECTS or word in _OF_MEASURING for word in rest):
         return False
     return bool(_AMOUNT.search(plain) or _UNLIKE_THE_REST.search(plain))
+
+
+def kind_of_length(text: str) -> str:
+    """The column that it names, where the text is only such a name as "HD" or "slope dist"."""
+    match = _KIND_OF_LENGTH.fullmatch("".join(re.findall(r"[^\W_]+", text[:30].lower())))
+    return "" if not match else "distance" if match[1] else "slope_distance"
 
 
 def says_no_prism(text: str) -> bool:
