@@ -198,12 +198,21 @@ def test_control_comes_from_the_archive_only_when_asked_and_never_across_grids(o
         pima.compute(office.inbox / "asked")
 
 
-def test_a_hanging_or_dying_job_does_not_stop_the_others(office):
-    for name in ("a hang", "b die", "c fine"):
+def test_a_dying_job_does_not_stop_the_others(office):
+    for name in ("a die", "b fine"):
         put(office.inbox / name, MANUAL)
-    once(office, work=quick_work.troublesome, time_limit=12, workers=2)
-    assert [state(office, name) for name in ("a hang", "b die", "c fine")] == ["refused", "refused", "passed"]
-    assert "longer than the limit" in read_json(office.reports / "a hang/status.json")["words"]
+    once(office, work=quick_work.troublesome, workers=1)
+    assert [state(office, name) for name in ("a die", "b fine")] == ["refused", "passed"]
+
+
+def test_a_hanging_job_is_stopped_and_the_next_has_its_turn(office):
+    """Both hang, since on a busy computer a sound job might not beat the limit."""
+    for name in ("a hang", "b hang"):
+        put(office.inbox / name, MANUAL)
+    once(office, work=quick_work.troublesome, time_limit=1, workers=1)
+    for name in ("a hang", "b hang"):
+        assert state(office, name) == "refused"
+        assert "longer than the limit" in read_json(office.reports / name / "status.json")["words"]
 
 
 @pytest.mark.parametrize(
