@@ -88,3 +88,35 @@ def test_short_headings_of_a_compass_book():
     file = read_text("Stn,Obj,Mag. bearing,Distance\nA,P,90 00 00,50\n", "book.csv")
     assert list(file.sightings.target) == ["P"] and file.sightings.bearing[0] == pytest.approx(math.pi / 2)
     assert "magnetic-bearings" in codes(file)
+
+
+@pytest.mark.parametrize(
+    "remark", ["dist +0.2", "HD -1", "length 50.2", "radius 0.2", "hidden pt taped 0.2 on line", "0.3 to centre"]
+)
+def test_a_rough_amount_among_the_remarks_is_quoted(remark):
+    assert remark in finding(read_text(RAYS.format("Remarks", 50, remark), "book.csv"), "not-understood").message
+
+
+@pytest.mark.parametrize("remark", ["taped", "centre line", "road centre 6 m wide", "kerb radius 7.5", "leg 2-3"])
+def test_a_figure_that_describes_is_not(remark):
+    assert "not-understood" not in codes(read_text(RAYS.format("Remarks", 50, remark), "book.csv"))
+
+
+HEIGHTS = "Station,Target,HI,HT,Hz,VA,SD\nA,P,{},{},90 00 00,90 00 00,10\n"
+
+
+@pytest.mark.parametrize(
+    ("heights", "named", "value"),
+    [((1.5, 215), "target height at P", "215.000 m"), ((101.52, 1.5), "instrument height at A", "101.520 m")],
+)
+def test_a_height_beyond_any_pole_gets_a_warning(heights, named, value):
+    message = finding(read_text(HEIGHTS.format(*heights), "book.csv"), "height-unlikely").message
+    assert named in message and value in message
+
+
+def test_a_long_pole_does_not():
+    assert "height-unlikely" not in codes(read_text(HEIGHTS.format(1.5, 7.6), "book.csv"))
+
+
+def test_a_data_collectors_angle_right_is_an_angle():
+    assert place_of_p("BS,Occ,FS,AR,HD\nB,A,P,90 00 00,50\n") == pytest.approx(1000 + 2050j)

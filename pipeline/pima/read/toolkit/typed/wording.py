@@ -78,8 +78,14 @@ _AMENDMENT = re.compile(
 _UNLIKE_THE_REST = re.compile(
     r"\b(?:(?:mini|small|peanut|360°?|other|another|different|second)[ -]?(?:prism|reflector)|paced|pacing|by eye)\b"
 )
-_MEASURING = re.compile(rf"{_UNLIKE_THE_REST.pattern}|\b(?:tapes?|held|hold\w*|burn\w*|cut|start\w*|zero)\b")
-_OF_MEASURING = frozenset(_by_word(word="mark end whole full extra more plus off one two three half used with by only"))
+_MEASURING = re.compile(
+    rf"{_UNLIKE_THE_REST.pattern}|\b(?:tape[sd]?|held|hold\w*|burn\w*|cut|start\w*|zero"
+    # The way from the prism to a point that it could not stand on.
+    r"|hidden|obstructed|inaccessible|radius|along|(?:on|in|off)[ -]?line|cent(?:re|er))\b"
+)
+_OF_MEASURING = frozenset(
+    _by_word(word="mark end whole full extra more plus off one two three half used with by only pt left right")
+)
 _AMOUNT = re.compile(
     r"\d ?(?:[cm]?m|ft|(?:\w+ )?tapes?)\b|\.\d|\b(?:a|one|two|three|half|extra) (?:met|foot|(?:\w+ )?tape)"
 )
@@ -114,6 +120,7 @@ _PARTICULARS = re.compile(
     r"|\b(?:prism )?constant[ :=]*0(?: ?mm)?(?![\d.,])"
 )
 _MEASUREMENT = re.compile(r"(?<![\w./-])\d+\.\d{2,}(?![\d./])|= ?[-+]?\d|(?<!\S)[-+]\d{2,}|\d ?° ?\d|\d ?ppm\b")
+_ROUGH_AMOUNT = re.compile(r"\d\.\d|\d ?(?:[cm]?m|ft)\b|(?:\+ ?|(?<!\S)-)\.?\d")
 _AS_UNIT = re.compile(r"(?:\bin|\bunits?\W*|[(\[]) ?(?:[a-z']+ ){0,2}?([a-z]+)\b")
 _A_THING = re.compile(r"\b(?:foot|chain|link|yard)(?=[ -][a-z])")  # foot of slope, Link Road
 _BY_WHOM = re.compile(r"\b(?:by|with|using)\b.*")
@@ -165,12 +172,14 @@ def wording_of(typed: str) -> Wording:
         named = [word for found in _AS_UNIT.finditer(unmeasured) for word in re.findall("[a-z]+", found[0])]
         named += re.findall(r"\bin (?:[a-z']+ )(feet|links|chains)\b", unmeasured)
     is_constant = bool(re.search(r"\bconst(?:ants?)?\b.*\d|\b(?:add|subtract|deduct|less)\w*\b.*\d[ ,]?000\b", text))
+    # Beside the name of a value and little else, a figure is an amount however roughly it is given.
+    has_amount = ("rod" in subjects or (subjects and is_bare)) and _ROUGH_AMOUNT.search(text)
     return Wording(
         text,
         frozenset(subjects),
         frozenset(strong | (weak if subjects or is_bare or is_constant else set())),
         frozenset(UNITS[word] for word in named if word in UNITS and (word != "m" or is_bare)),
-        bool(_MEASUREMENT.search(text) or ("rod" in subjects and re.search(r"\d\.\d|\d ?(?:m|ft)\b", text))),
+        bool(_MEASUREMENT.search(text) or has_amount),
         is_bare,
         bool(strong) or is_constant,
         bool(subjects and _STATES.search(spaced) and unknown(_BY_WHOM.sub("", spaced))),
