@@ -146,7 +146,7 @@ def try_portable(archive: Path, on_linux: list[str]) -> None:
     check("its output has no complaint, and keeps its letters", lambda: said.startswith("PASSED") and "−12.5″" in said)
     check("its PDF is Linux's too", lambda: page_texts((PORTABLE / "pima-demo/report.pdf").read_bytes()) == on_linux)
     shutil.copytree(MANUAL.with_name("forty-plots"), PORTABLE / "plots")
-    wine("cmd", "/c", r"Pima\pima run plots --formats survey-plan >said.txt 2>&1", cwd=PORTABLE)
+    wine("cmd", "/c", r"Pima\pima run plots --formats survey-plan >plots.txt 2>&1", cwd=PORTABLE)
     check("it takes a scheme to its survey plan", (PORTABLE / "plots/pima-output/survey-plan.pdf").exists)
     press(launch(PORTABLE / "Pima/Start Pima.cmd"), "Quit")
     check("Quit stops it", has_stopped, _PATIENCE)
