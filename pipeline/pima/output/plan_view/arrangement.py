@@ -54,7 +54,8 @@ def arrange(scene: Scene) -> list[Window]:
     np.fill_diagonal(apart, np.inf)
     gaps, cost = apart.min(axis=1), max(_LEAST_GAIN, _LEAST_SHARE * weights.sum())
     in_each = np.array([np.where(own.encloses(marks), _crowding(gaps, own), 1) for own in choices])
-    chosen = _best_set(np.minimum(in_each, _crowding(gaps, whole)) * weights, _crowding(gaps, whole) * weights, cost)
+    in_whole = _crowding(gaps, whole)
+    chosen = _best_set(np.minimum(in_each, in_whole) * weights, in_whole * weights, cost)
     from_the_top = sorted((choices[n] for n in chosen), key=lambda own: whole.projection(own.projection.origin).imag)
     return [whole, *(replace(own, letter=letter) for own, letter in zip(from_the_top, _LETTERS, strict=False))]
 

@@ -22,7 +22,7 @@ from pima.read.formats.gnss_table.remarks import (
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
 from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row, cell_at
-from pima.read.toolkit.typed.written_signs import BRACKETED
+from pima.read.toolkit.typed.written_signs import bracket_hint
 from pima.read.toolkit.values import BadValue, number, typed_angle
 
 SEARCHED_ROWS = 30
@@ -229,8 +229,9 @@ class Columns:
                 if text.lower() not in _BLANKS:
                     values[row] = convert(self._plain(text, convert is number))
             except BadValue as fault:
-                sign = " If its brackets mean a minus sign, type that." * bool(BRACKETED.fullmatch(text))
-                raise self.fault(row, f"{quantity.replace('_', ' ').capitalize()}: {fault}{sign}") from None
+                raise self.fault(
+                    row, f"{quantity.replace('_', ' ').capitalize()}: {fault}{bracket_hint(text)}"
+                ) from None
         return values
 
     def _plain(self, text: str, may_be_grouped: bool) -> str:

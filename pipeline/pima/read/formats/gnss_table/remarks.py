@@ -69,12 +69,15 @@ def warn_of_titled_units(reading: Reading, titles: dict[int, str], unit: LengthU
     reading.line = 0
 
 
+def _unread(reading: Reading, headings: tuple[Heading, ...]) -> list[Heading]:
+    """Those that neither Pima nor the job file gives a meaning."""
+    named = {" ".join(key.casefold().split()) for key in reading.job.columns}
+    return [own for own in headings if own.quantity == "unread" and " ".join(own.text.casefold().split()) not in named]
+
+
 def warn_of_unread_offsets(reading: Reading, headings: tuple[Heading, ...], rows: list[Row], lines: list[int]) -> None:
     """One that is the same on every row is the antenna's own, and the fit takes it out."""
-    named = {" ".join(key.casefold().split()) for key in reading.job.columns}
-    for own in headings:
-        if own.quantity != "unread" or " ".join(own.text.casefold().split()) in named:
-            continue
+    for own in _unread(reading, headings):
         cells = [cell_at(row, own.column) for row in rows] if _OFFSET.search(" ".join(words_of(own.text[:60]))) else []
         moved = next((line for line, cell in zip(lines, cells, strict=False) if re.search("[1-9]", cell)), 0)
         if moved and len(set(cells)) > 1:
@@ -87,14 +90,10 @@ def warn_of_unread_offsets(reading: Reading, headings: tuple[Heading, ...], rows
 
 def warn_of_unread_heights(reading: Reading, headings: tuple[Heading, ...], rows: list[Row], line: int) -> None:
     """Receivers export many figures that nothing needs. Where no heights were found, they may be among them."""
-    named = {" ".join(key.casefold().split()) for key in reading.job.columns}
     unread = [
         own.text
-        for own in headings
-        if own.quantity == "unread"
-        and own.text
-        and " ".join(own.text.casefold().split()) not in named
-        and any(_DECIMAL.fullmatch(cell_at(row, own.column)) for row in rows[:_ROWS_SEEN])
+        for own in _unread(reading, headings)
+        if own.text and any(_DECIMAL.fullmatch(cell_at(row, own.column)) for row in rows[:_ROWS_SEEN])
     ]
     if unread and not any(own.quantity in ("height", "ellipsoidal_height") for own in headings):
         reading.line = line

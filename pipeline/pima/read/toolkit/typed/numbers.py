@@ -13,7 +13,7 @@ from pima.read.toolkit.typed.compound_lengths import with_compound_lengths_joine
 from pima.read.toolkit.typed.grid import PLAIN_CHARACTERS
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.vocabulary import COORDINATES, length_unit_named
-from pima.read.toolkit.typed.written_signs import BRACKETED
+from pima.read.toolkit.typed.written_signs import bracket_hint
 from pima.read.toolkit.values import AmbiguousAngle, BadValue, angle, number, typed_angle
 
 _BLANKS = DASHES | {"", "n/a", "na", "n.a.", "nan", "null", "none", "nil"}
@@ -291,8 +291,7 @@ class Numbers:
         if _FAILED_FORMULA.fullmatch(cell):
             message = f"The formula in the column {column} has no result ({cell[:40]})."
             return self.table.bad_row(row, message, "Open it in the spreadsheet, mend any error there, and save it.")
-        sign = " If its brackets mean a minus sign, type that." * bool(BRACKETED.fullmatch(cell))
-        return self.table.bad_row(row, str(fault), f"Correct it in the column {column}.{sign}")
+        return self.table.bad_row(row, str(fault), f"Correct it in the column {column}.{bracket_hint(cell)}")
 
 
 def _two_meanings(text: str) -> BadValue:

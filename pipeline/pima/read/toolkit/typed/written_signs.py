@@ -7,9 +7,14 @@ import numpy as np
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import MAY_BE_NEGATIVE
 
-BRACKETED = re.compile(r"\( ?(\d[^()]*?) ?\)")
+_BRACKETED = re.compile(r"\( ?(\d[^()]*?) ?\)")
 _SIGN_AFTER = re.compile(r"(\d[^-+−]*?) ?([-+−])")
 _ENDS_SO = re.compile(r"\d.{0,3}[-+−)]$", re.MULTILINE)
+
+
+def bracket_hint(cell: str) -> str:
+    """To follow the message about a cell that is no number."""
+    return " If its brackets mean a minus sign, type that." * bool(_BRACKETED.fullmatch(cell))
 
 
 def put_signs_in_front(table: TypedTable) -> None:
@@ -20,7 +25,7 @@ def put_signs_in_front(table: TypedTable) -> None:
         has_minus = any(text[:1] in ("-", "−") and text[1:2].isdigit() for text in texts)
         cells, bracketed = table.movable(heading), np.zeros(len(table), bool)
         for row, text in enumerate(texts):
-            if not has_minus and (match := BRACKETED.fullmatch(text[:60])):
+            if not has_minus and (match := _BRACKETED.fullmatch(text[:60])):
                 cells[row], bracketed[row] = cells[row]._replace(text=f"-{match[1]}"), True
             elif match := _SIGN_AFTER.fullmatch(text[:60]):
                 cells[row] = cells[row]._replace(text="-" * (match[2] != "+") + match[1])

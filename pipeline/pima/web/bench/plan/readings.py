@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from pima.model.findings import Finding, refusal
-from pima.output.drawing.paper import facing
+from pima.output.drawing.paper import axis_titles
 from pima.output.figures import Lengths, bearing
 from pima.web.bench.plan.points import PlanPoints
 from pima.web.bench.work import Trial
@@ -27,7 +27,7 @@ def point_reading(trial: Trial, points: PlanPoints, name: str) -> list[tuple[str
     decimals = trial.job.decimals if trial.job else 3
     north, east = length.pair(complex(own.places[row]), decimals)
     mark = ", ".join(filter(None, (own.mark_class[row], own.description[row], own.plan[row])))
-    axes = "SW" if trial.job and facing(trial.job) < 0 else "NE"
+    axes = [title[0] for title in axis_titles(trial.job.grid if trial.job else None)]
     return _figures({axes[0]: north, axes[1]: east, "Height": length(own.height[row]), "Mark": mark})
 
 

@@ -16,8 +16,9 @@ from pima.model.settings.scheme import CONSTRUCTIONS
 from pima.model.table import Places
 from pima.output.figures import Lengths
 from pima.read.toolkit.source import Source
-from pima.web.bench.plan.stated import entries_at, stated, value_at
+from pima.web.bench.plan.stated import entries_at, stated
 from pima.web.bench.plan.tables import table_of
+from pima.web.bench.settings.edits import value_at
 from pima.web.bench.work import Bench, Trial
 
 _MOST_STROKES = 20_000  # of the drawing, beneath the plan
@@ -79,7 +80,7 @@ def _layers_in(data: bytes) -> dict[str, int]:
 def _layers(bench: Bench, trial: Trial) -> list[dict[str, Any]]:
     """What each layer is used as: what the job says, or else what Pima took."""
     values = stated(bench)
-    file = str(value_at(values, "scheme.file") or "")
+    file = str(value_at(values, ("scheme", "file")) or "")
     data = next((data for name, data in _drawings(bench).items() if file and names_file(file, name)), None)
     counts = _layers_in(data) if data else {}
     taken, roads = (
@@ -116,7 +117,7 @@ def use_layer(bench: Bench, layer: str, use: str) -> None:
 
 def scheme_view(bench: Bench, trial: Trial) -> dict[str, Any]:
     values, result = stated(bench), trial.result
-    file = str(value_at(values, "scheme.file") or "")
+    file = str(value_at(values, ("scheme", "file")) or "")
     view = {
         "drawings": (drawings := list(_drawings(bench))),
         "file": next((name for name in drawings if file and names_file(file, name)), file),
