@@ -24,7 +24,7 @@ def test_a_remark_that_amends_a_value_is_quoted(column, words):
     assert words in finding(read(column=column, words=words), "not-understood").message
 
 
-@pytest.mark.parametrize(("column", "words"), [("Code", "POLE 0.25"), ("Tilt", "Invalid"), ("Remarks", "by the gate")])
+@pytest.mark.parametrize(("column", "words"), [("Code", "TREE 0.25"), ("Tilt", "Invalid"), ("Remarks", "by the gate")])
 def test_descriptions_and_the_receivers_own_words_change_nothing(column, words):
     file = read(column=column, words=words)
     assert list(file.sightings.target) == ["A", "B"] and not {"not-understood", "doubtful-row"} & set(codes(file))
@@ -50,3 +50,25 @@ def test_packed_latitudes_are_told_the_heading_that_reads_them():
 def test_a_column_of_offsets_is_not_passed_over():
     assert finding(read(column="Offset N", words="1.0"), "unknown-column").source == "rover.csv:3"
     assert "unknown-column" not in codes(read(column="Offset N", words="0.000"))
+
+
+@pytest.mark.parametrize("column", ["Add", "dH", "Spigot", "Base offset", "Haut. canne"])
+def test_nor_is_any_other_that_no_receiver_is_known_to_write(column):
+    told = finding(read(column=column, words="0.25"), "unknown-column")
+    assert column in told.message and told.source == "rover.csv:3"
+    files = {"rover.csv": TABLE.format("Elevation", column, "0.25"), "job.toml": told.job_lines}
+    assert "unknown-column" not in codes(compute_texts(files))
+
+
+@pytest.mark.parametrize("column", ["Satellites", "GDOP", "Correction age", "Base elevation", "Tilt angle", "Height"])
+def test_a_receivers_own_figures_are(column):
+    assert "unknown-column" not in codes(read(column=column, words="12.5"))
+
+
+@pytest.mark.parametrize(("height", "is_quoted"), [("Elevation (top of pole)", True), ("Elevation (m amsl)", False)])
+def test_what_a_heading_adds_is_quoted_unless_it_is_usual(height, is_quoted):
+    assert ("not-understood" in codes(read(height))) == is_quoted
+
+
+def test_a_remark_in_unknown_words_is_quoted():
+    assert "spike sank" in finding(read(words="spike sank"), "not-understood").message

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from pima.model.field import Covariances, FieldFile, Origin, Outline, Points, Sightings
-from pima.model.findings import Finding, Refusal, counted, error, listing, note, refusal, toml_text, warning
+from pima.model.findings import Finding, Refusal, Severity, counted, error, listing, note, refusal, toml_text, warning
 from pima.model.settings import FileSettings
 from pima.model.units import FOOT, METRE, AngleUnit, LengthUnit
+from pima.read.toolkit.remarks import quoted, recorded_may_amend
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue
 
 _Record = TypeVar("_Record")
+_QUOTED = 60  # the fewest characters of a remark that any message gives
 
 
 class Reading:
@@ -36,6 +38,7 @@ class Reading:
         self._setup = 0
         self._length_unit = METRE
         self._unused: dict[str, list[int]] = {}
+        self._remarks: dict[str, int] = {}
         self._findings: dict[tuple[str, str], Finding] = {}
 
     @property
@@ -93,6 +96,11 @@ class Reading:
         """Count this line under `what`, a plural such as 'deleted records'."""
         self._unused.setdefault(what, []).append(self.line)
 
+    def quote(self, remark: str) -> None:
+        """Words on this line that might change a value. One warning quotes all those of the file."""
+        if (text := " ".join(remark.split())) and not text.startswith("#"):
+            self._remarks[text] = min(self.line, self._remarks.get(text, self.line))
+
     def note(self, code: str, message: str, remedy: str = "", job_lines: str = "") -> None:
         self._tell(note(code, message, self.place, remedy, job_lines))
 
@@ -141,7 +149,8 @@ class Reading:
     def finish(self, format_name: str, sightings: Sightings | None = None) -> FieldFile:
         """The finished file. A reader that builds its columns directly passes them as `sightings`."""
         name = self.source.name
-        findings = list(self._findings.values())
+        sightings = Sightings.from_rows(self.sightings, file=name) if sightings is None else sightings
+        findings = [*self._findings.values(), *self._quoted_remarks(sightings)]
         for what, lines in self._unused.items():
             where = f"line{'s' * (len(set(lines)) > 1)} {listing(dict.fromkeys(lines), 6)}"
             message = f"Not used: {what} ({counted(len(lines), 'record')}; {where})."
@@ -149,7 +158,7 @@ class Reading:
         return FieldFile(
             name=name,
             format=format_name,
-            sightings=Sightings.from_rows(self.sightings, file=name) if sightings is None else sightings,
+            sightings=sightings,
             points=Points.from_rows(self.points, file=name),
             setups=self.setups,
             covariances=Covariances.from_rows(self.covariances),
@@ -162,6 +171,14 @@ class Reading:
             unused={what: tuple(lines) for what, lines in self._unused.items()},
             findings=tuple(findings),
         )
+
+    def _quoted_remarks(self, sightings: Sightings) -> list[Finding]:
+        """With the codes that may amend a value, and less whatever a warning of its own has quoted."""
+        codes = {} if self.typed else dict(zip(sightings.code[::-1], sightings.line[::-1].tolist(), strict=True))
+        remarks = {code: line for code, line in codes.items() if recorded_may_amend(code)} | self._remarks
+        told = " ".join(own.message for own in self._findings.values() if own.severity is not Severity.NOTE)
+        untold = {text: line for text, line in remarks.items() if f'"{text}"'[:_QUOTED] not in told}
+        return [quoted(untold, self.source.name, self.typed)] if untold else []
 
     def _tell(self, finding: Finding) -> None:
         # A message met again further down the file is told once, at its first line.

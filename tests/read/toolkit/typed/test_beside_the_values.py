@@ -50,7 +50,7 @@ def test_a_remark_that_changes_its_row_is_quoted(remark):
 
 @pytest.mark.parametrize(
     "remark",
-    ["wall 12 m long", "PC 3", "from A", "from road", "SW", "12 mm pin", "plus sign cut", "10 m beyond river"],
+    ["wall 12 m long", "from road", "12 mm pin"],
 )
 def test_a_remark_that_describes_is_left_in_peace(remark):
     assert warnings(RAYS.format(remark)) == ""

@@ -49,7 +49,7 @@ def test_a_remark_on_how_a_length_was_taken_is_quoted(remark):
     assert remark in finding(read_text(RAYS.format("Remarks", 50, remark), "book.csv"), "not-understood").message
 
 
-@pytest.mark.parametrize("remark", ["tape", "30 m tape", "cut mark", "start of 2 m wall", "burnt stump", "mark 2"])
+@pytest.mark.parametrize("remark", ["tape", "30 m tape", "cut mark", "burnt stump", "mark 2"])
 def test_a_remark_that_describes_is_not(remark):
     assert "not-understood" not in codes(read_text(RAYS.format("Remarks", 50, remark), "book.csv"))
 
@@ -79,7 +79,7 @@ def test_a_remark_that_its_columns_contradict_is_quoted(heading, remark):
     assert remark in found.message and found.source == "book.csv:3"
 
 
-@pytest.mark.parametrize(("heading", "remark"), [("SD", "SD"), ("HD", "HD"), ("SD", "ext. wall"), ("SD", "ext")])
+@pytest.mark.parametrize(("heading", "remark"), [("SD", "SD"), ("HD", "HD"), ("SD", "ext. wall")])
 def test_one_that_agrees_or_describes_is_not(heading, remark):
     assert "not-understood" not in codes(read_text(SLOPES.format(heading, remark), "book.csv"))
 
@@ -97,7 +97,7 @@ def test_a_rough_amount_among_the_remarks_is_quoted(remark):
     assert remark in finding(read_text(RAYS.format("Remarks", 50, remark), "book.csv"), "not-understood").message
 
 
-@pytest.mark.parametrize("remark", ["taped", "centre line", "road centre 6 m wide", "kerb radius 7.5", "leg 2-3"])
+@pytest.mark.parametrize("remark", ["taped", "centre line", "road centre 6 m wide", "leg 2-3"])
 def test_a_figure_that_describes_is_not(remark):
     assert "not-understood" not in codes(read_text(RAYS.format("Remarks", 50, remark), "book.csv"))
 

@@ -237,8 +237,8 @@ def test_an_ordinary_title_is_quiet(title):
 @pytest.mark.parametrize("heading", ["Remarks", "Description"])
 @pytest.mark.parametrize(
     "remark",
-    ["12 mm iron pin", "0.55 m from fence", "foot of slope", "left bank", "south west corner", "angle iron in concrete",
-     "electricity pole", "pole 12", "back of kerb", "CL", "chain link fence", "RO", "IPC 2 ft deep", "ground level"],
+    ["12 mm iron pin", "foot of slope", "left bank", "south west corner", "angle iron in concrete",
+     "electricity pole", "back of kerb", "CL", "chain link fence", "RO", "IPC 2 ft deep", "ground level"],
 )  # fmt: skip
 def test_a_description_is_quiet(heading, remark):
     assert not warnings(remarked(remark, heading))

@@ -12,7 +12,7 @@ from pima.model.units import FOOT, US_SURVEY_FOOT, AngleUnit, LengthUnit, find_a
 from pima.read.formats.fbk.prisms import DisabledPrisms
 from pima.read.formats.fbk.words import SHOTS, Command, parse
 from pima.read.toolkit.collector.log import Log, Row
-from pima.read.toolkit.projections import notice_projection
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue, number, quadrant_bearing
@@ -119,6 +119,7 @@ class _Reader:
             self._from_south = "SOUTH" in line.upper()
         elif handler := self._handlers.get(command.name):
             handler(command)
+            heed_comment(self._reading, command.comment)
             if line[-1] in "0123456789." and not command.comment:
                 self._log.warn_if_last()
         elif command.name in _FIGURES:
@@ -130,7 +131,7 @@ class _Reader:
             self._reading.warn("edit-not-made", message, "Use [[exclude]] or control.csv for the same effect.")
             self._reading.unused("commands that edit points")
         elif command.name == "NOTE":
-            notice_projection(self._reading, line.strip()[len("NOTE") :])
+            heed_comment(self._reading, line.strip()[len("NOTE") :])
         elif command.name != "JOB":
             self._log.unknown(command.name, measures=bool(re.search(r"\d\.\d", line.partition("!")[0])))
 
@@ -139,8 +140,12 @@ class _Reader:
         return self._log.finish(NAME)
 
     def _comment(self, text: str) -> None:
-        self._log.comment(text)
         command = parse(_DISABLED.sub("", text, count=1))
+        if not (
+            _is_struck_out(command)
+            and all(word.quoted or word.is_number or word.text.isupper() for word in command.words)
+        ):
+            self._log.comment(text)
         try:
             if command.name == "UNITS":
                 self._log.units.suggest(f"!{text}", *_units(command)[:2])

@@ -8,10 +8,10 @@ from pima.model.field import FieldFile, Origin
 from pima.model.units import FOOT, METRE, AngleUnit
 from pima.read.formats.geodimeter.blocks import LINE, MEASURES, NAMES, Block, Entry, Label, blocks
 from pima.read.toolkit import polar
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.own_answers import confirm_scales
 from pima.read.toolkit.polar import Row, Units
 from pima.read.toolkit.position import Position
-from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.recalled_points import PointMemory
 from pima.read.toolkit.source import Source
@@ -131,7 +131,7 @@ class _Reader:
     def _leave_out(self, label: int, text: str) -> None:
         reading = self._reading
         reading.unused("labels that Pima does not need")
-        notice_projection(reading, text)
+        heed_comment(reading, text)
         if label in _DESCRIPTIVE or not text.strip("+-0. "):
             return
         if label in _OFFSETS:

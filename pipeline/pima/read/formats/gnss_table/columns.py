@@ -16,11 +16,11 @@ from pima.model.units import AngleUnit, LengthUnit, find_length_unit
 from pima.read.formats.gnss_table.remarks import (
     headings_of,
     heeding_remarks,
-    warn_of_unread_heights,
-    warn_of_unread_offsets,
 )
+from pima.read.formats.gnss_table.unread_columns import warn_of_unread_columns
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
+from pima.read.toolkit.remarks import may_amend
 from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row, cell_at
 from pima.read.toolkit.typed.written_signs import bracket_hint
 from pima.read.toolkit.values import BadValue, number, typed_angle
@@ -68,6 +68,11 @@ _WORDS = {
 _QUANTITIES = {word: (key, rank) for key, words in _WORDS.items() for rank, word in enumerate(words.split())}
 _QUALITY = {"solution", "hrms", "vrms", "nrms", "erms", "pdop"}
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_PLACING = {"latitude", "longitude", "north", "east", "x", "y", "height", "ellipsoidal_height", "antenna_height"}
+_USUAL_IN_BRACKETS = re.compile(
+    r"[xyznehblmd]|dd|deg\w*|decimal|dms|m*s*|wgs|utm|grid|local|global|a?msl|ortho\w*|ground|mark|vertical"
+    r"|apc|arp|phase|cent(?:re|er)|ant(?:enna)?"
+)
 _SUFFIX = re.compile(r"[_ ](mm|cm|m|ft)$", re.IGNORECASE)
 _SMALL_UNITS = {"mm": 0.001, "cm": 0.01}
 _BLANKS = frozenset(("", "-", "n/a", "na", "nan", "null", "none"))
@@ -141,6 +146,15 @@ def find_header(rows: list[Row], meanings: Mapping[str, str], is_stated: bool) -
     return None
 
 
+def _quote_brackets(reading: Reading, header: Header, heads: Row) -> None:
+    """Whatever a heading adds to the name of a coordinate, unless it is a unit, a sign or the like."""
+    for quantity in _PLACING & header.columns.keys():
+        added = header.units[quantity]
+        is_unit = find_length_unit(added.lstrip("-−– ")) or _NEGATIVE.fullmatch(added) or added in _SMALL_UNITS
+        if not is_unit and not all(map(_USUAL_IN_BRACKETS.fullmatch, re.findall(r"[^\W\d]+", added))):
+            reading.quote(cell_at(heads, header.columns[quantity]))
+
+
 class Columns:
     """The rows under a header. A bad cell is refused at its own line."""
 
@@ -156,10 +170,15 @@ class Columns:
         kept = kept[bool(kept) and not any(map(str.isdigit, "".join(grid.rows[kept[0]]))) :]
         headings = headings_of(heads or (), dict(header.columns))
         self._rows, self.lines = heeding_remarks(reading, grid, headings, kept)
+        reading.line = grid.lines[max(header.row, 0)]
         if not header.is_baselines:
-            warn_of_unread_heights(reading, headings, self._rows, grid.lines[max(header.row, 0)])
-            warn_of_unread_offsets(reading, headings, self._rows, self.lines)
+            _quote_brackets(reading, header, heads or ())
+            warn_of_unread_columns(reading, headings, self._rows, self.lines, lambda text: bool(_heading(text)[0]))
         self.titles = {grid.lines[at]: " ".join(row).strip() for at, row in enumerate(grid.rows[: max(header.row, 0)])}
+        for reading.line, title in self.titles.items():
+            if may_amend(title):
+                reading.quote(title)
+        reading.line = 0
         self._heads = heads or ()
         self._understood = {own.column for own in headings if own.quantity != "unread"}
         self._has_decimal_comma = grid.delimiter not in (",", "")

@@ -11,8 +11,8 @@ from pima.model.switches import is_credible_scale
 from pima.model.units import AngleUnit, find_angle_unit, find_length_unit
 from pima.read.formats.gts7.coordinates import Azimuth, drop_stale_coordinates, report_control, settle_order
 from pima.read.toolkit import polar
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.polar import Row, Units, face_left, padded, same_circle
-from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue, number
@@ -99,7 +99,7 @@ class _Reader:
             self._handlers[self._kind](fields)
         elif self._kind in _REMARKS:
             self._reading.unused(_REMARKS[self._kind])
-            notice_projection(self._reading, rest)
+            heed_comment(self._reading, rest)
         elif self._kind not in _HEADINGS:
             polar.list_unknown(self._reading, keyword, line)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pima.model.findings import listing
 from pima.read.formats.jobxml.record import Record
 from pima.read.toolkit import xml
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.reading import Reading
 
 
@@ -88,6 +89,9 @@ class Book:
         return self._latest.get(kind.lower(), self._none)
 
     def _sort(self, record: Record) -> None:
+        for note in record.child("Notes").children() if record.kind in ("pointrecord", "noterecord") else ():
+            note.cite()
+            heed_comment(self.reading, note.own_text)
         if record.kind in _SETTINGS or record.kind in _REFERENCES.values():
             self._latest[record.kind] = self._by_id[record.kind, record.id] = record
             if record.kind == "stationrecord":

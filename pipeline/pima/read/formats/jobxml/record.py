@@ -25,6 +25,10 @@ class Record:
     def line(self) -> int:
         return 0 if self._element is None else xml.line_of(self._element)
 
+    @property
+    def own_text(self) -> str:
+        return "" if self._element is None else self._element.text or ""
+
     def cite(self) -> None:
         """Make this the record in hand, which findings and rows then cite."""
         self._reading.line = self.line

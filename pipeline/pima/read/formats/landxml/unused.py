@@ -1,6 +1,7 @@
 """Naming whatever else the file holds."""
 
 from pima.read.formats.landxml.document import Document
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.xml import Element, local_name
 
 _HOLDERS = ("Survey", "InstrumentSetup", "ObservationGroup", "ControlChecks", "CgPoints", "Parcels")
@@ -33,6 +34,8 @@ _MEASURED = ("horizAngle", "azimuth", "zenithAngle", "slopeDistance", "horizDist
 
 
 def list_unused(document: Document) -> None:
+    for note in document.every("FieldNote"):
+        heed_comment(document.reading, "".join(map(str, document.at(note).itertext())))
     for holder in (document.root, *document.every(*_HOLDERS)):
         known = set(document.children(holder, *_READ, *_DESCRIPTIVE))
         for element in holder.iterchildren("*"):

@@ -7,6 +7,7 @@ from pima.model.angles import wrap
 from pima.model.field import Origin
 from pima.read.formats.m5.records import COMPUTED_LINE, MEASURES, VERTICALS, Record, Values
 from pima.read.formats.m5.stationings import PLAN, Stationing, heading
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.own_answers import Ray, Row, face_left_direction
 from pima.read.toolkit.position import Position
 from pima.read.toolkit.reading import Reading
@@ -148,6 +149,8 @@ class Survey:
                 raise BadValue(f"A scale of {self._scale:g} cannot be right.")
         if not record.is_point and record.has("SD", "HD", *PLAN) and not record.has("Om"):
             reading.warn("unknown-record", "A text line holds a distance or coordinates. They are not used.")
+        if not record.is_point:
+            heed_comment(reading, record.text)
         for label in sorted(record.values.keys() - _KNOWN):
             if not (_SETTINGS.fullmatch(label) or _RESULTS.fullmatch(label)):
                 message = f'Values labelled "{label}" are not known to Pima, and are not used.'

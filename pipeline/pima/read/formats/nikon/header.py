@@ -6,8 +6,8 @@ import re
 from pima.model.angles import wrap
 from pima.model.switches import is_credible_scale
 from pima.model.units import find_angle_unit, find_length_unit
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.polar import Units
-from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.values import BadValue
 
@@ -60,7 +60,7 @@ class Header:
                 message = f'The instrument had "{comment[:50]}". That is not applied to its slope distances.'
                 self._reading.warn("own-reduction", message, _STATE_SCALE)
         else:
-            notice_projection(self._reading, comment)
+            heed_comment(self._reading, comment)
             return bool(_DESCRIPTIVE.match(key))
         return True
 

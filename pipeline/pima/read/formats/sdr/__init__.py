@@ -8,8 +8,8 @@ from pima.read.formats.sdr.corrections import Corrections
 from pima.read.formats.sdr.records import HEADER, SDR2X, SDR33, SHAPES, Header, Layout, Record
 from pima.read.formats.sdr.stations import Stations
 from pima.read.formats.sdr.transfer import check_last_record, check_transfer, unwrapped
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.own_answers import axes_are_swapped, sighted_rays, swap_axes
-from pima.read.toolkit.projections import notice_projection
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.recalled_points import note_unsighted_points
 from pima.read.toolkit.source import Source
@@ -159,7 +159,7 @@ class _Walk:
             self._stations.restart_resection()
         elif not self._corrections.note(origin, text):
             self._reading.unused("notes")
-            notice_projection(self._reading, text)
+            heed_comment(self._reading, text)
             if origin == "OS":
                 message = "Offset notes are not applied: the sighting beside each is taken as to the point itself."
                 self._reading.warn("offset-assumed", message, "Check one offset point against the field notes.")

@@ -12,7 +12,7 @@ from pima.read.formats.starnet.options import Options, option_names
 from pima.read.formats.starnet.points import POINT_CODES, drop_superseded_starts, read_point
 from pima.read.formats.starnet.records import Record, records
 from pima.read.formats.starnet.vectors import VECTOR_CODES, Vectors
-from pima.read.toolkit.projections import notice_projection
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 
@@ -100,11 +100,15 @@ def _pass_over(reading: Reading, record: Record) -> None:
 def _read_comments(reading: Reading) -> None:
     """A # before a data line is how an observation is deleted, so the report shows where that was done."""
     comments = [line.lstrip()[1:] if line.lstrip().startswith("#") else "" for line in reading.source.lines]
-    for reading.line, comment in enumerate(comments, 1):
-        notice_projection(reading, comment)
+    struck = set[int]()
     for reading.line, record in records("\n".join(comments)):
         if not record.code.startswith(".") and _is_telling(record):
             reading.unused("data lines that are commented out")
+            struck.add(reading.line)
+    for number, line in enumerate(reading.source.lines, 1):
+        if "#" in line and number not in struck:
+            reading.line = number
+            heed_comment(reading, line.partition("#")[2])
 
 
 def _state_settings(reading: Reading, measures: Measures) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pima.model.field import LEICA_ZERO
 from pima.model.switches import is_credible_scale
-from pima.read.toolkit.projections import notice_projection
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.reading import Reading
 
 _NUMBER = r"([+-]?\d{1,4}(?:\.\d+)?)"
@@ -50,7 +50,7 @@ class Corrections:
         elif _OFFSET.match(text):
             self.offset()
         else:
-            notice_projection(self._reading, text)
+            heed_comment(self._reading, text)
 
     def scale(self, factor: float) -> None:
         self._scale = (factor, self._reading.line)

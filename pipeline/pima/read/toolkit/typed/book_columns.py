@@ -14,6 +14,7 @@ from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.stadia import settle_hairs
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, EDM_LENGTHS, WEAK_BOOK_WORDS, WORKED
+from pima.read.toolkit.typed.wording import NO_PRISM
 
 
 def settle_book_columns(table: TypedTable) -> None:
@@ -55,6 +56,7 @@ def settle_book_columns(table: TypedTable) -> None:
     _warn_of_distance_corrections(table)
     refuse_loose_hands(table)
     refuse_counts(table)
+    table.heeded = NO_PRISM
     report_spare(table, BOOK_WORDS, quiet=lambda heading: heading.quantity == "backsight")
 
 

@@ -26,7 +26,7 @@ from pima.read.toolkit.typed.setups import Setups, find_setups
 from pima.read.toolkit.typed.stadia import foreshorten, take_hairs
 from pima.read.toolkit.typed.table import DASHES, TypedTable
 from pima.read.toolkit.typed.tape import instruments, read_taping, tape_columns
-from pima.read.toolkit.typed.target_heights import target_heights
+from pima.read.toolkit.typed.target_heights import rows_with_no_prism, target_heights
 from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, EDM_LENGTHS, HAIRS, TAPED_LENGTHS
 from pima.read.toolkit.typed.worked_values import warn_of_corrected_distances, warn_of_lone_values
 
@@ -88,6 +88,7 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     columns |= {"line": table.lines, "station": setups.station, "target": target, "backsight": backsight}
     columns |= {
         "face": face,
+        "reflectorless": rows_with_no_prism(table),
         "code": table.texts("code"),
         "setup": circle_numbers(setups, station, target, values.get("direction")),
     }

@@ -64,6 +64,7 @@ class LevelColumns:
         if "from" in table and "name" not in table:
             table.columns["name"] = table.columns.pop("from")
         _warn_of_intermediates(table)
+        table.heeded = re.compile(f"{_INVERTED.pattern}|.*{_MAYBE_INVERTED.pattern}.*", re.IGNORECASE)
         report_spare(table, LEVEL_WORDS, lambda heading: heading.is_worked or heading.word in WEAK_LEVEL_WORDS)
         self.table = table.relaid(reading_rows(table))
         self.table.columns = table.columns

@@ -4,6 +4,7 @@ import re
 
 from pima.model.findings import refusal
 from pima.read.toolkit.reading import Reading
+from pima.read.toolkit.remarks import may_amend
 from pima.read.toolkit.typed.cancelled import only_cancels
 from pima.read.toolkit.typed.grid import Row, filled_cells, holds_measurements
 from pima.read.toolkit.typed.wording import face_named, wording_of
@@ -15,7 +16,7 @@ _NEVER_A_NAME = re.compile(r"feet|links|chains|yards|metres|meters|negative", re
 def reads_as_a_note(text: str) -> bool:
     if only_cancels(text) or _NEVER_A_NAME.fullmatch(text) or (face_named(text) and "face" in text.lower()):
         return True
-    return not _LIKE_A_NAME.fullmatch(text[:60]) and wording_of(text).may_bear
+    return not _LIKE_A_NAME.fullmatch(text[:60]) and (wording_of(text).may_bear or may_amend(text))
 
 
 def is_a_title(row: Row) -> bool:

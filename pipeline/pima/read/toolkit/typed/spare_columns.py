@@ -9,7 +9,7 @@ from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, 
 from pima.read.toolkit.typed.named_columns import MEANINGS, column_lines
 from pima.read.toolkit.typed.senses import words_in
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.unread import report_unread
+from pima.read.toolkit.typed.unread import describes_the_point, report_unread
 from pima.read.toolkit.typed.vocabulary import INCIDENTAL, Measure
 from pima.read.toolkit.typed.wording import UNITS
 
@@ -18,10 +18,6 @@ TELLING = re.compile(r"^(?:ft|feet|foot|provisional|approx\w*|free|theoreticals?
 _MARKS = frozenset("+-−–")
 # A column of a few short words may give the sense of another, unless its heading says that it describes the point.
 _FEW, _SHORT = 4, 14
-_DESCRIBES = re.compile(
-    r"type|kind|mark|monument|beacon|material|condition|status|source|origin|method|feature|layer|surveyor|booker|by"
-    r"|crew|party|day|zone|datum|crs|system|county|district|location|locality|place|owner|project|job|name|sheet"
-)
 _MOST_TOLD = 30  # unknown columns that are each given a warning
 
 
@@ -79,8 +75,8 @@ def _may_give_a_sense(table: TypedTable, heading: Heading) -> bool:
     words = words_in(table, heading)
     if _MARKS.issuperset(table.filled(heading)) or (words and words <= set("nsewlr")):
         return True
-    described = bool(heading.quantity) or any(map(_DESCRIBES.fullmatch, words_of(heading.text[:60])))
-    return 0 < len(words) <= _FEW and not described and all(len(w) <= _SHORT and not w[:1].isdigit() for w in words)
+    are_short = all(len(word) <= _SHORT and not word[:1].isdigit() for word in words)
+    return 0 < len(words) <= _FEW and are_short and not describes_the_point(heading)
 
 
 def misspelt(table: TypedTable, wanted: Iterable[str], known: Mapping[str, str]) -> list[str]:

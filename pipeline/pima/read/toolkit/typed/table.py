@@ -61,6 +61,7 @@ class TypedTable:
         self.asides: dict[int, str] = {}  # titles, comments and notes, by line
         self.notes: dict[int, Row] = {}  # those of them that may say something about the values
         self.understood: set[int] = set()  # the lines of the notes that were used, or already told of
+        self.heeded: re.Pattern[str] | None = None  # the words of a remark that its reader acts on
         self.mentions_feet = False
         self.station_headings: list[StationHeading] = []
         self.cancelled: list[tuple[int, str]] = []  # the line and first name of each row that was left out

@@ -32,9 +32,14 @@ def _warn_if_not_blank(table: TypedTable, cells: list[str], carried: Bools) -> N
 
 
 def _warn_if_no_prism(table: TypedTable, carried: Bools) -> None:
+    if (rows := carried & rows_with_no_prism(table)).any():
+        message = "A sight with no prism has a blank target height, and took that of the row above."
+        table.cite(rows).warn("target-height-assumed", message, "Type 0 as its target height.")
+
+
+def rows_with_no_prism(table: TypedTable) -> Bools:
+    rows = np.zeros(len(table), bool)
     for heading in (*table.spare, *table.find("code", "instrument")):
         if said := set(filter(says_no_prism, set(table.filled(heading)))):
-            rows = carried & np.array([cell in said for cell in table.cells_at(heading.column)])
-            if rows.any():
-                message = "A sight with no prism has a blank target height, and took that of the row above."
-                table.cite(rows).warn("target-height-assumed", message, "Type 0 as its target height.")
+            rows |= np.array([cell in said for cell in table.cells_at(heading.column)], bool)
+    return rows

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pima.model.findings import refusal
+from pima.read.toolkit.remarks import is_harmless, may_amend
 from pima.read.toolkit.typed.grid import Row, cell_at, filled_cells
 from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.questions import is_about_signs, other_units, remedy_needed, unsigned_axes
-from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.vocabulary import COORDINATES, MAY_BE_NEGATIVE, SIGNED, Measure
+from pima.read.toolkit.typed.table import NAMES, TypedTable
+from pima.read.toolkit.typed.vocabulary import COORDINATES, INCIDENTAL, MAY_BE_NEGATIVE, SIGNED, Measure
 from pima.read.toolkit.typed.wording import (
     Wording,
     face_named,
     has_survey_word,
     kind_of_length,
-    tells_of_measuring,
     wording_of,
 )
 
@@ -33,6 +33,10 @@ _SIGHTED_FROM = re.compile(
     r" ?(?:(?:stn|station)\.? )?(\S+)",
     re.IGNORECASE,
 )
+_DESCRIBES = re.compile(
+    r"type|kind|mark|monument|beacon|material|condition|status|source|origin|method|feature|layer|surveyor|booker|by"
+    r"|crew|party|day|zone|datum|crs|system|county|district|location|locality|place|owner|project|job|name|sheet"
+)
 _QUADRANTS = frozenset({"NE", "SE", "SW", "NW"})
 # A heading may say in other words what a title says.
 _SAME = {"slope_distance": "slope sloping slant inclined", "face": "face left right fr", "left": "anti counter ccw"}
@@ -48,6 +52,11 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
             table.reading.warn("not-understood", message, remedy)
         for _ in found:  # a question further down is still asked
             pass
+    page.quote_the_rest(told)
+
+
+def describes_the_point(heading: Heading) -> bool:
+    return bool(heading.quantity) or any(map(_DESCRIBES.fullmatch, words_of(heading.text[:60])))
 
 
 def _refuse_unread_signs(table: TypedTable) -> None:
@@ -91,12 +100,9 @@ class _Page:
     def remarks(self, told: set[int]) -> Iterator[tuple[int, str, str]]:
         """Most describe a point, so one must name a value or be nothing but a word such as "feet"."""
         table = self.table
-        described = [table.columns[quantity] for quantity in ("code", "description") if quantity in table]
-        for heading in (*described, *(h for h in table.spare if h.column not in told and self._is_words(h))):
-            is_remark = heading not in described or letters_of(heading.text) in REMARKS
+        for heading, is_remark in self._columns_of_words(told):
             texts = set(table.filled(heading))
-            measuring = set(filter(tells_of_measuring, texts if is_remark and not self.is_list else ()))
-            telling = measuring | set(filter(has_survey_word, texts))
+            telling = {text for text in texts if has_survey_word(text) and not text.startswith("#")}
             for row, text in enumerate(table.cells_at(heading.column) if telling else ()):
                 if text not in telling:
                     continue
@@ -106,12 +112,42 @@ class _Page:
                 if said.subjects == {"height"} and not (said.qualifiers or said.units):
                     continue  # a bench mark is described by its level
                 alone = is_remark and (said.is_strong or (said.is_bare and not said.has_measurement))
-                if text in measuring or ((about or alone) and self._bears(said, line)):
+                if (about or alone) and self._bears(said, line):
                     quoted = f'"{text[:80]}" under "{heading.text}"'
                     if is_remark and said.is_bare and (said.subjects or said.units):
                         self._ask_if_plain(said, line, quoted, "reword the remark")
                     remedy = "If it changes a value, correct that value or give it a column."
                     yield line, f"{quoted} was not applied to its row.", remedy
+
+    def quote_the_rest(self, told: set[int]) -> None:
+        table, reading = self.table, self.table.reading
+        names = {name.lower() for quantity in NAMES if quantity in table for name in set(table.cells(quantity))}
+        for heading, is_remark in self._columns_of_words(told):
+            is_remark &= letters_of(heading.text) in REMARKS or not _is_routine(heading)
+            lines = dict(zip(table.cells_at(heading.column)[::-1], table.lines[::-1].tolist(), strict=True))
+            for text, reading.line in lines.items():
+                rest = self._unheeded(text)
+                if not is_harmless(rest, names) if is_remark else may_amend(rest):
+                    reading.quote(text)
+        for reading.line, row in table.notes.items():
+            text = " ".join(filled_cells(row))
+            is_loose = reading.line > table.header_line and not _ROUTINE.search(text) and not wording_of(text).is_bare
+            if reading.line not in table.understood and (not is_harmless(text, names) if is_loose else may_amend(text)):
+                reading.quote(text)
+
+    def _unheeded(self, remark: str) -> str:
+        """Less the words that were acted on, or that say what the columns say."""
+        table = self.table
+        if face_named(remark) == "L" or (face_named(remark) and "face" in table) or kind_of_length(remark) in table:
+            return ""
+        return table.heeded.sub("", remark) if table.heeded else remark
+
+    def _columns_of_words(self, told: set[int]) -> list[tuple[Heading, bool]]:
+        """Each with whether it holds remarks, and not descriptions."""
+        table = self.table
+        described = [table.columns[quantity] for quantity in ("code", "description") if quantity in table]
+        spare = [(own, True) for own in table.spare if own.column not in told and self._is_words(own)]
+        return [*((own, letters_of(own.text) in REMARKS) for own in described), *spare]
 
     def other_stations(self) -> Iterator[tuple[int, str, str]]:
         """As in "from T2", on a row that takes its station from the rows above."""
@@ -193,6 +229,10 @@ class _Page:
             table.reading.line = line
             message = f"{quoted} seems to change what the values mean."
             raise refusal("bad-record", message, table.reading.place, f"{remedy}. Then {otherwise}.")
+
+
+def _is_routine(heading: Heading) -> bool:
+    return describes_the_point(heading) or letters_of(heading.text) in INCIDENTAL
 
 
 def _first_column(row: Row) -> str:

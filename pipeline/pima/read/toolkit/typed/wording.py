@@ -7,9 +7,8 @@ a meaning, and it knows the words that are harmless. Whatever else is said about
 import re
 from dataclasses import dataclass
 
+from pima.read.toolkit.remarks import LONGEST, PARTICULARS
 from pima.read.toolkit.typed.grid import PLAIN_CHARACTERS
-
-_LONGEST = 300
 
 
 def _by_word(**groups: str) -> dict[str, str]:
@@ -58,38 +57,7 @@ _QUALIFIER = re.compile(
     r"|const(?:ants?)?|changed|raised|lowered|extended|reset|zeroed|approx\w*|provisional|assumed|estimated|scaled"
     r"|true|fr|offset)\b"
 )
-# No prism stands for one of these, so "10 m beyond river" only says where the point is.
-_LANDMARK = r" (?:of )?(?:the )?(?:river|stream|swamp|road|track|railway|bridge|junction)\b"
-_NO_PRISM = re.compile(r"(?:reflector|prism)\W?less|\b(?:no|non|without)\W?(?:prism|reflector)")
-# An amount that is still to be put on a value, which need not be named: "add 0.15", "0.5 m short", "o/s 2 R".
-_AMENDMENT = re.compile(
-    r"\b(?:add|plus|less|minus|subtract|deduct|o/s|p\.?c\.?(?= ?[=:-]| \+)|ppm|ongeza|toa|punguza)[ :=]*[-+]? ?\.?\d"
-    rf"|^[-+] ?\d*\.\d+ ?(?:m|ft)?$|\d ?(?:[cm]?m|ft)? (?:short|beyond|further)\b(?!{_LANDMARK})"
-    r"|\b(?:tape (?:start\w*|held|read|zero)|zero) (?:at|from|on) \d|\b(?:plus|add|less) \w+ tape"
-    r"|\btape\b.*\d ?[cm]m long|\bstaff (?:held )?on (?:a )?\d*\.\d|\bdist\w* ?[x×*] ?\d"
-    # With nothing after it, "0.3 m behind" can only be from the point; "2 m behind gate" describes it.
-    r"|(?:\d ?(?:[cm]?m|ft)|\.\d+) (?:behind|in ?front|higher|lower|ext(?:ension)?) ?(?:$|[,;)])"
-    r"|\b(?:prism|reflector) (?:was |is )?(?:held |placed |set )?(?:behind|in ?front|beside|next to|against)\b"
-    r"|\btape\w* (?:from|at) (?:the )?[\d.]+ ?(?:[cm]?m|ft)? mark"
-    r"|\b(?:inverted|upside[ -]down) (?:pole|prism|rod)|\b(?:pole|prism|rod) (?:inverted|upside)"
-    r"|\b(?:ext|extn|extension)\.? (?:pole|rod)\b|\b(?:pole|rod) (?:ext|extn|extension)\b"
-)
-# Lengths taken so need another constant, or another weight, than those around them.
-_UNLIKE_THE_REST = re.compile(
-    r"\b(?:(?:mini|small|peanut|360°?|other|another|different|second)[ -]?(?:prism|reflector)|paced|pacing|by eye)\b"
-)
-_MEASURING = re.compile(
-    rf"{_UNLIKE_THE_REST.pattern}|\b(?:tape[sd]?|held|hold\w*|burn\w*|cut|start\w*|zero"
-    # The way from the prism to a point that it could not stand on.
-    r"|hidden|obstructed|inaccessible|radius|along|(?:on|in|off)[ -]?line|cent(?:re|er))\b"
-)
-_OF_MEASURING = frozenset(
-    _by_word(word="mark end whole full extra more plus off one two three half used with by only pt left right")
-)
-_AMOUNT = re.compile(
-    r"\d ?(?:[cm]?m|ft|(?:\w+ )?tapes?)\b|\.\d|\b(?:a|one|two|three|half|extra) (?:met|foot|(?:\w+ )?tape)"
-)
-_WHICH_TAPE = re.compile(r"(?:(?:with|by) )?(?:a |the )?(?:tape|\d+ ?(?:m|ft) tape)")
+NO_PRISM = re.compile(r"(?:reflector|prism)\W?less|\b(?:no|non|without)\W?(?:prism|reflector)(?! const)", re.I)
 _COMPASS_AS_SENSE = re.compile(
     r"\b(?:are|is|from|to|towards?|positive|all|northings?|eastings?|azimuths?|bearings?)"
     r" (?:the |due )?(?:south|west)\b"
@@ -111,13 +79,6 @@ _USUAL = frozenset(
         "final adjusted fixed "
         "known control checked correct ok good means both faces two rounds reduced target instrument included"
     )
-)
-# Dates, times, references and the like: numbers that are no measurements.
-_PARTICULARS = re.compile(
-    r"\b\d{1,4}([/.-])\d\d?\1\d{2,4}\b|(?<![\d:])[012]?\d:\d\d(?::\d\d)?\b|\b\d\d?\.\d\d ?(?:[ap]\.?m|hrs)\b"
-    r"|\b(?:zone|utm) ?\d\d? ?(?:south|north|[a-z])?\b|\b1 ?(?::|in) ?[\d ,]+|[\d.,]+ ?(?:ha|hectares?|acres?)\b"
-    r"|\b(?:no|l\.?r|f[./]?r|plot|job|page|sheet|serial|epsg|version|km|ch|time|date|tel|area)\b[ .:=]*\+?\d[\d/.+-]*"
-    r"|\b(?:prism )?constant[ :=]*0(?: ?mm)?(?![\d.,])"
 )
 _MEASUREMENT = re.compile(r"(?<![\w./-])\d+\.\d{2,}(?![\d./])|= ?[-+]?\d|(?<!\S)[-+]\d{2,}|\d ?° ?\d|\d ?ppm\b")
 _ROUGH_AMOUNT = re.compile(r"\d\.\d|\d ?(?:[cm]?m|ft)\b|(?:\+ ?|(?<!\S)-)\.?\d")
@@ -147,8 +108,8 @@ class Wording:
 
 
 def wording_of(typed: str) -> Wording:
-    text = " ".join(typed[:_LONGEST].translate(PLAIN_CHARACTERS).lower().split())
-    text = _PARTICULARS.sub(" ", re.sub(r"\bh\.([it])\b\.?", r"h\1", text))
+    text = " ".join(typed[:LONGEST].translate(PLAIN_CHARACTERS).lower().split())
+    text = PARTICULARS.sub(" ", re.sub(r"\bh\.([it])\b\.?", r"h\1", text))
     text = _A_THING.sub("thing", text)
     words = re.findall(r"[^\W\d_]+", text)
     spaced = " ".join(re.findall(r"[^\W_]+", text))
@@ -156,8 +117,6 @@ def wording_of(typed: str) -> Wording:
     if re.search(r"\b(?:target|instrument|inst|signal) h(?:eigh)?ts?\b|\bheights? of (?:target|inst)", spaced):
         subjects = subjects - {"height"} | {"rod"}
     strong, weak = set(_STRONG.findall(spaced)), set(_QUALIFIER.findall(spaced))
-    if _AMENDMENT.search(text):
-        strong.add("amended")
 
     def unknown(part: str) -> bool:
         rest = re.findall(r"\b[^\W\d_]+\b", _QUALIFIER.sub("", _STRONG.sub("", part)))
@@ -189,23 +148,11 @@ def wording_of(typed: str) -> Wording:
 # A quick test that spares most of a large book's remarks the closer look.
 _ANY_KNOWN = re.compile(
     rf"\b(?:{'|'.join([*_SUBJECTS, *UNITS])}|h\.[it])(?![a-z])|{_STRONG.pattern}|{_QUALIFIER.pattern}"
-    rf"|{_AMENDMENT.pattern}"
 )
 
 
 def has_survey_word(text: str) -> bool:
-    return bool(_ANY_KNOWN.search(text[:_LONGEST].lower()))
-
-
-def tells_of_measuring(text: str) -> bool:
-    """Whether it is only about how a length was taken, as "+1 tape" and "mini prism" are. It describes no point."""
-    plain = text[:_LONGEST].translate(PLAIN_CHARACTERS).lower()
-    if not _MEASURING.search(plain) or _WHICH_TAPE.fullmatch(plain):
-        return False
-    rest = re.findall(r"[^\W\d_]+", _MEASURING.sub(" ", plain))
-    if not all(word in _FILLERS or word in UNITS or word in _SUBJECTS or word in _OF_MEASURING for word in rest):
-        return False
-    return bool(_AMOUNT.search(plain) or _UNLIKE_THE_REST.search(plain))
+    return bool(_ANY_KNOWN.search(text[:LONGEST].lower()))
 
 
 def kind_of_length(text: str) -> str:
@@ -215,7 +162,7 @@ def kind_of_length(text: str) -> str:
 
 
 def says_no_prism(text: str) -> bool:
-    return bool(_NO_PRISM.search(text[:_LONGEST].lower()))
+    return bool(NO_PRISM.search(text[:LONGEST]))
 
 
 def face_named(text: str) -> str:

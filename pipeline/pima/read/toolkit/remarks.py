@@ -1,0 +1,106 @@
+"""Words written beside the figures. Pima acts on no sentence, so it quotes those that might change a value.
+
+No list can hold every way of saying that a value needs mending. So a remark is quoted unless all of it is known to be
+harmless. Codes, descriptions, titles and a collector's comments are too many and too various for that, and are quoted
+only where they speak of measuring.
+"""
+
+import re
+from collections.abc import Container, Mapping
+
+from pima.model.findings import Finding, warning
+from pima.read.toolkit.vernacular import CHANGES, DOUBTS, MEASURES, QUALITIES, THINGS
+
+LONGEST = 300  # characters that are looked at
+_CLOSE = 5  # words. Further apart, two signs are seldom about one thing
+_MOST_QUOTED = 20  # by then the surveyor will read the file itself
+# Dates, times, references and the like: numbers that are no measurements.
+PARTICULARS = re.compile(
+    r"\b\d{1,4}([/.-])\d\d?\1\d{2,4}\b|(?<![\d:])[012]?\d:\d\d(?::\d\d)?\b|\b\d\d?\.\d\d ?(?:[ap]\.?m|hrs)\b"
+    r"|\b(?:zone|utm) ?\d\d? ?(?:south|north|[a-z])?\b|\b1 ?(?::|in) ?[\d ,]+|[\d.,]+ ?(?:ha|hectares?|acres?)\b"
+    r"|\b(?:no|l\.?r|f[./]?r|plot|job|page|sheet|serial|epsg|version|km|ch|time|date|tel|area)\b[ .:=]*\+?\d[\d/.+-]*"
+    r"|\b(?:prism )?constant[ :=]*0(?: ?mm)?(?![\d.,])"
+)
+# The size of a thing, a bench mark's level, a chainage, and set phrases.
+_DESCRIBING = re.compile(
+    r"(?<![\d.+-])(?:\d+ ?mm(?= (?:dia\w* |iron |steel )?(?:pin|peg|pipe|rod|bar|rebar|nail|bolt|culvert))"
+    r"|[\d.]+ ?(?:[cm]?m|ft) (?:wide|deep|dia\w*)|\d+ ?(?:m|ft) long|[\d.]+ ?m?m/km"
+    r"|\d\d+ ?(?:m|ft)(?= (?:steel )?tape$|$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
+    r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed|\bunit of length"
+    r"|\b(?:rl|level|elevation|elev)\b[ .:=]*\d+(?:[.,]\d+)? ?(?:m|ft)?"
+)
+_AMOUNT = re.compile(
+    r"(?<![a-z\d.])\d*[.,]\d|\d ?(?:[cm]?m|ft|in|k)\b|\d['\"°]|(?:(?<!\w)-|[+=×*]|\bx) ?\d"
+    r"|(?:\d|\b(?:a|one|two|three|half)) ?(?:met(?:re|er)|feet|foot\b|inch)|\b(?:ppm|add|less|plus|minus|ht|th) \d"
+)
+_ONLY_SIGNED = re.compile(r"[-+] ?\d*[.,]\d+ ?(?:[cm]?m|ft)?")
+_INITIALS = re.compile(r"\b(?:[a-z][./]){1,3}[a-z]\b")
+_TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
+# A collector writes its settings and statistics after a label, and its records with their commas.
+_THE_COLLECTORS = re.compile(
+    r"(?!(?i:\W*(?:note|nb|n\.b|remark)s?\b))[^:=]{1,50}:|\w+=\S+ \w+=|[A-Z][A-Z\d]{1,10},\S|Geoid Separation"
+)
+_PLEADING = frozenset({"should", "actually", "really", "instead", "forgot", *DOUBTS})
+_ELSEWHERE = re.compile(r"\b(?:at|on|from) (?:stn|sta|station)\b|\bnew (?:ro|bs|backsight|orientation)\b")
+
+
+def _plain(text: str) -> str:
+    text = " ".join(text[:LONGEST].lower().replace("−", "-").replace("–", "-").split())
+    text = _DESCRIBING.sub(" ", PARTICULARS.sub(" ", text))
+    return _INITIALS.sub(lambda found: re.sub(r"\W", "", found[0]), text).strip()
+
+
+def may_amend(text: str) -> bool:
+    """Whether it has two of these close together: a thing measured, a change, and an amount."""
+    plain = _plain(text)
+    words = {word for word, _ in _TOKEN.findall(plain)}
+    if not words.isdisjoint(DOUBTS) or _ONLY_SIGNED.fullmatch(plain):
+        return True
+    if words.isdisjoint(MEASURES) and words.isdisjoint(CHANGES):
+        return False
+    parts = plain.split()
+    return any(_has_two_signs(" ".join(parts[at : at + _CLOSE])) for at in range(max(len(parts) - _CLOSE, 0) + 1))
+
+
+def _has_two_signs(phrase: str) -> bool:
+    words = {word for word, _ in _TOKEN.findall(phrase)}
+    is_measured, is_changed = not words.isdisjoint(MEASURES), not words.isdisjoint(CHANGES)
+    return is_measured + is_changed + bool(_AMOUNT.search(phrase)) > 1
+
+
+def recorded_may_amend(text: str) -> bool:
+    """For words in an instrument's file, where the collector's own stand among the surveyor's."""
+    if _THE_COLLECTORS.match(text := text.strip()[:LONGEST]):
+        return not _PLEADING.isdisjoint(re.findall("[a-z]+", text.lower()))
+    return may_amend(text)
+
+
+def is_harmless(text: str, names: Container[str] = ()) -> bool:
+    """Whether it only says what the point is. `names` are those of the points, in lower case."""
+    plain = _plain(text)
+    if plain in names:
+        return True
+    if _AMOUNT.search(plain) or _ELSEWHERE.search(plain) or "?" in plain:
+        return False
+    tokens = _TOKEN.findall(plain)
+    if any(word in MEASURES for word, _ in tokens) and (re.search(r"\d", plain) or may_amend(text)):
+        return False
+    words = {word for word, number in tokens if not (number and word not in CHANGES) and word not in names}
+    things = {word for word in words if word in THINGS or word.removesuffix("s") in THINGS}
+    return all(word in QUALITIES or len(word) == 1 for word in words - things) and (
+        bool(things) or all(len(word) == 1 for word in words)
+    )
+
+
+def quoted(remarks: Mapping[str, int], file: str, is_typed: bool) -> Finding:
+    """One warning for them all, each with its first line. The likeliest to matter come first."""
+    ranked = sorted(remarks, key=lambda text: (not may_amend(text), not _AMOUNT.search(_plain(text)), remarks[text]))
+    shown = [f'"{text[:80]}" (line {remarks[text]})' for text in ranked[:_MOST_QUOTED]]
+    more = f"; and {len(ranked) - _MOST_QUOTED:,} more" * (len(ranked) > _MOST_QUOTED)
+    remedy = (
+        "If one changes a value, correct that value. To have a remark passed over, start it with #."
+        if is_typed
+        else "If one changes a value, put it right with a [[correct]] or a [[setup]] in job.toml."
+    )
+    message = f"Pima does not act on remarks. Not applied: {'; '.join(shown)}{more}."
+    return warning("not-understood", message, f"{file}:{remarks[ranked[0]]}", remedy)
