@@ -135,10 +135,10 @@ def test_parcels_are_made_renamed_and_deleted(desk):
         ("parcel", {"entry": {"name": " ", "beacons": list("ABC")}}, "a name"),
         ("parcel", {"entry": {"name": "P", "beacons": list("ABC"), "width": "wide"}}, "width"),
         ("parcel", {"entry": {"name": "P", "beacons": list("ABC")}, "was": "Gone"}, "no longer"),
-        ("parcel", {"entry": []}, "make that out"),
+        ("parcel", {"entry": []}, "did not understand"),
         ("parcel/delete", {"name": "Gone"}, "no longer"),
         ("route", {"names": ["A"]}, "two stations"),
-        ("route", {"names": [1, 2]}, "make that out"),
+        ("route", {"names": [1, 2]}, "did not understand"),
         ("route", {"number": 3}, "no longer"),
         ("rtk/leave-out", {"name": "Z", "reason": "moved"}, "not among"),
         ("rtk/put-back", {"name": "A"}, "does not leave"),
@@ -203,3 +203,19 @@ def test_a_drawing_is_chosen_with_its_layers_and_its_overlap_is_placed(desk):
     assert not scene["faults"] and [parcel["area"] for parcel in scene["parcels"]] == ["0.0600 ha"] * 2
     assert len(view["unplaced"]) == list(own.kinds.values()).count("theoretical") == 6
     assert "One layer" in own.post("scheme/layer", layer="PLOTS", use="none")
+
+
+def test_a_layer_that_is_hidden_or_named_like_a_grid_can_be_chosen(desk):
+    document, text = ezdxf.new(), io.StringIO()
+    document.layers.add("OLD").freeze()
+    for layer, west in (("PLOTS", 0), ("GRID", 20), ("OLD", 40)):
+        corners = [(ORIGIN.imag + west + x, ORIGIN.real + y) for x, y in ((0, 0), (0, 30), (20, 30), (20, 0))]
+        document.modelspace().add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})
+    document.write(text)
+    own = desk({"control.csv": Rover().control(), "layout.dxf": text.getvalue()})
+    own.post("scheme/drawing", file="layout.dxf")
+    uses = {layer["name"]: layer["use"] for layer in own.get("scheme")["layers"]}
+    assert uses == {"PLOTS": "boundaries", "GRID": "none", "OLD": "none"}
+    for layer in ("GRID", "OLD"):
+        assert own.post("scheme/layer", layer=layer, use="boundaries") is None
+    assert [parcel["area"] for parcel in own.get("scene")["parcels"]] == ["0.0600 ha"] * 3

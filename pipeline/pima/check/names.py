@@ -20,7 +20,6 @@ from pima.reduce.loose_ends import misspellings, misspelt_findings
 _SAME_MARK = 0.05
 _SAME_RAY = 120 * ARCSEC
 _MOST_TOLD = 20
-_UNORIENTED = "the setup has no orientation, or the rays do not cut"
 _UNCONNECTED = "no observation connects that work to the rest of the survey"
 
 
@@ -185,7 +184,7 @@ class NameCheck:
             return "sighted by one ray only, with no distance"
         if lengths == 1 and not rays:
             return "measured by one distance only, with no direction"
-        return _UNORIENTED
+        return "the setup has no orientation, or the rays do not cut"
 
     def _suggest_aliases(self, pairs: list[tuple[int, int]]) -> Iterator[Finding]:
         if not pairs:

@@ -12,6 +12,7 @@ from pima.read.job.folder import JOB_FILE, is_job_file
 from pima.read.job.job_file import parse_job_file, validate
 from pima.read.toolkit.source import Source
 from pima.web.bench.exchange import answer, bench_at, sent
+from pima.web.bench.settings.typed import not_understood
 from pima.web.bench.what_was_read import what_was_read
 from pima.web.drafts import job_file_name
 from pima.web.source_lines import lines_about
@@ -24,7 +25,7 @@ _LINES_AROUND = 10
 
 def _text(values: dict[str, Any], key: str) -> str:
     if not isinstance(text := values.get(key), str):
-        raise refusal("bad-request", "Pima could not make out what the page sent.", "", "Reload the page.")
+        raise not_understood()
     return text
 
 

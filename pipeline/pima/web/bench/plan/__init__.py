@@ -4,11 +4,11 @@ from typing import Any
 
 from flask import Blueprint, Response, request
 
-from pima.model.findings import refusal
 from pima.web.bench.exchange import answer, bench_at, sent
 from pima.web.bench.plan import parcels, readings, rtk, scheme
 from pima.web.bench.plan.points import points_of
 from pima.web.bench.plan.scene import scene_of
+from pima.web.bench.settings.typed import not_understood
 
 routes = Blueprint("plan", __name__, url_prefix="/plan")
 
@@ -17,7 +17,7 @@ def _sent(name: str, *kinds: type | None) -> Any:
     value = sent().get(name)
     is_kind = (type(value) if value is not None else None) in kinds
     if not is_kind or (isinstance(value, list) and not all(isinstance(own, str) for own in value)):
-        raise refusal("bad-request", "Pima could not make that out.", "", "Reload the page, and try again.")
+        raise not_understood()
     return value
 
 

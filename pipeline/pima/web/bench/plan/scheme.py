@@ -1,7 +1,6 @@
 """The design: the drawing with its layers and faults, the constructions, and the beacons to be placed."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -70,10 +69,10 @@ def drawn_paths(trial: Trial) -> list[Places]:
 
 @lru_cache(maxsize=2)
 def _layers_in(data: bytes) -> dict[str, int]:
-    from pima.read.toolkit.dxf import read_drawing
+    from pima.read.toolkit.dxf import drawn_layers
 
     with suppress(Refusal):  # the verdict says why
-        return Counter(own.layer for own in read_drawing(Source("", data), (), 1.0)[0].strokes)
+        return drawn_layers(Source("", data))
     return {}
 
 
