@@ -72,3 +72,9 @@ def test_what_a_heading_adds_is_quoted_unless_it_is_usual(height, is_quoted):
 
 def test_a_remark_in_unknown_words_is_quoted():
     assert "spike sank" in finding(read(words="spike sank"), "not-understood").message
+
+
+@pytest.mark.parametrize(("title", "is_quoted"), [("Elevations are to the antenna", True), ("Karen, plot 12", False)])
+def test_a_title_that_speaks_of_the_values_is_quoted(title, is_quoted):
+    file = read_text(f"{title}\n{TABLE.format('Elevation', 'Code', '')}", "rover.csv")
+    assert ("not-understood" in codes(file)) == is_quoted

@@ -29,6 +29,9 @@ def quoted(text, name="book.csv"):
         "0.5",
         "peg?",
         "new RO",
+        "taped on slope",
+        "peg 2 links",
+        "3 R",
     ],
 )
 @pytest.mark.parametrize("book", [BOOK.format("Remarks", "{}"), LEVELS])

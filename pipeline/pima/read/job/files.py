@@ -12,13 +12,16 @@ from pima.model.settings import Settings, names_file
 from pima.read.formats import read_source, unknown_format
 from pima.read.job.folder import JOB_FILE, Folder, unused_job_file
 from pima.read.toolkit.source import Source
+from pima.read.toolkit.typed.covering_words import covering_words
 from pima.read.toolkit.typed.grid import holds_measurements
 
+_NOTES = (".txt", ".md", "readme")
 _BETWEEN_VALUES = re.compile(r"[\s,;|]+")
 
 
 def read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> list[FieldFile]:
     files: list[FieldFile] = []
+    notes: list[Source] = []
     for key in settings.files:
         if not any(names_file(key, source.name) for source in folder.sources):
             findings.append(warning("no-such-file", f'[files."{key}"] names no file of this job.', JOB_FILE))
@@ -30,12 +33,16 @@ def read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> l
             findings.append(note("not-used", "Not used: the job file says to ignore it.", source.name))
         elif file is None:
             findings.append(_unrecognised(source, folder))
+            notes += [source] * source.name.lower().endswith(_NOTES)
         else:
             files.append(file)
     files = _without_repeats(files, findings)
     order = [source.name for source in folder.sources]
     files.sort(key=lambda file: order.index(file.name))
     findings += [finding for file in files for finding in file.findings]
+    is_in_feet = any(file.length_unit.is_foot for file in files)
+    for source in notes:
+        findings += covering_words(source.head.split("\n"), "in this file", source.name, is_in_feet)
     if questions := [finding for finding in findings if finding.severity is Severity.ERROR]:
         raise Refusal(*questions)
     return files

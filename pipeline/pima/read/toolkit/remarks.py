@@ -6,10 +6,10 @@ only where they speak of measuring.
 """
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 
 from pima.model.findings import Finding, warning
-from pima.read.toolkit.vernacular import CHANGES, DOUBTS, MEASURES, QUALITIES, THINGS
+from pima.read.toolkit.vernacular import CHANGES, DOUBTS, MEASURES, QUALITIES, THINGS, TOOLS
 
 LONGEST = 300  # characters that are looked at
 _CLOSE = 5  # words. Further apart, two signs are seldom about one thing
@@ -25,15 +25,22 @@ PARTICULARS = re.compile(
 _DESCRIBING = re.compile(
     r"(?<![\d.+-])(?:\d+ ?mm(?= (?:dia\w* |iron |steel )?(?:pin|peg|pipe|rod|bar|rebar|nail|bolt|culvert))"
     r"|[\d.]+ ?(?:[cm]?m|ft) (?:wide|deep|dia\w*)|\d+ ?(?:m|ft) long|[\d.]+ ?m?m/km"
-    r"|\d\d+ ?(?:m|ft)(?= (?:steel )?tape$|$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
-    r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed|\bunit of length"
+    r"|\d\d+ ?(?:m|ft)(?=$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
+    r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed|\bunit of length|\bchain[ -]link|\b\w+ of slope"
+    r"|\bstaff (?:quarters|hous\w+|room)|\b(?:staff\W+[3-7]|tape\W+\d\d+) ?m\b(?! mark)"
+    r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$"
     r"|\b(?:rl|level|elevation|elev)\b[ .:=]*\d+(?:[.,]\d+)? ?(?:m|ft)?"
 )
 _AMOUNT = re.compile(
     r"(?<![a-z\d.])\d*[.,]\d|\d ?(?:[cm]?m|ft|in|k)\b|\d['\"°]|(?:(?<!\w)-|[+=×*]|\bx) ?\d"
     r"|(?:\d|\b(?:a|one|two|three|half)) ?(?:met(?:re|er)|feet|foot\b|inch)|\b(?:ppm|add|less|plus|minus|ht|th) \d"
 )
-_ONLY_SIGNED = re.compile(r"[-+] ?\d*[.,]\d+ ?(?:[cm]?m|ft)?")
+_SIGNED = re.compile(r"(?:(?<!\S)-|\+ ?)\d*[.,]\d+ ?(?:[cm]?m|ft)?")
+_DISPLACEMENT = re.compile(
+    r"(?:\.\d+|\d ?(?:[cm]?m|ft)) ?(?:[nsewlr]|[ns][ew]|[lr]t|[lr]hs|from|to|of|on|in|\w+side|past|before)\b"
+    r"|\b(?:[nsewlr]|[lr]t|on(?: an?)?|by) ?\d*\.\d"
+)
+_UNITS = frozenset({"m", "cm", "mm", "ft"})
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,3}[a-z]\b")
 _TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
 # A collector writes its settings and statistics after a label, and its records with their commas.
@@ -54,7 +61,7 @@ def may_amend(text: str) -> bool:
     """Whether it has two of these close together: a thing measured, a change, and an amount."""
     plain = _plain(text)
     words = {word for word, _ in _TOKEN.findall(plain)}
-    if not words.isdisjoint(DOUBTS) or _ONLY_SIGNED.fullmatch(plain):
+    if not words.isdisjoint(DOUBTS) or _SIGNED.fullmatch(plain):
         return True
     if words.isdisjoint(MEASURES) and words.isdisjoint(CHANGES):
         return False
@@ -68,11 +75,20 @@ def _has_two_signs(phrase: str) -> bool:
     return is_measured + is_changed + bool(_AMOUNT.search(phrase)) > 1
 
 
-def recorded_may_amend(text: str) -> bool:
+def description_may_amend(text: str) -> bool:
+    """An amount may be a thing's size, as in "TREE 0.3", but not with a sign or a way to go."""
+    plain = _plain(text)
+    words = [word for word, _ in _TOKEN.findall(plain) if word not in _UNITS]
+    is_placed = _DISPLACEMENT.search(plain)
+    names_a_tool = len(words) > 2 and not TOOLS.isdisjoint(words)
+    return bool(is_placed or names_a_tool or _SIGNED.search(plain)) or may_amend(text)
+
+
+def recorded_may_amend(text: str, judge: Callable[[str], bool] = may_amend) -> bool:
     """For words in an instrument's file, where the collector's own stand among the surveyor's."""
     if _THE_COLLECTORS.match(text := text.strip()[:LONGEST]):
         return not _PLEADING.isdisjoint(re.findall("[a-z]+", text.lower()))
-    return may_amend(text)
+    return judge(text)
 
 
 def is_harmless(text: str, names: Container[str] = ()) -> bool:
@@ -87,9 +103,9 @@ def is_harmless(text: str, names: Container[str] = ()) -> bool:
         return False
     words = {word for word, number in tokens if not (number and word not in CHANGES) and word not in names}
     things = {word for word in words if word in THINGS or word.removesuffix("s") in THINGS}
-    return all(word in QUALITIES or len(word) == 1 for word in words - things) and (
-        bool(things) or all(len(word) == 1 for word in words)
-    )
+    if not things:
+        return not words or len(plain) == 1  # a name or a number
+    return all(word in QUALITIES or len(word) == 1 for word in words - things)
 
 
 def quoted(remarks: Mapping[str, int], file: str, is_typed: bool) -> Finding:

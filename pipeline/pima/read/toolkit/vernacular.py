@@ -21,11 +21,11 @@ THINGS = _words(
     "centreline centerline cl eop ep crown tarmac murram gravel railway rail bridge deck abutment culvert headwall "
     "drain ditch channel gutter gully manhole mh cover chamber invert il inlet outlet sewer hydrant valve tap borehole "
     "well dam pond river stream bank bed water swamp canal furrow pole lamp lamppost pylon transformer sign signpost",
-    "ground gl ngl ogl egl level rl surface formation slope toe crest ridge hill valley embankment grass tree stump "
+    "ground gl ngl ogl egl level rl surface formation toe crest ridge hill valley embankment grass tree stump "
     "bush sisal cedar mango chainage ch section profile",
     "found fd placed adopted existing intact undisturbed good ok okay fine firm sound stable condition "
     "new old known given fixed fix held assumed computed checked confirmed verified final first last nil none "
-    "na ditto do tape taped edm rtk gps gnss sunny cloudy clear windy hot rain weather calm note nb",
+    "na ditto do edm rtk gps gnss sunny cloudy clear windy hot rain weather calm note nb",
     "kona mpaka kigingi jiwe mti barabara nyumba ukuta lango mto ua sawa",
 )
 # Beside a thing these say which one, or where. Alone, they may be about the value.
@@ -34,11 +34,12 @@ QUALITIES = _words(
     "front rear left right lhs rhs north south east west northern southern eastern western ne nw se sw inner outer "
     "main big small large tall upper lower temporary permanent proposed natural original finished red white blue "
     "yellow black painted buried cut burnt wooden metal wire barbed live electric electricity power telephone light "
-    "flag angle survey second third ext chain link"
+    "flag angle survey second third ext"
 )
+TOOLS = _words("prism reflector staff tape tapes antenna tripod bipod")
 # What a measurement is, or is made with.
-MEASURES = _words(
-    "prism reflector pole rod staff tape tapes antenna ant tripod instrument inst target bipod ht th hi ih hr "
+MEASURES = TOOLS | _words(
+    "pole rod ant instrument inst target ht th hi ih hr "
     "dist dists distance distances length lengths hd sd angle angles hz va za circle bearing bearings reading "
     "readings height heights constant const pc ppm radius umbali"
 )

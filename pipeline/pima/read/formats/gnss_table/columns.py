@@ -20,7 +20,7 @@ from pima.read.formats.gnss_table.remarks import (
 from pima.read.formats.gnss_table.unread_columns import warn_of_unread_columns
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
-from pima.read.toolkit.remarks import may_amend
+from pima.read.toolkit.typed.covering_words import may_change_values
 from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row, cell_at
 from pima.read.toolkit.typed.written_signs import bracket_hint
 from pima.read.toolkit.values import BadValue, number, typed_angle
@@ -176,7 +176,7 @@ class Columns:
             warn_of_unread_columns(reading, headings, self._rows, self.lines, lambda text: bool(_heading(text)[0]))
         self.titles = {grid.lines[at]: " ".join(row).strip() for at, row in enumerate(grid.rows[: max(header.row, 0)])}
         for reading.line, title in self.titles.items():
-            if may_amend(title):
+            if may_change_values(title, is_in_feet=True):  # feet have a warning of their own
                 reading.quote(title)
         reading.line = 0
         self._heads = heads or ()

@@ -2,16 +2,19 @@
 
 import io
 import zipfile
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from pima.model.field import FieldFile
-from pima.model.findings import listing
+from pima.model.findings import Finding, listing
 from pima.read.formats.workbook.sheets import Sheet, has_unplaced_errors, locked, read_sheets
 from pima.read.formats.workbook.styles import place_of
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.cancelled import CANCELLING
 from pima.read.toolkit.typed.contents import Contents
+from pima.read.toolkit.typed.covering_words import covering_words
 from pima.read.toolkit.typed.grid import NUMERIC, holds_measurements
 from pima.read.toolkit.typed.header import SEARCHED_ROWS, Header, first_header, says_theoretical
 from pima.read.toolkit.typed.joined_coordinates import with_coordinates_parted
@@ -66,7 +69,15 @@ def _read(given: Reading) -> FieldFile:
     if used and has_unplaced_errors(source):
         message = "Some cells of the workbook hold errors such as #REF!, and were read as blank."
         reading.warn("formula-errors", message, "Mend them, or save it as .xlsx to have each one named.")
-    return contents.finish(reading, "workbook")
+    file = contents.finish(reading, "workbook")
+    return replace(file, findings=(*file.findings, *_words_apart(file, sheets, {sheet.name for sheet, _ in used})))
+
+
+def _words_apart(file: FieldFile, sheets: list[Sheet], used: set[str]) -> Iterator[Finding]:
+    for sheet in (own for own in sheets if used and not own.hidden):
+        rows = () if sheet.name in used else map(" ".join, sheet.grid.rows)
+        where = f'{"around" if sheet.name in used else "on"} the sheet "{sheet.name}"'
+        yield from covering_words(chain(sheet.margins, rows), where, file.name, file.length_unit.is_foot)
 
 
 def _quote_what_is_beside_the_cells(reading: Reading, sheet: Sheet) -> None:

@@ -7,11 +7,13 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lxml import etree
 
 from pima.model.findings import Refusal, refusal
 from pima.read.formats.workbook.comments import comments_on
+from pima.read.formats.workbook.margins import words_around
 from pima.read.formats.workbook.styles import Place, Style, XlsxStyles, column_number, ods_styles, place_of, xls_styles
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.typed.grid import Grid, Row
@@ -35,6 +37,16 @@ class Sheet:
     grid: Grid
     hidden: bool
     comments: tuple[tuple[str, str], ...] = ()  # each with the reference of its cell
+    margins: tuple[str, ...] = ()
+
+
+class _Parts(NamedTuple):
+    """What calamine does not tell of a sheet."""
+
+    styles: dict[Place, Style]
+    failed: tuple[tuple[Place, str], ...] = ()  # formulas
+    comments: tuple[tuple[str, str], ...] = ()
+    margins: tuple[str, ...] = ()
 
 
 def read_sheets(source: Source) -> list[Sheet]:
@@ -68,22 +80,21 @@ def _sheets(source: Source) -> Iterator[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     zipped = source.data.startswith(b"PK")
-    failed, styles = _inspect_archive(source) if zipped else ({}, {})
-    comments = _comments(source) if zipped else {}
+    parts = _inspect_archive(source) if zipped else {}
     with CalamineWorkbook.from_filelike(io.BytesIO(source.data)) as workbook:
         if not zipped:
-            styles = dict(zip(workbook.sheet_names, xls_styles(source.data), strict=False))
+            parts = dict(zip(workbook.sheet_names, map(_Parts, xls_styles(source.data)), strict=False))
         for about in workbook.sheets_metadata:
             if about.typ != SheetTypeEnum.WorkSheet:
                 continue
-            sheet, own = workbook.get_sheet_by_name(about.name), styles.get(about.name, {})
+            sheet, own = workbook.get_sheet_by_name(about.name), parts.get(about.name, _Parts({}))
             rows: list[Row] = []
             if sheet.start and sheet.end:
                 _limit_cells(source, about.name, sheet.end[0] + 1, sheet.end[1] + 1)
                 # Rows come one at a time from the first, but columns from the first that is used.
                 indent = [""] * sheet.start[1]
-                rows = _shown((indent + row for row in sheet.iter_rows()), own)
-            for (row, column), text in failed.get(about.name, {}).items():
+                rows = _shown((indent + row for row in sheet.iter_rows()), own.styles)
+            for (row, column), text in own.failed:
                 rows += [()] * (row + 1 - len(rows))
                 rows[row] = (*rows[row][:column], *[""] * (column - len(rows[row])), text, *rows[row][column + 1 :])
             merged = frozenset(
@@ -91,9 +102,9 @@ def _sheets(source: Source) -> Iterator[Sheet]:
                 for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
                 for row in range(top + 1, min(bottom + 1, len(rows)))
             )
-            struck = frozenset((row + 1, column) for (row, column), style in own.items() if style.struck)
+            struck = frozenset((row + 1, column) for (row, column), style in own.styles.items() if style.struck)
             grid = Grid(rows, range(1, len(rows) + 1), merged=merged, struck=struck)
-            yield Sheet(about.name, grid, about.visible != SheetVisibleEnum.Visible, comments.get(about.name, ()))
+            yield Sheet(about.name, grid, about.visible != SheetVisibleEnum.Visible, own.comments, own.margins)
 
 
 def _shown(rows: Iterable[Sequence[object]], styles: dict[Place, Style]) -> list[Row]:
@@ -143,27 +154,25 @@ def _as_duration(day: datetime.date) -> datetime.timedelta | None:
     return moment - start if start else None
 
 
-def _inspect_archive(source: Source) -> tuple[dict[str, dict[Place, str]], dict[str, dict[Place, Style]]]:
-    """Check the limits before calamine makes room for each sheet. Returns each sheet's failed formulas and styles."""
+def _inspect_archive(source: Source) -> dict[str, _Parts]:
+    """Check the limits before calamine makes room for each sheet."""
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
             message = f"The workbook unpacks to more than {MOST_BYTES // 10**6} MB."
             raise refusal("too-large", message, source.name, "Save its sheets as CSV files.")
         if "xl/workbook.xml" not in archive.namelist():
-            return {}, ods_styles(archive)
-        failed, styles, known = {}, {}, XlsxStyles(archive)
+            return {name: _Parts(styles) for name, styles in ods_styles(archive).items()}
+        parts, known = {}, XlsxStyles(archive)
         for name, path in _sheet_paths(archive).items():
             xml = archive.read(path)
             _limit_cells(source, name, *_extent(xml))
-            styles[name] = dict(known.of_cells(xml))
-            failed[name] = dict(_failed_formulas(xml)) if _XLSX_SUSPECT.search(xml) else {}
-        return failed, styles
-
-
-def _comments(source: Source) -> dict[str, tuple[tuple[str, str], ...]]:
-    with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        paths = _sheet_paths(archive) if "xl/workbook.xml" in archive.namelist() else {}
-        return {name: tuple(comments_on(archive, path)) for name, path in paths.items()}
+            parts[name] = _Parts(
+                dict(known.of_cells(xml)),
+                tuple(_failed_formulas(xml)) if _XLSX_SUSPECT.search(xml) else (),
+                tuple(comments_on(archive, path)),
+                tuple(words_around(archive, path, xml)),
+            )
+        return parts
 
 
 def _extent(xml: bytes) -> tuple[int, int]:

@@ -17,6 +17,7 @@ from pima.read.toolkit.typed.spare_columns import TELLING, missing, misspelt, re
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import CONTROL_WORDS, SD_WORDS, WEAK_CONTROL_WORDS
 
+_LONGEST_HEIGHT_UNIT = 2.0  # metres: nobody gives heights in kilometres or chains, whatever the plan is in
 _AXES = {"north": "n", "east": "e", "height": "h"}
 _YES = ("yes", "y", "fixed", "fix", "held", "hold", "true", "1", "all", "3d", "xyz")
 _NO = ("no", "free", "approximate", "approx", "provisional", "false", "0", "none")
@@ -178,6 +179,8 @@ def _coordinates(numbers: Numbers) -> tuple[dict[str, Floats], LengthUnit]:
             table.refuse(other, "The unit {} is not the one in the headings.", "Correct one of them.", "unit")
         if (bare & np.isnan(row_metres)).any():
             assumed.append(table.title(axis))
+        if axis == "height" and default.metres > _LONGEST_HEIGHT_UNIT:
+            default = METRE
         values[axis] = np.where(bare, read * np.where(np.isnan(row_metres), default.metres, row_metres), read)
         values[axis] *= numbers.sign(axis, read)
     _report_units(numbers, default, assumed, from_heading=plan_unit is not None)

@@ -14,6 +14,7 @@ from pima.model.units import METRE, LengthUnit
 from pima.read.toolkit.typed.book_columns import settle_book_columns
 from pima.read.toolkit.typed.corrections import corrections_due
 from pima.read.toolkit.typed.headings import letters_of
+from pima.read.toolkit.typed.lost_points import warn_of_lost_points
 from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.precisions import add_covariances, stated_precisions
 from pima.read.toolkit.typed.setup_bounds import (
@@ -150,6 +151,7 @@ def _check_distances(table: TypedTable, values: dict[str, Floats]) -> None:
     for quantity in (*_DISTANCES, "level_length"):
         if quantity in values:
             table.refuse(values[quantity] < 0, "The length {} is negative.", quantity=quantity)
+            warn_of_lost_points(table, quantity, values[quantity])
     zeros = {quantity: values[quantity] == 0 for quantity in _DISTANCES if quantity in values}
     for quantity, zero in zeros.items():
         values[quantity][zero] = np.nan
@@ -170,12 +172,15 @@ def _settle_rises(table: TypedTable, values: dict[str, Floats]) -> None:
         if (used := ~np.isnan(values["rise"])).any():
             message = f"The values under {table.title('rise')} were taken as from the telescope to the prism."
             table.cite(used).note("rise-assumed", message, 'If they are mark to mark, head them "height_difference".')
-    elif values.keys() >= {"height_difference", *_HEIGHTS} and not values.keys() & {"zenith", "slope_distance"}:
-        heights = np.concatenate([values[quantity] for quantity in _HEIGHTS])
-        if len(set(heights[~np.isnan(heights)])) > 1 and table.columns["height_difference"].word != "heightdifference":
+    elif "height_difference" in values and "height_difference" not in table.title("height_difference").lower():
+        heights = np.concatenate(
+            [[0.0] * (not values.keys() >= {*_HEIGHTS}), *(values.get(own, []) for own in _HEIGHTS)]
+        )
+        alone = _any_given(len(table), values, ("height_difference",)) & ~_any_given(len(table), values, ("zenith",))
+        if len(set(heights[~np.isnan(heights)])) > 1 and alone.any():
             message = (
                 f"The values under {table.title('height_difference')} were taken as mark to mark, "
-                "so the instrument and target heights were not used."
+                "so the instrument and target heights were not put on them."
             )
             remedy = 'Head them "VD" if they are from the telescope to the prism, or else "height_difference".'
             table.cite().warn("height-difference-assumed", message, remedy)

@@ -23,7 +23,8 @@ from pima.read.toolkit.values import rough_number
 _NAME_FIRST = re.compile(r"([A-Z][A-Z.]{0,5} ?\d[\w/.-]*|[A-Z.]*B\.?M\.?(?: [A-Z])?(?= *[,(=:;]))[\s,(=:;]+(.*?)\)?")
 _MARK = re.compile(r"[A-Z][ .]*\d|B\.?M\b")
 _INVERTED = re.compile(
-    r"[\s,(]*\b(?<!not )(?<!non-)(?:(?:staff )?(?:inverted|upside[ -]down)(?: staff)?|inv\.? staff|staff inv)\b\)?",
+    r"[\s,(]*\b(?<!not )(?<!non-)(?:(?:staff )?(?:inverted(?! s[iy]phon)|upside[ -]down)(?: staff)?"
+    r"|inv\.? staff|staff inv)\b\)?",
     re.IGNORECASE,
 )
 # "Inv." is as often the invert of a drain.
@@ -31,6 +32,10 @@ _MAYBE_INVERTED = re.compile(
     r"\b(?:inv|staff reversed|reversed? staff|soffit|ceiling|under[ -]?side|held up"
     r"|u/s (?:of )?(?:\w+ )?(?:beam|slab|deck|lintel))\b",
     re.IGNORECASE,
+)
+# Such a remark is acted on or has its own warning, unless it has a figure too.
+_OF_INVERSION = re.compile(
+    rf"^\D{{0,80}}(?:{_INVERTED.pattern}|{_MAYBE_INVERTED.pattern})\D*$|{_INVERTED.pattern}", re.I
 )
 _CHAINAGE = re.compile(r"(?:ch\.? *)?(?:(\d{1,4}) ?\+ ?(\d{2,3}(?:\.\d+)?)|(\d{1,7}(?:\.\d+)?)) ?m?", re.IGNORECASE)
 
@@ -64,7 +69,7 @@ class LevelColumns:
         if "from" in table and "name" not in table:
             table.columns["name"] = table.columns.pop("from")
         _warn_of_intermediates(table)
-        table.heeded = re.compile(f"{_INVERTED.pattern}|.*{_MAYBE_INVERTED.pattern}.*", re.IGNORECASE)
+        table.heeded = _OF_INVERSION
         report_spare(table, LEVEL_WORDS, lambda heading: heading.is_worked or heading.word in WEAK_LEVEL_WORDS)
         self.table = table.relaid(reading_rows(table))
         self.table.columns = table.columns

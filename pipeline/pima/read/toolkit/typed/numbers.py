@@ -29,6 +29,9 @@ _WHOLE = re.compile(r"(?:-?\d{1,7})?", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?/\d\d?/\d{2,4}.*|\d\d?-[A-Za-z]{3}.*|.*\d [AP]M")
 _FAILED_FORMULA = re.compile(r"[=#].*", re.DOTALL)
 _TWO_PARTS = re.compile(r"^[0-5]?\d[ :-][0-5]\d(?:\.\d+)?$", re.MULTILINE)
+_DECIMAL_MINUTES = re.compile(r"^([-+NS]? ?\d{1,3}(?: ?[°º˚d:-] ?| +)\d\d?\.(\d+) ?(?:[\"″”s]|'')? ?[EW]?)$", re.M)
+_SPACE_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[ '’]\d{3}")
+_THOUSANDS_SPACE = re.compile(r"\d[\s'’](?<!\n)\d{3}[.,]\d")
 # As in 5000.000mN, 18 300 W and N 5000.
 _HEMISPHERE = re.compile(r"([NSEW])[ :=]*(?=[-+−\d])(.*)|(.*?\d.*?) *(?<![A-Z])([NSEW])|(.*\d *(?:M|FT)) *([NSEW])")
 
@@ -77,7 +80,9 @@ class Numbers:
             cells = self._without_hemispheres(quantity, cells) if quantity in COORDINATES else cells
             cells = with_compound_lengths_joined(self.table, quantity, cells)
             split = {cell: self._split_unit(cell) for cell in set(cells)}
-            values = self._each(quantity, [split[cell][0] for cell in cells], self._number)
+            may_be_large = quantity in COORDINATES or _THOUSANDS_SPACE.search(self.table.number_text)
+            convert = self._number if may_be_large else self._ungrouped_number
+            values = self._each(quantity, [split[cell][0] for cell in cells], convert)
             own = np.array([split[cell][1] for cell in cells], float)
             metres = np.where(np.isnan(own), metres, own)
         bare = np.isnan(metres)
@@ -133,6 +138,7 @@ class Numbers:
         if (given := ~np.isnan(bare)).any():
             values = np.where(given, self._bare_angles(quantity, bare), values)
         self._warn_if_packed(quantity, cells)
+        self._warn_if_minutes_packed(quantity, cells)
         if not self.angles_guessed:
             too_large = np.abs(values) > TURN + 1e-9
             self.table.refuse(too_large, "The angle {} is over a full circle.", "Check it and its unit.", quantity)
@@ -152,6 +158,14 @@ class Numbers:
                 'If they are DDD.MMSS, end the heading with "(dms)" in place of any other unit; if not, "(decimal)".'
             )
             self.table.cite().warn("maybe-packed", message, remedy)
+
+    def _warn_if_minutes_packed(self, quantity: str, cells: list[str]) -> None:
+        """275 28.58 has decimal minutes to one booker, and 58 seconds to another. A minute sign after it settles it."""
+        found = _DECIMAL_MINUTES.findall("\n".join(cells)) if not self.table.columns[quantity].parts else []
+        if (odd := [cell for cell, digits in found if digits.strip("0")]) and all(own[0] < "6" for _, own in found):
+            message = f'"{odd[0]}" was read with decimal minutes, but its decimals may be seconds.'
+            remedy = "Type the seconds after a space, as in 275 28 58. Put ′ after decimal minutes."
+            self.table.cite(np.array(cells, object) == odd[0]).warn("maybe-packed", message, remedy)
 
     def _check_two_parts(self, quantity: str, cells: list[str]) -> None:
         """Shown as mm:ss, 237:01:06 is saved as 01:06. On paper, too, the degrees of a repeat are often left off."""
@@ -265,6 +279,12 @@ class Numbers:
         unit = self.unit_named(match[2]) if match else None
         return (match[1], unit.metres) if match and unit else (cell, np.nan)
 
+    def _ungrouped_number(self, cell: str) -> float:
+        """Where nothing shows that spaces part thousands, one may stand for the decimal point."""
+        if _SPACE_EITHER_WAY.fullmatch(text := cell.translate(PLAIN_CHARACTERS).strip()):
+            raise _two_meanings(text)
+        return self._number(cell)
+
     def _number(self, cell: str) -> float:
         text = re.sub(r"^([+-]) +", r"\1", cell.translate(PLAIN_CHARACTERS).strip())
         if (rounded := _ROUNDED_OFF.fullmatch(text)) and len(rounded[1] or "") < int(rounded[2]):
@@ -295,7 +315,7 @@ class Numbers:
 
 
 def _two_meanings(text: str) -> BadValue:
-    decimal, whole = text.replace(",", "."), re.sub("[.,]", "", text)
+    decimal, whole = re.sub("[, '’]", ".", text), re.sub("[., '’]", "", text)
     return BadValue(f'"{text}" could be {decimal} or {whole}: type it as {decimal}0 or {whole}.')
 
 

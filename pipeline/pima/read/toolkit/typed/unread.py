@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pima.model.findings import refusal
-from pima.read.toolkit.remarks import is_harmless, may_amend
+from pima.read.toolkit.remarks import description_may_amend, is_harmless, may_amend
 from pima.read.toolkit.typed.grid import Row, cell_at, filled_cells
 from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.questions import is_about_signs, other_units, remedy_needed, unsigned_axes
@@ -28,9 +28,9 @@ _ROUTINE = re.compile(
     r"\b(?:by|date|day|weather|page|sheet|job|client|surveyor|observer|booker|signed|signature|cont(?:inue)?d|end)\b",
     re.IGNORECASE,
 )
-_SIGHTED_FROM = re.compile(
-    r"(?:(?:shot |taken |observed |measured |sighted )?from|(?:inst\w*\.? )?(?:moved|shifted) to|inst\w*\.? at|@)"
-    r" ?(?:(?:stn|station)\.? )?(\S+)",
+_SIGHTED_FROM = re.compile(  # but not "2 m from T1"
+    r"(?:(?<![\d.]m )(?<!\d m )\b(?:from|fr|frm|at|occ\w*|(?:moved|shifted) to|set ?up(?: on)?|stn|station)\b\.?|@)"
+    r"[ :=]*(?:(?:stn|station|at)\.? )?([^\s,;()]+)",
     re.IGNORECASE,
 )
 _DESCRIBES = re.compile(
@@ -122,12 +122,13 @@ class _Page:
     def quote_the_rest(self, told: set[int]) -> None:
         table, reading = self.table, self.table.reading
         names = {name.lower() for quantity in NAMES if quantity in table for name in set(table.cells(quantity))}
+        is_amended = may_amend if self.is_list else description_may_amend  # a beacon is described by its ties
         for heading, is_remark in self._columns_of_words(told):
             is_remark &= letters_of(heading.text) in REMARKS or not _is_routine(heading)
             lines = dict(zip(table.cells_at(heading.column)[::-1], table.lines[::-1].tolist(), strict=True))
             for text, reading.line in lines.items():
                 rest = self._unheeded(text)
-                if not is_harmless(rest, names) if is_remark else may_amend(rest):
+                if not is_harmless(rest, names) if is_remark else is_amended(rest):
                     reading.quote(text)
         for reading.line, row in table.notes.items():
             text = " ".join(filled_cells(row))
@@ -150,17 +151,18 @@ class _Page:
         return [*((own, letters_of(own.text) in REMARKS) for own in described), *spare]
 
     def other_stations(self) -> Iterator[tuple[int, str, str]]:
-        """As in "from T2", on a row that takes its station from the rows above."""
+        """As in "from T2", on a row that has another station."""
         table = self.table
-        for heading in self.remarked if "station" in table and "target" in table else ():
+        for heading, _ in self._columns_of_words(set()) if "station" in table and "target" in table else ():
             remarks = table.cells_at(heading.column)
-            said = {text: match[1] for text in set(remarks) if (match := _SIGHTED_FROM.fullmatch(text))}
+            said = {text: match[1].rstrip(".") for text in set(remarks) if (match := _SIGHTED_FROM.search(text[:200]))}
             if not said:
                 continue
-            points, station = set(table.cells("target")), ""
+            targets, station = table.cells("target"), ""
+            points = {*targets, *table.cells("station")}
             for row, (own, text) in enumerate(zip(table.names("station"), remarks, strict=True)):
                 station = own or station
-                if not own and said.get(text, station) != station and said[text] in points:
+                if text in said and said[text] in points and said[text] not in (station, targets[row]):
                     message = f'The row remarked "{text[:80]}" was taken as sighted from {station}.'
                     yield int(table.lines[row]), message, "Type its station in the station column."
 
