@@ -93,7 +93,7 @@ FILES = {
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_comment_in_an_instruments_file(name):
-    for comment in ("prism ht was 2.15 for P", "HR: should be 2.15"):
+    for comment in ("prism ht was 2.15 for P", "HR: should be 2.15", "HT: 2.15 for last shot"):
         assert comment in quoted(FILES[name].format(comment), name)
     for comment in ("lunch at Kamau's", "Measured: HD50.001, Z-0.012"):
         assert not quoted(FILES[name].format(comment), name)

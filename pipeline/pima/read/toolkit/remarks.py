@@ -47,7 +47,7 @@ _TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
 _THE_COLLECTORS = re.compile(
     r"(?!(?i:\W*(?:note|nb|n\.b|remark)s?\b))[^:=]{1,50}:|\w+=\S+ \w+=|[A-Z][A-Z\d]{1,10},\S|Geoid Separation"
 )
-_PLEADING = frozenset({"should", "actually", "really", "instead", "forgot", *DOUBTS})
+_PLEADING = DOUBTS | {"should", "actually", "really", "instead", "forgot", "was", "were", "last", "next", "now", "for"}
 _ELSEWHERE = re.compile(r"\b(?:at|on|from) (?:stn|sta|station)\b|\bnew (?:ro|bs|backsight|orientation)\b")
 
 
@@ -87,7 +87,7 @@ def description_may_amend(text: str) -> bool:
 def recorded_may_amend(text: str, judge: Callable[[str], bool] = may_amend) -> bool:
     """For words in an instrument's file, where the collector's own stand among the surveyor's."""
     if _THE_COLLECTORS.match(text := text.strip()[:LONGEST]):
-        return not _PLEADING.isdisjoint(re.findall("[a-z]+", text.lower()))
+        return not _PLEADING.isdisjoint(re.findall("[a-z]+", text.partition(":")[2].lower()))
     return judge(text)
 
 

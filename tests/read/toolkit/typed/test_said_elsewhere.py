@@ -111,3 +111,17 @@ def test_an_inversion_is_not_both_applied_and_quoted(remark, rise):
     file = read_text(book, "levels.csv")
     assert file.sightings.height_difference[list(file.sightings.target).index("P")] == pytest.approx(rise)
     assert not {"not-understood", "inverted-staff"} <= set(codes(file))
+
+
+def test_a_hidden_row_is_read_with_a_warning():
+    file = read_text(workbook(lambda book: setattr(book.active.row_dimensions[3], "hidden", True)), "book.xlsx")
+    assert list(file.sightings.target) == ["B", "P"] and finding(file, "hidden-rows").source == "book.xlsx:3"
+
+
+@pytest.mark.parametrize(
+    ("title", "is_quoted"),
+    [("Distances to wall face", True), ("Angles turned widdershins", True), ("Angles and distances, Karen", False)],
+)
+def test_a_title_needs_no_verb_to_speak_of_the_values(title, is_quoted):
+    file = read_text(f'"{title}"\n{BOOK.format("90 00 00", 50.0)}', "book.csv")
+    assert ("not-understood" in codes(file)) == is_quoted

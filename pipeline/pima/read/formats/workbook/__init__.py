@@ -84,6 +84,11 @@ def _quote_what_is_beside_the_cells(reading: Reading, sheet: Sheet) -> None:
     if CANCELLING.search(sheet.name):
         reading.line = 0
         reading.warn("doubtful-sheet", f'The sheet "{sheet.name}" was used.', "To leave it out, hide it.")
+    rows = sheet.grid.rows
+    if hidden := [line for line in sheet.hidden_lines if 0 < line <= len(rows) and any(rows[line - 1])]:
+        reading.line = hidden[0]
+        message = f"Hidden rows were read like any others ({listing(hidden)})."
+        reading.warn("hidden-rows", message, 'Unhide them. Remark any that is not to be used "cancelled".')
     for reference, text in sheet.comments[:_MOST_COMMENTS]:
         reading.line = place[0] + 1 if (place := place_of(reference)) else 0
         message = f'The comment "{text[:80]}" on cell {reference} was not applied.'

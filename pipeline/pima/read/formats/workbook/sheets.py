@@ -22,6 +22,7 @@ MOST_BYTES = 200_000_000  # unpacked
 MOST_CELLS = 10_000_000  # in the rectangle from A1 to a sheet's last row and column
 
 _XLSX_PLACE = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]{1,3})(\d{1,8})[\"'][^>]*(?<!/)>")
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\b(?=[^>]*\bhidden="(?:1|true)")[^>]*\br="(\d{1,7})"')
 _XLSX_SUSPECT = re.compile(rb"<(?:\w+:)?f[ >/]|t=[\"']e[\"']")
 _ODS_DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
 # A BOOLERR record holding an error, or a FORMULA record whose result is one.
@@ -38,6 +39,7 @@ class Sheet:
     hidden: bool
     comments: tuple[tuple[str, str], ...] = ()  # each with the reference of its cell
     margins: tuple[str, ...] = ()
+    hidden_lines: tuple[int, ...] = ()
 
 
 class _Parts(NamedTuple):
@@ -47,6 +49,7 @@ class _Parts(NamedTuple):
     failed: tuple[tuple[Place, str], ...] = ()  # formulas
     comments: tuple[tuple[str, str], ...] = ()
     margins: tuple[str, ...] = ()
+    hidden_lines: tuple[int, ...] = ()
 
 
 def read_sheets(source: Source) -> list[Sheet]:
@@ -104,7 +107,9 @@ def _sheets(source: Source) -> Iterator[Sheet]:
             )
             struck = frozenset((row + 1, column) for (row, column), style in own.styles.items() if style.struck)
             grid = Grid(rows, range(1, len(rows) + 1), merged=merged, struck=struck)
-            yield Sheet(about.name, grid, about.visible != SheetVisibleEnum.Visible, own.comments, own.margins)
+            yield Sheet(
+                about.name, grid, about.visible != SheetVisibleEnum.Visible, own.comments, own.margins, own.hidden_lines
+            )
 
 
 def _shown(rows: Iterable[Sequence[object]], styles: dict[Place, Style]) -> list[Row]:
@@ -171,6 +176,7 @@ def _inspect_archive(source: Source) -> dict[str, _Parts]:
                 tuple(_failed_formulas(xml)) if _XLSX_SUSPECT.search(xml) else (),
                 tuple(comments_on(archive, path)),
                 tuple(words_around(archive, path, xml)),
+                tuple(map(int, _HIDDEN_ROW.findall(xml))) if b"hidden=" in xml else (),
             )
         return parts
 

@@ -64,6 +64,11 @@ _COMPASS_AS_SENSE = re.compile(
     r"|\b(?:south|west) (?:of|is|positive|azimuths?|oriented)\b"
 )
 _STATES = re.compile(r"\b(?:are|is|were|was|ha(?:ve|s)|must|should|needs?|be|includes?|excludes?|not|all|now)\b")
+# A statement with no verb, as in "Distances to wall face". "Levels for Karen" is only a title.
+_TERSELY = re.compile(
+    rf"(?:\w+ )?(?:{'|'.join(word for word in _SUBJECTS if word.endswith('s'))})"
+    r" (?!of|for|and|along|list|sheet|book|table|schedule|\d)\w"
+)
 _FILLERS = frozenset(
     _by_word(
         filler="a an the all and or of in on at to for from as are is was were be been have has note notes nb n b here "
@@ -141,7 +146,7 @@ def wording_of(typed: str) -> Wording:
         bool(_MEASUREMENT.search(text) or has_amount),
         is_bare,
         bool(strong) or is_constant,
-        bool(subjects and _STATES.search(spaced) and unknown(_BY_WHOM.sub("", spaced))),
+        bool(subjects and (_STATES.search(spaced) or _TERSELY.match(spaced)) and unknown(_BY_WHOM.sub("", spaced))),
     )
 
 
