@@ -62,7 +62,7 @@ def test_nor_is_a_level_books_usual_one(remark):
 
 @pytest.mark.parametrize(
     ("words", "is_quoted"),
-    [("Kamau's posho mill", False), ("TREE 0.3", False), ("0.4 m left", True), ("ext pole", True)],
+    [("Kamau's posho mill", False), ("IPC 2.15", True), ("0.4 m left", True), ("ext pole", True)],
 )
 def test_a_description_is_quoted_only_where_it_speaks_of_measuring(words, is_quoted):
     assert (words in quoted(BOOK.format("Description", words))) == is_quoted
@@ -112,3 +112,11 @@ def test_a_prism_constant_skips_a_typed_row_that_is_remarked_reflectorless():
     result = compute_texts(files)
     assert [places(result)[name] for name in "PQ"] == pytest.approx([1000 + 2050j, 950.03 + 2000j], abs=1e-4)
     assert "not-understood" not in codes(result)
+
+
+def test_a_jobxml_note_is_quoted_and_a_point_keyed_in_by_bearing_is_named():
+    note = "<NoteRecord><Notes><Note>pole was 2.15 for S1</Note></Notes></NoteRecord>"
+    keyed = "<PointRecord><Name>S1</Name><Polar><Azimuth>9</Azimuth></Polar></PointRecord>"
+    known = "<PointRecord><Name>A</Name><Grid><North>1</North><East>2</East></Grid></PointRecord>"
+    file = read_text(f"<JOBFile><FieldBook>{known}{note}{keyed}</FieldBook></JOBFile>", "day.jxl")
+    assert "pole was 2.15" in finding(file, "not-understood").message and "S1" in finding(file, "keyed-polar").message

@@ -12,6 +12,7 @@ from pima.model.settings import Settings, names_file
 from pima.read.formats import read_source, unknown_format
 from pima.read.job.folder import JOB_FILE, Folder, unused_job_file
 from pima.read.toolkit.source import Source
+from pima.read.toolkit.typed.contents import doubting_metres
 from pima.read.toolkit.typed.covering_words import covering_words
 from pima.read.toolkit.typed.grid import holds_measurements
 
@@ -39,8 +40,9 @@ def read_files(folder: Folder, settings: Settings, findings: list[Finding]) -> l
     files = _without_repeats(files, findings)
     order = [source.name for source in folder.sources]
     files.sort(key=lambda file: order.index(file.name))
+    if is_in_feet := any(file.length_unit.is_foot for file in files):
+        files = [doubting_metres(file) if file.typed else file for file in files]
     findings += [finding for file in files for finding in file.findings]
-    is_in_feet = any(file.length_unit.is_foot for file in files)
     for source in notes:
         findings += covering_words(source.head.split("\n"), "in this file", source.name, is_in_feet)
     if questions := [finding for finding in findings if finding.severity is Severity.ERROR]:

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Container, Mapping
 
 from pima.model.findings import Finding, warning
-from pima.read.toolkit.vernacular import CHANGES, DOUBTS, MEASURES, QUALITIES, THINGS, TOOLS
+from pima.read.toolkit.vernacular import CHANGES, DOUBTS, FORMS, MEASURES, QUALITIES, THINGS, TOOLS
 
 LONGEST = 300  # characters that are looked at
 _CLOSE = 5  # words. Further apart, two signs are seldom about one thing
@@ -25,7 +25,7 @@ PARTICULARS = re.compile(
 _DESCRIBING = re.compile(
     r"(?<![\d.+-])(?:\d+ ?mm(?= (?:dia\w* |iron |steel )?(?:pin|peg|pipe|rod|bar|rebar|nail|bolt|culvert))"
     r"|[\d.]+ ?(?:[cm]?m|ft) (?:wide|deep|dia\w*)|\d+ ?(?:m|ft) long|[\d.]+ ?m?m/km"
-    r"|\d\d+ ?(?:m|ft)(?=$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
+    r"|\d/\d\d?[\"″]|\d\d+ ?(?:m|ft)(?=$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
     r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed|\bunit of length|\bchain[ -]link|\b\w+ of slope"
     r"|\bstaff (?:quarters|hous\w+|room)|\b(?:staff\W+[3-7]|tape\W+\d\d+) ?m\b(?! mark)"
     r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$"
@@ -33,13 +33,15 @@ _DESCRIBING = re.compile(
 )
 _AMOUNT = re.compile(
     r"(?<![a-z\d.])\d*[.,]\d|\d ?(?:[cm]?m|ft|in|k)\b|\d['\"°]|(?:(?<!\w)-|[+=×*]|\bx) ?\d"
-    r"|(?:\d|\b(?:a|one|two|three|half)) ?(?:met(?:re|er)|feet|foot\b|inch)|\b(?:ppm|add|less|plus|minus|ht|th) \d"
+    r"|(?:\d|\b(?:a|one|two|three|half)) ?(?:met(?:re|er)|feet|foot\b|inch)"
+    r"|\b(?:ppm|add|less|plus|minus|ht|th) \d|\bos ?\d"
 )
 _SIGNED = re.compile(r"(?:(?<!\S)-|\+ ?)\d*[.,]\d+ ?(?:[cm]?m|ft)?")
 _DISPLACEMENT = re.compile(
     r"(?:\.\d+|\d ?(?:[cm]?m|ft)) ?(?:[nsewlr]|[ns][ew]|[lr]t|[lr]hs|from|to|of|on|in|\w+side|past|before)\b"
     r"|\b(?:[nsewlr]|[lr]t|on(?: an?)?|by) ?\d*\.\d"
 )
+_OF_MEASURING = MEASURES | FORMS | (CHANGES - QUALITIES - THINGS)
 _UNITS = frozenset({"m", "cm", "mm", "ft"})
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,3}[a-z]\b")
 _TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
@@ -48,7 +50,9 @@ _THE_COLLECTORS = re.compile(
     r"(?!(?i:\W*(?:note|nb|n\.b|remark)s?\b))[^:=]{1,50}:|\w+=\S+ \w+=|[A-Z][A-Z\d]{1,10},\S|Geoid Separation"
 )
 _PLEADING = DOUBTS | {"should", "actually", "really", "instead", "forgot", "was", "were", "last", "next", "now", "for"}
-_ELSEWHERE = re.compile(r"\b(?:at|on|from) (?:stn|sta|station)\b|\bnew (?:ro|bs|backsight|orientation)\b")
+_ELSEWHERE = re.compile(
+    r"\b(?:at|on|from) (?:stn|sta|station)\b|\bnew (?:ro|bs|backsight|orientation)\b|\bf2\b|\bface (?:r|right|2|ii)\b"
+)
 
 
 def _plain(text: str) -> str:
@@ -75,7 +79,17 @@ def _has_two_signs(phrase: str) -> bool:
     return is_measured + is_changed + bool(_AMOUNT.search(phrase)) > 1
 
 
-def description_may_amend(text: str) -> bool:
+def speaks_of_measuring(text: str) -> bool:
+    """Whether it has an amount, or any word that could be about a measurement."""
+    plain = _plain(text)
+    return (
+        bool(_AMOUNT.search(plain))
+        or not _OF_MEASURING.isdisjoint(re.findall(r"f2|[^\W\d_]+", plain))
+        or may_amend(text)
+    )
+
+
+def code_may_amend(text: str) -> bool:
     """An amount may be a thing's size, as in "TREE 0.3", but not with a sign or a way to go."""
     plain = _plain(text)
     words = [word for word, _ in _TOKEN.findall(plain) if word not in _UNITS]

@@ -34,7 +34,7 @@ QUALITIES = _words(
     "front rear left right lhs rhs north south east west northern southern eastern western ne nw se sw inner outer "
     "main big small large tall upper lower temporary permanent proposed natural original finished red white blue "
     "yellow black painted buried cut burnt wooden metal wire barbed live electric electricity power telephone light "
-    "flag angle survey second third ext"
+    "face mabati brick mud flag angle survey second third ext"
 )
 TOOLS = _words("prism reflector staff tape tapes antenna tripod bipod")
 # What a measurement is, or is made with.
@@ -50,6 +50,11 @@ CHANGES = _words(
     "left right north south east west above below up down off out away under top centre center held hold burnt burned "
     "cut zero reset zeroed inverted upside reversed mini peanut other another different not should actually really "
     "instead true correct forgot was ongeza toa punguza"
+)
+# The form that a value is in.
+FORMS = _words(
+    "face fr f2 cr reverse transit horizontal horiz hor slope sloping slant inclined vertical magnetic deflection "
+    "anticlockwise negative ft feet links chains yards inches gon grads cm mm inv overhead"
 )
 # These cast doubt on a value with no other word.
 DOUBTS = _words("eccentric ecc paced pacing wrong mistake blunder disregard cancelled misnamed swapped")

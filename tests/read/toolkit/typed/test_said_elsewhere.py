@@ -125,3 +125,85 @@ def test_a_hidden_row_is_read_with_a_warning():
 def test_a_title_needs_no_verb_to_speak_of_the_values(title, is_quoted):
     file = read_text(f'"{title}"\n{BOOK.format("90 00 00", 50.0)}', "book.csv")
     assert ("not-understood" in codes(file)) == is_quoted
+
+
+@pytest.mark.parametrize("words", ["face right", "peg F.R.", "F2", "horizontal", "IPC (2.15)"])
+def test_the_form_of_a_value_is_quoted_from_a_description(words):
+    book = f"Station,Target,Hz,SD,dH,Code\nA,P,90 00 00,50,1,{words}\n"
+    assert words in finding(read_text(book, "book.csv"), "not-understood").message
+
+
+@pytest.mark.parametrize("name", ["S1 (FR)", "S1 FR", "S1 (HT 2.15)", "S1/2.15", "S1 (from B)", "S1 (ft)"])
+def test_and_from_a_name(name):
+    assert (
+        name in finding(read_text(f"Station,Target,Hz,HD\nA,{name},90 00 00,50\n", "b.csv"), "not-understood").message
+    )
+
+
+@pytest.mark.parametrize("name", ["148.T.12", "209/12/4", "K 12.3", "OL DONYO", "S1 (IPC)", "NGONG WEST"])
+def test_but_a_plain_name_is_not(name):
+    assert "not-understood" not in codes(read_text(f"Station,Target,Hz,HD\nA,{name},90 00 00,50\n", "book.csv"))
+
+
+def test_a_remark_beside_a_leg_between_two_stations_is_quoted():
+    book = "Station,Angle,Distance,Remarks\nB,,,\nA,90 00 00,,\n,,50.0,round the anthill\nP,90 00 00,,\n,,20.0,\nQ,,,\n"
+    told = finding(read_text(book, "book.csv"), "not-understood")
+    assert "anthill" in told.message and told.source == "book.csv:4"
+
+
+def test_a_target_height_on_a_row_of_its_own_gets_a_warning():
+    book = "Station,Target,HI,HT,Hz,VA,SD\nA,B,1.5,1.6,0 00 00,90 00 00,100\n,P,,,90 00 00,90 00 00,50\n,,,2.15,,,\n"
+    assert finding(read_text(book, "book.csv"), "target-height-assumed").source == "book.csv:4"
+
+
+def test_metres_are_doubted_beside_a_table_in_feet():
+    first, second = "Station,Target,Hz,HD (ft)\nA,B,0 00 00,328.084\n,P,90 00 00,50\n", BOOK.format("90 00 00", 50.0)
+    for files in ({"book.csv": f"{first}\n{second}"}, {"day1.csv": first, "day2.csv": second}):
+        told = [own for own in compute_texts(files | {"control.csv": CONTROL}).findings if '"HD"' in own.message]
+        assert [(own.code, own.severity) for own in told] == [("unit-assumed", "warning")]
+
+
+LEVELS = "Point,BS,IS,FS,Remarks\nBM1,1.5,,,\nP,,1.2,,\n{}\nBM2,,,1.4,\n{}\n"
+
+
+@pytest.mark.parametrize("words", ["NB: P read with staff inverted", "Add 1.000 to P", "All readings in feet"])
+def test_words_on_a_row_of_a_level_book_are_quoted(words):
+    for rows in ((words, ""), (f",,,,{words}", ""), ("", words)):
+        assert words in finding(read_text(LEVELS.format(*rows), "levels.csv"), "not-understood").message
+
+
+def test_its_signature_is_not():
+    assert "not-understood" not in codes(read_text(LEVELS.format("", "Levelled by J. Otieno"), "levels.csv"))
+
+
+@pytest.mark.parametrize(
+    ("book", "code"),
+    [
+        ("Point,BS,IS (-),FS\nBM1,1.5,,\nP,,-1.2,\nBM2,,,1.4\n", "inverted-staff"),
+        ("Point,BS,IS (mm),FS\nBM1,1.5,,\nP,,1200,\nBM2,,,1.4\n", "unit-doubtful"),
+    ],
+)
+def test_staff_readings_that_cannot_be_as_they_were_taken_get_a_warning(book, code):
+    assert code in codes(read_text(book, "levels.csv"))
+
+
+def test_intermediates_may_follow_the_row_of_their_setup():
+    book = "From,To,BS,IS,FS\nBM1,K1,1.5,,0.9\n,P,,1.2,\n,Q,,2.05,\nK1,BM2,2.0,,1.4\n,R,,1.55,\n"
+    found = compute_texts({"levels.csv": book, "control.csv": "name,height\nBM1,100\n"}).coordinates
+    heights = dict(zip(found.name, found.height, strict=True))
+    assert [heights[name] for name in ("K1", "P", "Q", "R", "BM2")] == pytest.approx(
+        [100.6, 100.3, 99.45, 101.05, 101.2]
+    )
+
+
+@pytest.mark.parametrize(
+    ("book", "remedy"),
+    [
+        ("From,To,Forward,Back\nBM1,P,0.3,-0.3\nP,Q,-0.85,0.85\n", "height_difference"),
+        ("Setup,Point,Sight,Reading\n1,BM1,BS,1.500\n1,P,IS,1.200\n1,BM2,FS,0.900\n", '"BS", "IS" and "FS"'),
+    ],
+)
+def test_levels_in_a_form_that_is_not_read_are_told_the_one_that_is(book, remedy):
+    with pytest.raises(Refusal) as caught:
+        read_text(book, "levels.csv")
+    assert remedy in caught.value.findings[0].remedy

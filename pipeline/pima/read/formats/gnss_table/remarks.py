@@ -2,12 +2,12 @@
 
 from pima.model.units import LengthUnit
 from pima.read.toolkit.reading import Reading
-from pima.read.toolkit.remarks import description_may_amend, is_harmless
+from pima.read.toolkit.remarks import code_may_amend, is_harmless
 from pima.read.toolkit.typed.cancelled import Cancellations
 from pima.read.toolkit.typed.grid import Grid, Row, cell_at
 from pima.read.toolkit.typed.header import Header, Kind
 from pima.read.toolkit.typed.headings import Heading, letters_of
-from pima.read.toolkit.typed.unread import REMARKS
+from pima.read.toolkit.typed.remark_columns import REMARKS
 from pima.read.toolkit.typed.wording import wording_of
 
 _DESCRIPTIONS = frozenset({"description", "desc"})
@@ -36,7 +36,7 @@ def heeding_remarks(
             cell_at(row, heading.column): line for row, line in zip(left.rows[::-1], left.lines[::-1], strict=True)
         }
         for text, reading.line in first.items():
-            if description_may_amend(text) if heading.quantity else not is_harmless(text):
+            if code_may_amend(text) if heading.quantity else not is_harmless(text):
                 reading.quote(text)
     reading.line = 0
     return left.rows, left.lines

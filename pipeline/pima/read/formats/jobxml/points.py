@@ -78,6 +78,10 @@ class _PointList:
 
     def _add(self, record: Record, position: Position | None, keyed: bool) -> None:
         name = record.text("Name")
+        if position is None and name and record.has("Polar"):
+            record.cite()
+            message = f"{name} was keyed in by a bearing and a distance, and is not computed."
+            self._reading.warn("keyed-polar", message, "If it is needed, type the two in a field book.")
         if position is None or not name:
             record.unused("points with no name or no grid coordinates")
             return

@@ -9,12 +9,14 @@ from pima.read.toolkit.typed.counts import refuse_counts
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.level_header import LONGEST_STAFF
 from pima.read.toolkit.typed.senses import refuse_loose_hands, words_in
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
 from pima.read.toolkit.typed.stadia import settle_hairs
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import ANGLE_PARTS, BOOK_WORDS, CORRECTION, EDM_LENGTHS, WEAK_BOOK_WORDS, WORKED
 from pima.read.toolkit.typed.wording import NO_PRISM
+from pima.read.toolkit.values import rough_number
 
 
 def settle_book_columns(table: TypedTable) -> None:
@@ -186,8 +188,12 @@ def _missing(table: TypedTable, quantity: str) -> Refusal:
 
 
 def _is_level_book(table: TypedTable) -> bool:
-    if any(words_in(table, heading) == {"bs", "is", "fs"} for heading in table.headings) and "station" not in table:
-        return True
+    if any(words_in(table, heading) == {"bs", "is", "fs"} for heading in table.headings):
+        circles = [cell for own in ("direction", "angle") for cell in table.cells(own) if cell]
+        if "station" not in table or (
+            circles and all(abs(rough_number(own)) < LONGEST_STAFF and "." in own for own in circles)
+        ):
+            return True
     if "backsight" not in table or table.columns.keys() & {"angle", "direction", "bearing"}:
         return False
     readings = [cell for cell in table.cells("backsight") if cell]

@@ -1,9 +1,11 @@
 """Gathering the tables of a typed file into one FieldFile."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
 from pima.model.field import FieldFile, GridPairs, Points, Sightings
+from pima.model.findings import Severity
 from pima.model.levelling import LevelLine
 from pima.model.units import LengthUnit
 from pima.read.toolkit.levels.differences import with_levels
@@ -17,8 +19,11 @@ from pima.read.toolkit.typed.layouts import one_row_a_sighting
 from pima.read.toolkit.typed.level_book import read_level_book
 from pima.read.toolkit.typed.marks import with_marks_joined
 from pima.read.toolkit.typed.pairs import read_pairs
+from pima.read.toolkit.typed.remark_columns import quote_rows_left_behind
 from pima.read.toolkit.typed.side_by_side import separate_tables
 from pima.read.toolkit.typed.station_coordinates import read_station_coordinates
+
+_METRES_TAKEN = re.compile("the metre was taken|taken as metres")
 
 
 class Contents:
@@ -32,17 +37,19 @@ class Contents:
         self._corners: Counter[str] = Counter()
         self._layouts: dict[str, None] = {}
         self._units: dict[Kind, LengthUnit] = {}
+        self._has_feet = False
 
     def read(self, reading: Reading, grid: Grid, header: Header) -> None:
         tables = (table for part in separate_tables(grid, header) for table in tables_in(reading, *part))
         for table in map(with_marks_joined, tables):
             if table.header.kind is Kind.BOOK:
-                table = one_row_a_sighting(table)
+                page, table = table, one_row_a_sighting(table)
                 self._layouts |= dict.fromkeys(layout.name for layout in table.layouts)
                 if listed := read_station_coordinates(table):
                     self._points.append(listed[0])
                     self._units.setdefault(Kind.CONTROL, listed[1])
                 sightings, unit = read_fieldbook(table, sum(map(len, self._sightings)))
+                quote_rows_left_behind(page, table)
                 self._sightings.append(sightings)
             elif table.header.kind is Kind.LEVELS:
                 lines, unit = read_level_book(table)
@@ -54,6 +61,7 @@ class Contents:
                 points, unit = read_control(table)
                 self._points.append(points)
             self._units.setdefault(table.header.kind, unit)
+            self._has_feet |= unit.is_foot and table.header.kind is not Kind.PAIRS
 
     def finish(self, reading: Reading, container: str) -> FieldFile:
         """The file. Where it holds several kinds of table, its unit of length is the control's, else the book's."""
@@ -64,7 +72,18 @@ class Contents:
         units = [self._units[kind] for kind in (Kind.CONTROL, Kind.BOOK, Kind.LEVELS, Kind.PAIRS) if kind in kinds]
         unit = units[0] if units else file.length_unit
         file = replace(file, points=Points.concat(self._points), pairs=GridPairs.concat(self._pairs), length_unit=unit)
-        return with_levels(file, self._levels)
+        return with_levels(doubting_metres(file) if self._has_feet else file, self._levels)
+
+
+def doubting_metres(file: FieldFile) -> FieldFile:
+    """Beside a table in feet, one that names no unit may well be in feet too."""
+    findings = (
+        replace(own, severity=Severity.WARNING)
+        if own.code == "unit-assumed" and _METRES_TAKEN.search(own.message)
+        else own
+        for own in file.findings
+    )
+    return replace(file, findings=tuple(findings))
 
 
 def _title(kinds: list[Kind]) -> str:

@@ -34,6 +34,7 @@ from pima.read.toolkit.typed.worked_values import warn_of_corrected_distances, w
 _ANGLES = ("direction", "angle", "bearing", "zenith")
 _DISTANCES = ("distance", "slope_distance")
 _MAY_SLOPE = {"distance", "dist", "length"} | TAPED_LENGTHS | EDM_LENGTHS
+_NO_STATION = "Type the station. If its setup began on another page, move these rows beneath the rest of it."
 _HEIGHTS = ("instrument_height", "target_height")
 _SPANS = (*_DISTANCES, "delta_north", "delta_east", "delta_height", "height_difference", "rise")
 _LENGTHS = (*_SPANS, *_HEIGHTS, *HAIRS, "level_length", "offset_along", "offset_right", "offset_up")
@@ -65,6 +66,7 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
         backsight = _checked_backsights(table, values, setups.station, target, backsight)
     kept = _any_given(len(table), values, MEASURED)
     _report_empty_rows(table, station, target, kept)
+    _warn_of_lone_heights(table, values, ~kept & (target == "") & (station == ""))
     warn_of_lone_values(table, values, (setups.station, target, backsight))
     warn_of_corrected_distances(table)
     if not kept.any():
@@ -187,7 +189,7 @@ def _settle_rises(table: TypedTable, values: dict[str, Floats]) -> None:
 
 
 def _check_names(table: TypedTable, station: Texts, target: Texts, sighted: Bools) -> None:
-    table.refuse(sighted & (station == ""), "The row has no station, and none stands above it.", "Type the station.")
+    table.refuse(sighted & (station == ""), "The row has no station, and none stands above it.", _NO_STATION)
     table.refuse(sighted & (target == ""), "The row has an observation but no target.", "Type the point sighted.")
     table.refuse(sighted & (station == target), "The target {} is the station itself.", quantity="target")
 
@@ -217,6 +219,12 @@ def _report_empty_rows(table: TypedTable, station: Texts, target: Texts, kept: B
     table.unused(unnamed & (table.texts("code") != ""), "notes")
 
 
+def _warn_of_lone_heights(table: TypedTable, values: dict[str, Floats], is_bare: Bools) -> None:
+    if (rows := is_bare & _any_given(len(table), values, ("target_height",))).any():
+        message = "A target height stands on a row of its own, and was not given to the sighting above it."
+        table.cite(rows).warn("target-height-assumed", message, "Type it on the row of its sighting.")
+
+
 def _faces(table: TypedTable) -> Ints:
     if "face" not in table:
         return np.broadcast_to(np.intp(0), len(table))
@@ -240,7 +248,8 @@ def _zeniths(numbers: Numbers, vertical: Floats, face: Ints) -> Floats:
     mostly_steep = 2 * np.count_nonzero(off_vertical < math.sin(45 * DEGREE)) > given
     if said is None and (near_zero.any() or mostly_steep):
         message = f"The angles in {table.title('zenith')} could be from the horizon or from the zenith."
-        table.cite(near_zero).ask(message, '[units]\nvertical_angle = "elevation"  # or "zenith"')
+        remedy = 'If they are lengths, head the column "VD". If not, state it in job.toml:'
+        table.cite(near_zero).ask(message, '[units]\nvertical_angle = "elevation"  # or "zenith"', remedy)
     elif said and given and mostly_steep == (said == "zenith") and not numbers.angles_guessed:
         message = f"The angles in {table.title('zenith')} were read as {said} angles, which makes most sights steep."
         table.cite().warn("steep-sights", message, 'Head the column "zenith" or "elevation_angle", whichever is right.')

@@ -30,13 +30,25 @@ def read_level_book(table: TypedTable) -> tuple[list[LevelLine], LengthUnit]:
             named = row
             reading.unused("rows with no staff reading")
     if "from" in columns.table:
-        rows = [part for row in rows for part in _back_then_fore(row)]
+        rows = [part for row in _intermediates_first(rows) for part in _back_then_fore(row)]
     runs = _runs(reading, rows)
     return [LevelLine(reading.source.name, tuple(_setups(reading, run))) for run in runs], columns.unit
 
 
 def _named_above(row: LevelRow, named: LevelRow) -> LevelRow:
     return replace(row, label=named.label, level=row.level if isfinite(row.level) else named.level)
+
+
+def _intermediates_first(rows: list[LevelRow]) -> list[LevelRow]:
+    """Those under a row that has both a backsight and a foresight are of that setup."""
+    ordered: list[LevelRow] = []
+    for row in rows:
+        last = ordered[-1] if ordered else None
+        if last and isfinite(last.fore) and isfinite(row.inter) and not (isfinite(row.back) or isfinite(row.fore)):
+            ordered[-1:] = [replace(last, fore=math.nan), row, replace(last, back=math.nan, inter=math.nan)]
+        else:
+            ordered.append(row)
+    return ordered
 
 
 def _back_then_fore(row: LevelRow) -> Iterator[LevelRow]:

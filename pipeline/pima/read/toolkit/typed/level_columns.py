@@ -23,20 +23,24 @@ from pima.read.toolkit.values import rough_number
 _NAME_FIRST = re.compile(r"([A-Z][A-Z.]{0,5} ?\d[\w/.-]*|[A-Z.]*B\.?M\.?(?: [A-Z])?(?= *[,(=:;]))[\s,(=:;]+(.*?)\)?")
 _MARK = re.compile(r"[A-Z][ .]*\d|B\.?M\b")
 _INVERTED = re.compile(
-    r"[\s,(]*\b(?<!not )(?<!non-)(?:(?:staff )?(?:inverted(?! s[iy]phon)|upside[ -]down)(?: staff)?"
+    r"[\s,(]*\b(?<!not )(?<!non-)"
+    r"(?:(?:staff )?(?:inverted(?! (?:s[iy]phon|level|[tuv]\b|beam|arch))|upside[ -]down)(?: staff)?"
     r"|inv\.? staff|staff inv)\b\)?",
     re.IGNORECASE,
 )
 # "Inv." is as often the invert of a drain.
 _MAYBE_INVERTED = re.compile(
-    r"\b(?:inv|staff reversed|reversed? staff|soffit|ceiling|under[ -]?side|held up"
+    r"\b(?:inv|inverted(?! s[iy]phon)|staff reversed|reversed? staff|soffit|ceiling|under[ -]?side|held up"
     r"|u/s (?:of )?(?:\w+ )?(?:beam|slab|deck|lintel))\b",
     re.IGNORECASE,
 )
-# Such a remark is acted on or has its own warning, unless it has a figure too.
-_OF_INVERSION = re.compile(
-    rf"^\D{{0,80}}(?:{_INVERTED.pattern}|{_MAYBE_INVERTED.pattern})\D*$|{_INVERTED.pattern}", re.I
+# An inversion is acted on or has its own warning. A figure beyond any staff is a level or a chainage.
+_HEEDED = re.compile(
+    rf"^(?:[A-Z]+\d+)?\D{{0,80}}(?:{_INVERTED.pattern}|{_MAYBE_INVERTED.pattern})\D*$|{_INVERTED.pattern}"
+    r"|(?:^|[=(] ?| )\d{2,4}\.\d+ ?m?\)?$",
+    re.IGNORECASE,
 )
+_LOWEST_SIGHT = 0.06  # metres: a whole column below this was read in millimetres or centimetres by mistake
 _CHAINAGE = re.compile(r"(?:ch\.? *)?(?:(\d{1,4}) ?\+ ?(\d{2,3}(?:\.\d+)?)|(\d{1,7}(?:\.\d+)?)) ?m?", re.IGNORECASE)
 
 
@@ -69,9 +73,10 @@ class LevelColumns:
         if "from" in table and "name" not in table:
             table.columns["name"] = table.columns.pop("from")
         _warn_of_intermediates(table)
-        table.heeded = _OF_INVERSION
+        table.heeded = _HEEDED
+        rows = reading_rows(table)
         report_spare(table, LEVEL_WORDS, lambda heading: heading.is_worked or heading.word in WEAK_LEVEL_WORDS)
-        self.table = table.relaid(reading_rows(table))
+        self.table = table.relaid(rows)
         self.table.columns = table.columns
         self._numbers = Numbers(self.table, [table.reading.job.distance_unit])
         self.unit = self._bare_unit()
@@ -134,6 +139,11 @@ class LevelColumns:
 
     def _staff(self, quantity: str, is_inverted: Bools) -> Floats:
         table, values = self.table, self._lengths(quantity, self._staff_unit())
+        if 0 < np.abs(np.nan_to_num(values)).max(initial=0) < _LOWEST_SIGHT and not self._numbers.stated_unit(quantity):
+            message = (
+                f"Every reading under {table.title(quantity)} is under {_LOWEST_SIGHT} m, in the unit that was taken."
+            )
+            table.cite().warn("unit-doubtful", message, "Put the unit in each heading.")
         remedy = 'Correct it. If the book is in millimetres, head its columns as in "BS (mm)".'
         too_long = np.abs(values) > LONGEST_STAFF * FOOT.metres
         table.refuse(too_long, "The reading {} is longer than any staff.", remedy, quantity)
@@ -155,10 +165,14 @@ class LevelColumns:
         remedy = "Type a minus sign only where the staff was inverted."
         if "from" not in table:
             table.refuse(back * fore < 0, "The two readings on this change point have opposite signs.", remedy)
-        if (fore < 0).any() and not ((fore > 0).any() or (back < 0).any()):
-            message = "Every foresight is negative, and was taken as read on an inverted staff."
-            table.cite(fore < 0).warn("inverted-staff", message, remedy)
+        elif (opposed := back * fore < 0).sum() > len(table) / 2:
+            remedy = 'If they are a line levelled both ways, type each way as a row, under "height_difference".'
+            table.refuse(opposed, "The two values on this row have opposite signs, so are no staff readings.", remedy)
         doubted = np.array([bool(_MAYBE_INVERTED.search(remark)) for remark in remarks], bool)
+        for sight, values in (("foresight", fore), ("intermediate sight", inter)):
+            if (unexplained := (values < 0) & ~doubted).any() and not ((values > 0).any() or (back < 0).any()):
+                message = f"Every {sight} is negative, and was taken as read on an inverted staff."
+                table.cite(unexplained).warn("inverted-staff", message, remedy)
         if (upright := doubted & ((back > 0) | (inter > 0) | (fore > 0))).any():
             message = f'The staff at "{remarks[int(upright.argmax())].strip()[:60]}" was taken as upright.'
             table.cite(upright).warn("inverted-staff", message, "If it was inverted, give its reading a minus sign.")

@@ -3,6 +3,8 @@
 import math
 import re
 
+from pima.read.toolkit.remarks import is_harmless
+from pima.read.toolkit.typed.covering_words import may_change_values
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.totals import is_footing, is_total
@@ -12,6 +14,7 @@ from pima.read.toolkit.values import rough_number
 _SUM = re.compile(r"[Σ∑]|(?:sum|total)s? ?(?:of )?\(?(?:[bfi]\.? ?s|back|fore|rise|fall)|(?:last|first) r\.?l", re.I)
 _CHECK = re.compile(r"(?:arithmetic\w* )?checks?\b|diff|less\b|allow|permi", re.IGNORECASE)
 _CARRIED = re.compile(r"[bc][/. ]*f(?:wd)?\.?|(?:brought|carried) (?:forward|fwd|over)", re.IGNORECASE)
+_UPSIDE_DOWN = re.compile(r"\binv(?:erted)?\b|upside|soffit|ceiling", re.IGNORECASE)
 _ROUNDING = 0.0005
 _AHEAD = 50  # rows in which the sight after a backsight is looked for
 
@@ -34,6 +37,7 @@ def reading_rows(table: TypedTable) -> list[int]:
         opens_line = bool(back) and not (inter or fore) and _is_sighted(staves[row + 1 : row + _AHEAD])
         if is_sum or any(map(_SUM.match, words)) or (is_working and not is_open and not opens_line):
             table.reading.unused("totals")
+            table.understood.add(table.reading.line)
             in_footing = True
         elif back and fore and kept and _is_copied(table, staves, kept[-1], row, is_carried):
             table.reading.unused("change points copied to the head of a page")
@@ -41,6 +45,8 @@ def reading_rows(table: TypedTable) -> list[int]:
             kept.append(row)
         elif not (back or inter or fore) or not (is_open or opens_line or any(map(NUMERIC.match, staff))):
             table.reading.unused("rows with no staff reading")
+            table.understood.add(table.reading.line)
+            _quote_if_telling(table, " ".join(filter(None, (column[row] for column in columns))), is_open)
         elif back and fore and (any(map(is_total, words)) or (is_carried and len(words) == 1)):
             message = "This row seems to hold totals, but they are not the sums of the readings above it."
             raise table.bad_row(row, message, "Correct the sums, or delete the row. If it is a point, rename it.")
@@ -50,6 +56,13 @@ def reading_rows(table: TypedTable) -> list[int]:
             for cell, sums in ((back, backs), (fore, fores)):
                 sums += [sums[-1] + value] if math.isfinite(value := rough_number(cell)) else []
     return kept
+
+
+def _quote_if_telling(table: TypedTable, text: str, is_in_a_setup: bool) -> None:
+    """Between the lines of levels stand titles, signatures and the booker's own working."""
+    is_in_feet = any(own.unit in ("ft", "feet") for own in table.headings)
+    if may_change_values(text, is_in_feet) or _UPSIDE_DOWN.search(text) or (is_in_a_setup and not is_harmless(text)):
+        table.reading.quote(text)
 
 
 def _is_copied(table: TypedTable, staves: list[tuple[str, ...]], last: int, row: int, is_carried: bool) -> bool:

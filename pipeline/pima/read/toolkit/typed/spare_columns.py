@@ -7,9 +7,10 @@ from pima.model.findings import Refusal, listing
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.headings import Heading, letters_of, nearest_name, read_heading, words_of
 from pima.read.toolkit.typed.named_columns import MEANINGS, column_lines
+from pima.read.toolkit.typed.remark_columns import describes_the_point
 from pima.read.toolkit.typed.senses import words_in
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.unread import describes_the_point, report_unread
+from pima.read.toolkit.typed.unread import report_unread
 from pima.read.toolkit.typed.vocabulary import INCIDENTAL, Measure
 from pima.read.toolkit.typed.wording import UNITS
 

@@ -5,21 +5,29 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pima.model.findings import refusal
-from pima.read.toolkit.remarks import description_may_amend, is_harmless, may_amend
+from pima.read.toolkit.remarks import is_harmless, may_amend
 from pima.read.toolkit.typed.grid import Row, cell_at, filled_cells
-from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
+from pima.read.toolkit.typed.headings import words_of
 from pima.read.toolkit.typed.questions import is_about_signs, other_units, remedy_needed, unsigned_axes
-from pima.read.toolkit.typed.table import NAMES, TypedTable
-from pima.read.toolkit.typed.vocabulary import COORDINATES, INCIDENTAL, MAY_BE_NEGATIVE, SIGNED, Measure
+from pima.read.toolkit.typed.remark_columns import (
+    columns_of_words,
+    is_a_list,
+    names_in,
+    other_lengths,
+    other_stations,
+    quadrants,
+    quote_remarks,
+    quote_words_in_names,
+)
+from pima.read.toolkit.typed.table import TypedTable
+from pima.read.toolkit.typed.vocabulary import MAY_BE_NEGATIVE, SIGNED, Measure
 from pima.read.toolkit.typed.wording import (
     Wording,
     face_named,
     has_survey_word,
-    kind_of_length,
     wording_of,
 )
 
-REMARKS = frozenset({"remark", "remarks", "note", "notes", "comment", "comments"})
 _MOST_TOLD = 10  # of each kind in one table: by then the surveyor will look at the page
 _OF_A_BOOK = frozenset({"length", "angle", "bearing", "vertical", "rod", "height", "any"})
 _OF_A_LIST = frozenset({"north", "east", "coordinate", "height", "any"})
@@ -28,16 +36,6 @@ _ROUTINE = re.compile(
     r"\b(?:by|date|day|weather|page|sheet|job|client|surveyor|observer|booker|signed|signature|cont(?:inue)?d|end)\b",
     re.IGNORECASE,
 )
-_SIGHTED_FROM = re.compile(  # but not "2 m from T1"
-    r"(?:(?<![\d.]m )(?<!\d m )\b(?:from|fr|frm|at|occ\w*|(?:moved|shifted) to|set ?up(?: on)?|stn|station)\b\.?|@)"
-    r"[ :=]*(?:(?:stn|station|at)\.? )?([^\s,;()]+)",
-    re.IGNORECASE,
-)
-_DESCRIBES = re.compile(
-    r"type|kind|mark|monument|beacon|material|condition|status|source|origin|method|feature|layer|surveyor|booker|by"
-    r"|crew|party|day|zone|datum|crs|system|county|district|location|locality|place|owner|project|job|name|sheet"
-)
-_QUADRANTS = frozenset({"NE", "SE", "SW", "NW"})
 # A heading may say in other words what a title says.
 _SAME = {"slope_distance": "slope sloping slant inclined", "face": "face left right fr", "left": "anti counter ccw"}
 
@@ -46,17 +44,24 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
     """For a table whose columns are settled. The columns in `told` have a warning already."""
     _refuse_unread_signs(table)
     page = _Page(table)
-    for found in (page.notes(), page.remarks(told), page.other_stations(), page.quadrants(), page.other_lengths()):
+    for found in (page.notes(), page.remarks(told), other_stations(table), quadrants(table), other_lengths(table)):
         for line, message, remedy in islice(found, _MOST_TOLD):
             table.reading.line = line
             table.reading.warn("not-understood", message, remedy)
         for _ in found:  # a question further down is still asked
             pass
-    page.quote_the_rest(told)
+    quote_remarks(table, told)
+    quote_words_in_names(table)
+    _quote_notes(table)
 
 
-def describes_the_point(heading: Heading) -> bool:
-    return bool(heading.quantity) or any(map(_DESCRIBES.fullmatch, words_of(heading.text[:60])))
+def _quote_notes(table: TypedTable) -> None:
+    reading, names = table.reading, names_in(table)
+    for reading.line, row in table.notes.items():
+        text = " ".join(filled_cells(row))
+        is_loose = reading.line > table.header_line and not _ROUTINE.search(text) and not wording_of(text).is_bare
+        if reading.line not in table.understood and (not is_harmless(text, names) if is_loose else may_amend(text)):
+            reading.quote(text)
 
 
 def _refuse_unread_signs(table: TypedTable) -> None:
@@ -69,7 +74,7 @@ def _refuse_unread_signs(table: TypedTable) -> None:
 class _Page:
     def __init__(self, table: TypedTable) -> None:
         self.table = table
-        self.is_list = bool(table.columns.keys() & (COORDINATES | {"height"}))
+        self.is_list = is_a_list(table)
         self.subjects = _OF_A_LIST if self.is_list else _OF_A_BOOK
         texts = [heading.text for heading in table.header.headings if heading.quantity]
         texts += [layout.name for layout in table.layouts]
@@ -77,7 +82,6 @@ class _Page:
         words |= {same for word in words for same in _SAME.get(word, "").split()}
         self.stems = {word[:4] for word in words} if not self.is_list else set()
         self.valued = [h for h in table.header.headings if h.quantity and h.measure is not Measure.TEXT]
-        self.remarked = [h for h in table.headings if letters_of(h.text) in REMARKS]
 
     def notes(self) -> Iterator[tuple[int, str, str]]:
         table = self.table
@@ -100,7 +104,7 @@ class _Page:
     def remarks(self, told: set[int]) -> Iterator[tuple[int, str, str]]:
         """Most describe a point, so one must name a value or be nothing but a word such as "feet"."""
         table = self.table
-        for heading, is_remark in self._columns_of_words(told):
+        for heading, is_remark in columns_of_words(table, told):
             texts = set(table.filled(heading))
             telling = {text for text in texts if has_survey_word(text) and not text.startswith("#")}
             for row, text in enumerate(table.cells_at(heading.column) if telling else ()):
@@ -118,80 +122,6 @@ class _Page:
                         self._ask_if_plain(said, line, quoted, "reword the remark")
                     remedy = "If it changes a value, correct that value or give it a column."
                     yield line, f"{quoted} was not applied to its row.", remedy
-
-    def quote_the_rest(self, told: set[int]) -> None:
-        table, reading = self.table, self.table.reading
-        names = {name.lower() for quantity in NAMES if quantity in table for name in set(table.cells(quantity))}
-        is_amended = may_amend if self.is_list else description_may_amend  # a beacon is described by its ties
-        for heading, is_remark in self._columns_of_words(told):
-            is_remark &= letters_of(heading.text) in REMARKS or not _is_routine(heading)
-            lines = dict(zip(table.cells_at(heading.column)[::-1], table.lines[::-1].tolist(), strict=True))
-            for text, reading.line in lines.items():
-                rest = self._unheeded(text)
-                if not is_harmless(rest, names) if is_remark else is_amended(rest):
-                    reading.quote(text)
-        for reading.line, row in table.notes.items():
-            text = " ".join(filled_cells(row))
-            is_loose = reading.line > table.header_line and not _ROUTINE.search(text) and not wording_of(text).is_bare
-            if reading.line not in table.understood and (not is_harmless(text, names) if is_loose else may_amend(text)):
-                reading.quote(text)
-
-    def _unheeded(self, remark: str) -> str:
-        """Less the words that were acted on, or that say what the columns say."""
-        table = self.table
-        if face_named(remark) == "L" or (face_named(remark) and "face" in table) or kind_of_length(remark) in table:
-            return ""
-        return table.heeded.sub("", remark) if table.heeded else remark
-
-    def _columns_of_words(self, told: set[int]) -> list[tuple[Heading, bool]]:
-        """Each with whether it holds remarks, and not descriptions."""
-        table = self.table
-        described = [table.columns[quantity] for quantity in ("code", "description") if quantity in table]
-        spare = [(own, True) for own in table.spare if own.column not in told and self._is_words(own)]
-        return [*((own, letters_of(own.text) in REMARKS) for own in described), *spare]
-
-    def other_stations(self) -> Iterator[tuple[int, str, str]]:
-        """As in "from T2", on a row that has another station."""
-        table = self.table
-        for heading, _ in self._columns_of_words(set()) if "station" in table and "target" in table else ():
-            remarks = table.cells_at(heading.column)
-            said = {text: match[1].rstrip(".") for text in set(remarks) if (match := _SIGHTED_FROM.search(text[:200]))}
-            if not said:
-                continue
-            targets, station = table.cells("target"), ""
-            points = {*targets, *table.cells("station")}
-            for row, (own, text) in enumerate(zip(table.names("station"), remarks, strict=True)):
-                station = own or station
-                if text in said and said[text] in points and said[text] not in (station, targets[row]):
-                    message = f'The row remarked "{text[:80]}" was taken as sighted from {station}.'
-                    yield int(table.lines[row]), message, "Type its station in the station column."
-
-    def quadrants(self) -> Iterator[tuple[int, str, str]]:
-        table = self.table
-        for heading in self.remarked if "bearing" in table else ():
-            rows = zip(table.cells("bearing"), table.cells_at(heading.column), strict=True)
-            remarks = {text.upper().replace(".", "") for bearing, text in rows if bearing[:1].isdigit()}
-            if remarks <= _QUADRANTS and remarks - {"NE"}:
-                message = f'The quadrants under "{heading.text}" were not applied to the bearings.'
-                yield table.header_line, message, 'If the bearings are reduced ones, head that column "Quadrant".'
-
-    def other_lengths(self) -> Iterator[tuple[int, str, str]]:
-        """As in "HD", beside a length that stands in the column of slope distances."""
-        table = self.table
-        for heading in dict.fromkeys((*self.remarked, *table.spare)) if "zenith" in table else ():
-            remarks = table.cells_at(heading.column) if self._is_words(heading) else ()
-            named = {text: kind for text in set(remarks) if (kind := kind_of_length(text))}
-            lengths = {kind: table.cells(kind) for kind in ("distance", "slope_distance") if named and kind in table}
-            for row, text in enumerate(remarks if named else ()):
-                booked = [kind for kind, cells in lengths.items() if cells[row]] if text in named else []
-                if booked and named[text] not in booked:
-                    taken = "horizontal" if booked == ["distance"] else "a slope distance"
-                    message = f'The length beside "{text}" under "{heading.text}" was taken as {taken}.'
-                    yield int(table.lines[row]), message, 'Give each kind its own column, headed "HD" and "SD".'
-
-    def _is_words(self, heading: Heading) -> bool:
-        is_free_text = heading.column >= 0 and letters_of(heading.text) != "ignore"
-        return heading in self.remarked or (is_free_text and not self.table.holds_numbers(heading))
 
     def _lost_headings(self) -> dict[int, Row]:
         """The cells of a header of several rows that became part of no heading."""
@@ -231,10 +161,6 @@ class _Page:
             table.reading.line = line
             message = f"{quoted} seems to change what the values mean."
             raise refusal("bad-record", message, table.reading.place, f"{remedy}. Then {otherwise}.")
-
-
-def _is_routine(heading: Heading) -> bool:
-    return describes_the_point(heading) or letters_of(heading.text) in INCIDENTAL
 
 
 def _first_column(row: Row) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from pima.model.table import Floats, Texts
 from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.layouts.moves import WRITTEN_ANGLE
+from pima.read.toolkit.typed.remark_columns import REMARKS
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.unread import REMARKS
 from pima.read.toolkit.values import rough_number
 
 _LENGTH = re.compile(r"\d+\.\d+ ?(?:m|ft)|\d+\.\d{3}")  # a remark of 10.30 may be the time

@@ -8,9 +8,9 @@ import numpy as np
 from pima.read.toolkit.typed.grid import filled_cells
 from pima.read.toolkit.typed.headings import Heading, letters_of
 from pima.read.toolkit.typed.layouts.moves import given_in, names_in, observed, rough_angles, usual_size
+from pima.read.toolkit.typed.remark_columns import REMARKS
 from pima.read.toolkit.typed.senses import words_in
 from pima.read.toolkit.typed.table import NEW_COLUMN, Cell, Layout, TypedTable
-from pima.read.toolkit.typed.unread import REMARKS
 from pima.read.toolkit.typed.wording import face_named, has_survey_word
 
 _FACE = Heading(NEW_COLUMN, "face", "face", "face")
