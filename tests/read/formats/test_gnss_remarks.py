@@ -78,3 +78,10 @@ def test_a_remark_in_unknown_words_is_quoted():
 def test_a_title_that_speaks_of_the_values_is_quoted(title, is_quoted):
     file = read_text(f"{title}\n{TABLE.format('Elevation', 'Code', '')}", "rover.csv")
     assert ("not-understood" in codes(file)) == is_quoted
+
+
+def test_a_row_of_units_under_the_headings_is_read():
+    heads, rows = TABLE.format("Elevation", "Code", "").split("\n", 1)
+    file = read_text(f"{heads}\n,(ft),(ft),(ft),,cm,\n{rows}", "rover.csv")
+    assert (file.sightings.rtk_north[0], file.sightings.rtk_height[0]) == pytest.approx((304.8, 15.24))
+    assert "not-understood" not in codes(file)

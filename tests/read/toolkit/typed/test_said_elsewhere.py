@@ -207,3 +207,8 @@ def test_levels_in_a_form_that_is_not_read_are_told_the_one_that_is(book, remedy
     with pytest.raises(Refusal) as caught:
         read_text(book, "levels.csv")
     assert remedy in caught.value.findings[0].remedy
+
+
+def test_a_note_to_the_right_of_the_headings_is_quoted():
+    book = BOOK.format("90 00 00", 50.0).replace("HD", "HD,,Note: booked in feet")
+    assert any(own.severity == "warning" and "in feet" in own.message for own in read_text(book, "book.csv").findings)

@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -146,13 +146,19 @@ def find_header(rows: list[Row], meanings: Mapping[str, str], is_stated: bool) -
     return None
 
 
+def _with_units_beneath(header: Header, row: Row) -> Header:
+    units = {key: own or cell_at(row, header.columns[key]).strip("()[] ").lower() for key, own in header.units.items()}
+    return replace(header, units=units)
+
+
 def _quote_brackets(reading: Reading, header: Header, heads: Row) -> None:
     """Whatever a heading adds to the name of a coordinate, unless it is a unit, a sign or the like."""
-    for quantity in _PLACING & header.columns.keys():
+    for quantity in sorted(_PLACING & header.columns.keys()):
         added = header.units[quantity]
         is_unit = find_length_unit(added.lstrip("-−– ")) or _NEGATIVE.fullmatch(added) or added in _SMALL_UNITS
         if not is_unit and not all(map(_USUAL_IN_BRACKETS.fullmatch, re.findall(r"[^\W\d]+", added))):
-            reading.quote(cell_at(heads, header.columns[quantity]))
+            text = cell_at(heads, header.columns[quantity])
+            reading.quote(text if added in text.lower() else f"{text} ({added})")
 
 
 class Columns:
@@ -167,7 +173,13 @@ class Columns:
             if any(row) and row != heads and not row[0].startswith(("#", "```")) and "".join(row).strip()
         ]
         # A row of units may stand under the headings.
-        kept = kept[bool(kept) and not any(map(str.isdigit, "".join(grid.rows[kept[0]]))) :]
+        if kept and not any(map(str.isdigit, "".join(grid.rows[kept[0]]))):
+            reading.line, beneath = grid.lines[kept[0]], grid.rows[kept.pop(0)]
+            self._header = header = _with_units_beneath(header, beneath)
+            taken = {header.columns[quantity] for quantity in _PLACING & header.columns.keys()}
+            for cell in (cell for column, cell in enumerate(beneath) if column not in taken and " " in cell.strip()):
+                if may_change_values(cell, is_in_feet=False):
+                    reading.quote(cell)
         headings = headings_of(heads or (), dict(header.columns))
         self._rows, self.lines = heeding_remarks(reading, grid, headings, kept)
         reading.line = grid.lines[max(header.row, 0)]

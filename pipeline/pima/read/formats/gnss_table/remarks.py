@@ -31,15 +31,21 @@ def heeding_remarks(
     """The rows that are not cancelled, and their lines. A remark that may amend a value is quoted."""
     rows, lines = [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
     left = Cancellations(reading, grid, Header(Kind.CONTROL, headings, 0), rows, lines)
-    for heading in (own for own in headings if own.quantity in ("", "code")):
+    for heading in (own for own in headings if own.quantity in ("", "code", "name", "solution") or _is_unheaded(own)):
         first = {
             cell_at(row, heading.column): line for row, line in zip(left.rows[::-1], left.lines[::-1], strict=True)
         }
+        is_remark = not heading.quantity
         for text, reading.line in first.items():
-            if code_may_amend(text) if heading.quantity else not is_harmless(text):
+            words = text.partition(" ")[2] if heading.quantity == "name" else text
+            if words and (not is_harmless(words) if is_remark else code_may_amend(words)):
                 reading.quote(text)
     reading.line = 0
     return left.rows, left.lines
+
+
+def _is_unheaded(heading: Heading) -> bool:
+    return heading.quantity == "unread" and not heading.text
 
 
 def warn_of_titled_units(reading: Reading, titles: dict[int, str], unit: LengthUnit) -> None:

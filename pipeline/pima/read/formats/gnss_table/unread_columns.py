@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from pima.model.findings import listing
 from pima.read.toolkit.reading import Reading
+from pima.read.toolkit.typed.covering_words import may_change_values
 from pima.read.toolkit.typed.grid import Row, cell_at
 from pima.read.toolkit.typed.headings import Heading, words_of
 from pima.read.toolkit.typed.named_columns import column_lines
@@ -41,6 +42,8 @@ def warn_of_unread_columns(
         )
         if line := next(filled, 0):
             first_lines[own.text] = line
+        elif may_change_values(own.text, is_in_feet=False) and len(own.text.split()) > 2:
+            reading.quote(own.text)
     if first_lines:
         reading.line = min(first_lines.values())
         message = f"The values under {_quoted(list(first_lines))} were not applied to the positions."

@@ -11,6 +11,7 @@ import numpy as np
 from pima.model.findings import refusal
 from pima.model.table import Ints
 from pima.read.toolkit.reading import Reading
+from pima.read.toolkit.remarks import may_amend
 from pima.read.toolkit.typed.cancelled import CANCELLING, Cancellations
 from pima.read.toolkit.typed.grid import NUMERIC, Grid, Row, cell_at, filled_cells, holds_measurements
 from pima.read.toolkit.typed.header import OBSERVED, Header, Kind, header_at, is_comment
@@ -118,6 +119,9 @@ class _Body:
                 self.reading.unused(what)
                 self.asides[self.reading.line] = " ".join(row)
                 self.set_aside.add(at)
+                for cell in filled_cells(row)[1:] if what == "totals" else ():
+                    if not NUMERIC.match(cell) and may_amend(cell):
+                        self.reading.quote(cell)
                 if what == "notes" and filled_cells(row) not in self.titles:
                     refuse_lone_cancellation(self.reading, row)
                     self.notes[self.reading.line] = row

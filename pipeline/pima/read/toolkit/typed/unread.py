@@ -53,6 +53,7 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
     quote_remarks(table, told)
     quote_words_in_names(table)
     _quote_notes(table)
+    _quote_notes_among_headings(table, told)
 
 
 def _quote_notes(table: TypedTable) -> None:
@@ -62,6 +63,16 @@ def _quote_notes(table: TypedTable) -> None:
         is_loose = reading.line > table.header_line and not _ROUTINE.search(text) and not wording_of(text).is_bare
         if reading.line not in table.understood and (not is_harmless(text, names) if is_loose else may_amend(text)):
             reading.quote(text)
+
+
+def _quote_notes_among_headings(table: TypedTable, told: set[int]) -> None:
+    """Such as "Note: booked in feet", typed to the right of the last heading."""
+    table.reading.line = table.header_line
+    for heading in (own for own in table.spare if own.column not in told | table.worked_columns):
+        said = wording_of(heading.text)
+        is_sentence = len(heading.text.split()) > 2 and not heading.quantity
+        if is_sentence and (said.states_more or other_units(table, said) or may_amend(heading.text)):
+            table.reading.quote(heading.text)
 
 
 def _refuse_unread_signs(table: TypedTable) -> None:

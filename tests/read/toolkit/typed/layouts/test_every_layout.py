@@ -44,3 +44,19 @@ def test_damage_gives_a_reading_or_a_refusal(layout, count=30):
                 read_text(as_csv(mutated(page, draw)), f"{name}.csv", angle="dms", loop="clockwise")
             except Refusal as refused:
                 assert all(own.source and own.remedy for own in refused.findings)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_an_amendment_is_never_passed_over_wherever_it_is_written(layout, count=25):
+    draw, words = random.Random(layout), "prism raised 0.5"
+    for seed in range(count):
+        page = [list(row) for row in booked(layout, seed)[1]["Book"]]
+        width, at = max(map(len, page)) + 1, draw.randrange(len(page))
+        page[at:at] = [[]] * draw.randrange(2)
+        row = page[at] = page[at] + [""] * (width - len(page[at]))
+        row[draw.choice([column for column in range(width) if row[column] == ""])] = words
+        try:
+            findings = read_text(as_csv(page), "book.csv", angle="dms", loop="clockwise").findings
+        except Refusal:
+            continue
+        assert any(own.code == "no-table" or (own.severity != "note" and words in own.message) for own in findings), row
