@@ -8,7 +8,7 @@ from pima.model.field import Covariances, FieldFile, Origin, Outline, Points, Si
 from pima.model.findings import Finding, Refusal, Severity, counted, error, listing, note, refusal, toml_text, warning
 from pima.model.settings import FileSettings
 from pima.model.units import FOOT, METRE, AngleUnit, LengthUnit
-from pima.read.toolkit.remarks import code_may_amend, quoted, recorded_may_amend
+from pima.read.toolkit.remarks import code_may_amend, quoted, recorded_may_amend, worth_a_look
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue
 
@@ -174,10 +174,10 @@ class Reading:
 
     def _quoted_remarks(self, sightings: Sightings) -> list[Finding]:
         """With the codes that may amend a value, and less whatever a warning of its own has quoted."""
-        codes = {} if self.typed else dict(zip(sightings.code[::-1], sightings.line[::-1].tolist(), strict=True))
-        remarks = {
-            code: line for code, line in codes.items() if recorded_may_amend(code, code_may_amend)
-        } | self._remarks
+        codes = worth_a_look(() if self.typed else sightings.code)
+        amending = {code for code in codes if recorded_may_amend(code, code_may_amend)}
+        rows = zip(sightings.code[::-1], sightings.line[::-1].tolist(), strict=True) if amending else ()
+        remarks = {code: line for code, line in rows if code in amending} | self._remarks
         told = " ".join(own.message for own in self._findings.values() if own.severity is not Severity.NOTE)
         untold = {text: line for text, line in remarks.items() if f'"{text}"'[:_QUOTED] not in told}
         return [quoted(untold, self.source.name, self.typed)] if untold else []

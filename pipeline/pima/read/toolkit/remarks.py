@@ -6,7 +6,7 @@ only where they speak of measuring.
 """
 
 import re
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 
 from pima.model.findings import Finding, warning
 from pima.read.toolkit.vernacular import CHANGES, DOUBTS, FORMS, MEASURES, QUALITIES, THINGS, TOOLS
@@ -42,6 +42,7 @@ _DISPLACEMENT = re.compile(
     r"|\b(?:[nsewlr]|[lr]t|on(?: an?)?|by) ?\d*\.\d"
 )
 _OF_MEASURING = MEASURES | FORMS | (CHANGES - QUALITIES - THINGS)
+_TELLING = MEASURES | CHANGES | DOUBTS
 _UNITS = frozenset({"m", "cm", "mm", "ft"})
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,3}[a-z]\b")
 _TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
@@ -59,6 +60,13 @@ def _plain(text: str) -> str:
     text = " ".join(text[:LONGEST].lower().replace("−", "-").replace("–", "-").split())
     text = _DESCRIBING.sub(" ", PARTICULARS.sub(" ", text))
     return _INITIALS.sub(lambda found: re.sub(r"\W", "", found[0]), text).strip()
+
+
+def worth_a_look(texts: Iterable[str]) -> set[str]:
+    """A quick sieve for a large file's codes: less those like TREE12, one word that says nothing of measuring."""
+    stems = {text: text.rstrip("0123456789") for text in set(texts)}
+    quiet = {stem for stem in set(stems.values()) if not stem or (stem.isalpha() and stem.lower() not in _TELLING)}
+    return {text for text, stem in stems.items() if stem not in quiet}
 
 
 def may_amend(text: str) -> bool:

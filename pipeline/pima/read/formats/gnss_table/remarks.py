@@ -2,7 +2,7 @@
 
 from pima.model.units import LengthUnit
 from pima.read.toolkit.reading import Reading
-from pima.read.toolkit.remarks import code_may_amend, is_harmless
+from pima.read.toolkit.remarks import code_may_amend, is_harmless, worth_a_look
 from pima.read.toolkit.typed.cancelled import Cancellations
 from pima.read.toolkit.typed.grid import Grid, Row, cell_at
 from pima.read.toolkit.typed.header import Header, Kind
@@ -32,16 +32,21 @@ def heeding_remarks(
     rows, lines = [grid.rows[at] for at in kept], [grid.lines[at] for at in kept]
     left = Cancellations(reading, grid, Header(Kind.CONTROL, headings, 0), rows, lines)
     for heading in (own for own in headings if own.quantity in ("", "code", "name", "solution") or _is_unheaded(own)):
-        first = {
-            cell_at(row, heading.column): line for row, line in zip(left.rows[::-1], left.lines[::-1], strict=True)
-        }
-        is_remark = not heading.quantity
-        for text, reading.line in first.items():
-            words = text.partition(" ")[2] if heading.quantity == "name" else text
-            if words and (not is_harmless(words) if is_remark else code_may_amend(words)):
+        cells = [cell_at(row, heading.column) for row in left.rows]
+        doubted = _doubted(heading, cells)
+        for text, reading.line in zip(cells, left.lines, strict=True) if doubted else ():
+            if text in doubted:
                 reading.quote(text)
     reading.line = 0
     return left.rows, left.lines
+
+
+def _doubted(heading: Heading, cells: list[str]) -> set[str]:
+    if not heading.quantity:
+        return {text for text in set(cells) if not is_harmless(text)}
+    if heading.quantity == "name":
+        return {text for text in cells if " " in text and code_may_amend(text.partition(" ")[2])}
+    return set(filter(code_may_amend, worth_a_look(cells)))
 
 
 def _is_unheaded(heading: Heading) -> bool:

@@ -64,14 +64,19 @@ def _quote_column(table: TypedTable, heading: Heading, cells: list[str], lines: 
 
 def quote_words_in_names(table: TypedTable) -> None:
     """As in "S1 (HT 2.15)" and "S1 FR", where the whole cell was taken as the name."""
-    names = names_in(table)
     for quantity in (own for own in ("station", "target", "backsight", "name", "from", "page") if own in table):
-        lines = _first_lines(table, table.cells(quantity), table.lines)
-        for name in filter(_NAME_AND_MORE.match, lines):
-            more = _unheeded(table, _NAME_AND_MORE.sub("", name, count=1))
-            is_doubted = may_amend(more) if is_a_list(table) else "(" in name or speaks_of_measuring(more)
+        cells = table.cells(quantity)
+        if re.search(r"[\s(/]", "".join(cells)):
+            _quote_names(table, _first_lines(table, cells, table.lines))
+
+
+def _quote_names(table: TypedTable, lines: dict[str, int]) -> None:
+    names, is_list = names_in(table), is_a_list(table)
+    for name, table.reading.line in lines.items():
+        if (first := _NAME_AND_MORE.match(name)) and not name[first.end() :].isdigit():
+            more = _unheeded(table, name[first.end() :])
+            is_doubted = may_amend(more) if is_list else "(" in name or speaks_of_measuring(more)
             if is_doubted and not is_harmless(more.strip("() "), names):
-                table.reading.line = lines[name]
                 table.reading.quote(name)
 
 
