@@ -85,3 +85,8 @@ def test_a_row_of_units_under_the_headings_is_read():
     file = read_text(f"{heads}\n,(ft),(ft),(ft),,cm,\n{rows}", "rover.csv")
     assert (file.sightings.rtk_north[0], file.sightings.rtk_height[0]) == pytest.approx((304.8, 15.24))
     assert "not-understood" not in codes(file)
+
+
+def test_a_point_whose_name_starts_with_a_hash_is_not_lost_in_silence():
+    text = TABLE.format("Elevation", "Code", "").replace("\nB,", "\n#2,")
+    assert finding(read_text(text, "rover.csv"), "comment-row").source == "rover.csv:3"

@@ -120,3 +120,27 @@ def test_a_jobxml_note_is_quoted_and_a_point_keyed_in_by_bearing_is_named():
     known = "<PointRecord><Name>A</Name><Grid><North>1</North><East>2</East></Grid></PointRecord>"
     file = read_text(f"<JOBFile><FieldBook>{known}{note}{keyed}</FieldBook></JOBFile>", "day.jxl")
     assert "pole was 2.15" in finding(file, "not-understood").message and "S1" in finding(file, "keyed-polar").message
+
+
+LANDXML = (
+    '<LandXML><Units><Metric linearUnit="meter" angularUnit="decimal degrees" {}/></Units><Survey>'
+    '<InstrumentSetup id="s" stationName="A" instrumentHeight="1.5"/>'
+    '<RawObservation setupID="s" horizAngle="90" horizDistance="50">'
+    '<TargetPoint name="P" desc="{}"/>{}</RawObservation>'
+    "</Survey></LandXML>"
+)
+
+
+def test_words_and_units_that_a_landxml_file_states_and_pima_does_not_apply():
+    constant = '<Feature><Property label="prismConstant" value="-0.03"/></Feature>'
+    file = read_text(LANDXML.format('elevationUnit="feet"', "prism height was 2.15", constant), "day.xml")
+    assert "was 2.15" in (told := finding(file, "not-understood").message) and "-0.03" in told
+    assert "feet" in finding(file, "unit-doubtful").message
+    plain = read_text(LANDXML.format('elevationUnit="meter"', "iron pin", ""), "day.xml")
+    assert not {"not-understood", "unit-doubtful"} & set(codes(plain))
+
+
+def test_a_scale_factor_that_runs_on_into_a_second_download_gets_a_warning():
+    day = "JOB X\n" + FILES["day.fbk"].format("")
+    assert "settings-carried" in codes(read_text(day.replace("NEZ", "SF 0.9996\nNEZ") + day, "day.fbk"))
+    assert "settings-carried" not in codes(read_text(day + day, "day.fbk"))

@@ -22,7 +22,7 @@ THINGS = _words(
     "drain ditch channel gutter gully manhole mh cover chamber invert il inlet outlet sewer hydrant valve tap borehole "
     "well dam pond river stream bank bed water swamp canal furrow pole lamp lamppost pylon transformer sign signpost",
     "ground gl ngl ogl egl level rl surface formation toe crest ridge hill valley embankment grass tree stump "
-    "bush sisal cedar mango chainage ch section profile",
+    "bush sisal cedar mango chainage ch lhs rhs siphon section profile",
     "found fd placed adopted existing intact undisturbed good ok okay fine firm sound stable condition "
     "new old known given fixed fix held assumed computed checked confirmed verified final first last nil none "
     "na ditto do edm rtk gps gnss sunny cloudy clear windy hot rain weather calm note nb",
@@ -31,7 +31,7 @@ THINGS = _words(
 # Beside a thing these say which one, or where. Alone, they may be about the value.
 QUALITIES = _words(
     "a an the and of in on at from to by near for with no is top foot bottom base centre center middle mid "
-    "front rear left right lhs rhs north south east west northern southern eastern western ne nw se sw inner outer "
+    "front rear left right north south east west northern southern eastern western ne nw se sw inner outer "
     "main big small large tall upper lower temporary permanent proposed natural original finished red white blue "
     "yellow black painted buried cut burnt wooden metal wire barbed live electric electricity power telephone light "
     "face mabati brick mud flag angle survey second third ext"
@@ -48,7 +48,7 @@ CHANGES = _words(
     "add added plus less minus subtract deduct extra more offset os ext extn extension extended raised lowered "
     "changed higher lower high low short long behind beyond further front infront back forward beside against along "
     "left right north south east west above below up down off out away under top centre center held hold burnt burned "
-    "cut zero reset zeroed inverted upside reversed mini peanut other another different not should actually really "
+    "inv cut zero reset zeroed inverted upside reversed mini peanut other another different not should actually really "
     "instead true correct forgot was ongeza toa punguza"
 )
 # The form that a value is in.

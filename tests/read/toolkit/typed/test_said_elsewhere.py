@@ -212,3 +212,37 @@ def test_levels_in_a_form_that_is_not_read_are_told_the_one_that_is(book, remedy
 def test_a_note_to_the_right_of_the_headings_is_quoted():
     book = BOOK.format("90 00 00", 50.0).replace("HD", "HD,,Note: booked in feet")
     assert any(own.severity == "warning" and "in feet" in own.message for own in read_text(book, "book.csv").findings)
+
+
+def test_a_column_that_is_headed_afresh_part_way_is_refused_and_the_remedy_works():
+    heads = "Station,Target,Hz,VA,{}\n"
+    book = heads.format("SD") + "A,P,0 00 00,60 00 00,10.0\n{}A,Q,90 00 00,60 00 00,20.0\n"
+    with pytest.raises(Refusal, match="seems to head"):
+        read_text(book.format(",,,,HD\n"), "book.csv")
+    own = read_text(book.format(heads.format("HD")), "book.csv").sightings
+    assert (own.slope_distance[0], own.distance[1]) == (10, 20)
+
+
+@pytest.mark.parametrize(("heading", "is_quoted"), [("Distance", True), ("Slope distance", False)])
+def test_a_files_name_is_quoted_where_its_headings_say_otherwise(heading, is_quoted):
+    file = read_text(f"From,To,Bearing,{heading},dH\nA,P,90 00 00,50.0,2\n", "Slope distances.csv")
+    assert ("not-understood" in codes(file)) == is_quoted
+
+
+def test_a_side_shot_among_the_stations_of_a_traverse_is_quoted():
+    book = "Station,Angle,Distance,Remarks\nB\nA,90 00 00,50.0\nS,80 00 00,20.0,side shot\nQ\n"
+    assert "side shot" in finding(read_text(book, "book.csv"), "not-understood").message
+
+
+@pytest.mark.parametrize("back", ["", "P,A,37 49 42,40.2,NE\n"])
+def test_quadrants_under_a_description_get_a_warning(back):
+    file = read_text(f"From,To,Bearing,Distance,Description\nA,P,37 49 42,40.2,SW\n{back}", "book.csv")
+    assert "quadrants" in finding(file, "not-understood").message
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "is_doubted"), [("", 626, True), (" (hPa)", 626, False), ("", 835, False)]
+)
+def test_a_pressure_that_could_be_of_mercury(heading, value, is_doubted):
+    book = f"Station,Target,Hz,HD,Temp,Pressure{heading}\nA,P,0 00 00,50.0,24,{value}\n"
+    assert ("unit-doubtful" in codes(read_text(book, "book.csv"))) == is_doubted

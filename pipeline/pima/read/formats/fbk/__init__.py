@@ -29,6 +29,7 @@ _SIGNATURE = re.compile(
 _FIGURES = {"BEG", "BEGIN", "END", "CONT", "CONTINUE", "START", "CLOSE", "C3", "MCS", "MCE", "PC", "CRV", "RT", "FIG"}
 _FIGURES |= {"FIGURE", "POINT", "XC", "OFFSET"}
 _WEATHER = {"TEMP", "TEMPERATURE", "PRESS", "PRESSURE"}
+_AZIMUTH_ZEROS = [{word, zero} for word in ("AZ", "AZIMUTH") for zero in ("NORTH", "SOUTH")]
 _SETTINGS = {"UNITS", "HORIZ", "VERT", "SF", "CR", "ATMOS", "COLL", "COLLIMATION", "EDM", "JOB", "NOTE", *_WEATHER}
 _FIELD_WORK = {"NE", "NEZ", "STN", "BS", "AZ", "B", "PRISM", *SHOTS}
 _COMMANDS = _FIELD_WORK | _SETTINGS | _FIGURES
@@ -115,7 +116,7 @@ class _Reader:
         command = parse(line)
         if not command.name:
             self._comment(command.comment)
-        elif {command.name, *command.keywords} in ({"AZ", "SOUTH"}, {"AZ", "NORTH"}):
+        elif {command.name, *command.keywords} in _AZIMUTH_ZEROS:
             self._from_south = "SOUTH" in line.upper()
         elif handler := self._handlers.get(command.name):
             handler(command)
@@ -132,12 +133,22 @@ class _Reader:
             self._reading.unused("commands that edit points")
         elif command.name == "NOTE":
             heed_comment(self._reading, line.strip()[len("NOTE") :])
-        elif command.name != "JOB":
+        elif command.name == "JOB":
+            self._warn_of_carried_settings()
+        else:
             self._log.unknown(command.name, measures=bool(re.search(r"\d\.\d", line.partition("!")[0])))
 
     def finish(self) -> FieldFile:
         self._prisms.finish()
         return self._log.finish(NAME)
+
+    def _warn_of_carried_settings(self) -> None:
+        reading = self._reading
+        if reading.sightings and (self._anticlockwise or self._from_south or reading.in_force.get("scale_factor")):
+            message = (
+                "Another job begins here. The scale factor and the sense of angles stay as they were set above it."
+            )
+            reading.warn("settings-carried", message, "If it is another download, put it in a file of its own.")
 
     def _comment(self, text: str) -> None:
         command = parse(_DISABLED.sub("", text, count=1))

@@ -146,6 +146,12 @@ def find_header(rows: list[Row], meanings: Mapping[str, str], is_stated: bool) -
     return None
 
 
+def _warn_of_commented_points(reading: Reading, grid: Grid, start: int) -> None:
+    for reading.line, row in zip(grid.lines[start:], grid.rows[start:], strict=True):
+        if row and row[0].startswith("#") and sum(bool(NUMERIC.match(cell)) for cell in row[1:]) > 1:
+            reading.warn("comment-row", "A row that starts with # is a comment.", "Rename a point so named.")
+
+
 def _with_units_beneath(header: Header, row: Row) -> Header:
     units = {key: own or cell_at(row, header.columns[key]).strip("()[] ").lower() for key, own in header.units.items()}
     return replace(header, units=units)
@@ -172,6 +178,7 @@ class Columns:
             for at, row in enumerate(grid.rows[header.row + 1 :], header.row + 1)
             if any(row) and row != heads and not row[0].startswith(("#", "```")) and "".join(row).strip()
         ]
+        _warn_of_commented_points(reading, grid, header.row + 1)
         # A row of units may stand under the headings.
         if kept and not any(map(str.isdigit, "".join(grid.rows[kept[0]]))):
             reading.line, beneath = grid.lines[kept[0]], grid.rows[kept.pop(0)]

@@ -89,9 +89,8 @@ class Book:
         return self._latest.get(kind.lower(), self._none)
 
     def _sort(self, record: Record) -> None:
-        for note in record.child("Notes").children() if record.kind in ("pointrecord", "noterecord") else ():
-            note.cite()
-            heed_comment(self.reading, note.own_text)
+        if record.kind in ("pointrecord", "noterecord"):
+            self._heed_words(record)
         if record.kind in _SETTINGS or record.kind in _REFERENCES.values():
             self._latest[record.kind] = self._by_id[record.kind, record.id] = record
             if record.kind == "stationrecord":
@@ -147,6 +146,17 @@ class Book:
             self.reading.warn("unknown-record", message, "If it fixes a point, enter it in a field book.")
         else:
             record.unused("notes, display settings and other records that measure nothing")
+
+    def _heed_words(self, record: Record) -> None:
+        for note in (
+            *record.child("Notes").children(),
+            *filter(None, map(record.child, ("Description1", "Description2"))),
+        ):
+            note.cite()
+            heed_comment(self.reading, note.own_text)
+        for own in (own for feature in record.child("Features").children() for own in feature.children()):
+            own.cite()
+            heed_comment(self.reading, f"{own.text('Name')} {own.text('Value')}")
 
     def _setup_of(self, station: Record) -> Setup:
         if station not in self.setups:

@@ -45,6 +45,11 @@ class Units:
         self.metres = self._unit.metres * multiple
         coordinate_unit = None if stated else reading.job.coordinate_unit
         self.coordinate_metres = coordinate_unit.metres if coordinate_unit else self.metres
+        if (heights := self._stated("elevationUnit")) and heights.startswith("f") != self._unit.is_foot:
+            message = (
+                f"The elevationUnit ({heights[:20]}) is not used: heights are read in the unit of the other lengths."
+            )
+            reading.warn("unit-doubtful", message, "Check one height. If it is wrong, list the control in control.csv.")
         if stated is FOOT and not (reading.job.distance_unit and reading.job.distance_unit.is_foot):
             message = "The file's foot is taken as 0.3048 m. Some programs write the same word for other feet."
             lines = reading.file_lines('distance = "us-survey-foot"  # or "clarke-foot"')

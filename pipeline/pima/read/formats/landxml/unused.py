@@ -1,5 +1,7 @@
 """Naming whatever else the file holds."""
 
+import re
+
 from pima.read.formats.landxml.document import Document
 from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.xml import Element, local_name
@@ -30,12 +32,30 @@ _TITLES = {
     "TestObservation": "two-peg tests",
     "RedHorizontalPosition": "published control positions",
 }
+_AMENDING = re.compile("offset|constant", re.IGNORECASE)
 _MEASURED = ("horizAngle", "azimuth", "zenithAngle", "slopeDistance", "horizDistance", "vertDistance")
 
 
-def list_unused(document: Document) -> None:
+def _heed_words(document: Document) -> None:
     for note in document.every("FieldNote"):
         heed_comment(document.reading, "".join(map(str, document.at(note).itertext())))
+    for own in document.every("InstrumentSetup", "RawObservation", "ReducedObservation", "TargetPoint", "Backsight"):
+        if " " in (words := own.get("desc", "")):
+            document.at(own)
+            heed_comment(document.reading, words)
+    for own in document.every("Property"):
+        label, value = own.get("label", ""), own.get("value", "")
+        if (
+            _AMENDING.search(label)
+            and re.search("[1-9]", value)
+            and document.enclosing(own, "RawObservation") is not None
+        ):
+            document.at(own)
+            document.reading.quote(f"{label} {value}")
+
+
+def list_unused(document: Document) -> None:
+    _heed_words(document)
     for holder in (document.root, *document.every(*_HOLDERS)):
         known = set(document.children(holder, *_READ, *_DESCRIPTIVE))
         for element in holder.iterchildren("*"):

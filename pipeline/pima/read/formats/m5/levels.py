@@ -5,6 +5,7 @@ import re
 
 from pima.model.levelling import LevelLine, StaffSight
 from pima.read.formats.m5.records import Record, Values
+from pima.read.toolkit.comments import heed_comment
 from pima.read.toolkit.levels.recorded import RecordedLine, leave_out_lone_reading
 from pima.read.toolkit.reading import Reading
 
@@ -44,6 +45,8 @@ def read_levels(records: list[Record], reading: Reading) -> list[LevelLine]:
             lines.append(by_number[number])
         if record.is_point:
             _read_record(record, by_number[number], values)
+        else:
+            heed_comment(reading, record.text[: _LINE_NUMBER.start])
     return sorted((line for own in lines for line in own.finish()), key=lambda line: line.start.line)
 
 

@@ -55,6 +55,8 @@ class Header:
             self.horizontal = "azimuth" if word == "az" else "from backsight"
         elif key == "instrument":
             self.instrument = stated
+        elif key.startswith("ha ") and re.match("left|ccw|anti|counter", value):
+            self._reading.quote(comment)
         elif _CORRECTION.fullmatch(key):
             if not value.startswith("off"):
                 message = f'The instrument had "{comment[:50]}". That is not applied to its slope distances.'

@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 
 from pima.model.findings import Finding, listing, note, toml_text, warning
-from pima.model.levelling import LevelLine, LevelSetup, StaffSight
+from pima.model.levelling import LevelLine, LevelSetup, ReducedSight, StaffSight
 
 _COUNTER = re.compile(r"(?:c\.? ?p|t\.? ?p|(?:change|turning) ?(?:point|pt))?[\d .+#-]*", re.IGNORECASE)
 # Levels of one label that differ by more than this are of two places, not two readings of one.
 _OTHER_PLACE = 0.05
+# Where anything else hints at two places, they must agree as closely as two readings of one staff.
+_SAME_READING = 0.003
 NAMING_CODES = ("level-names", "level-namesakes")
 
 
@@ -26,7 +28,8 @@ def name_points(
     """`marks` are labels known to mean one point. `taken` are names that a counter must not be joined to."""
     lines = [_with_remarked_marks(line, marks) for line in lines]
     namer = _Namer(lines, marks, taken)
-    return tuple(map(namer.named, lines)), namer.findings()
+    named = tuple(map(namer.named, lines))
+    return named, [*namer.findings(), *(told for line in named for told in _backsights_read_again(line))]
 
 
 def _with_remarked_marks(line: LevelLine, marks: Collection[str]) -> LevelLine:
@@ -117,9 +120,26 @@ def _may_name_a_mark(label: str) -> bool:
 
 def _at_two_levels(line: LevelLine) -> dict[str, str]:
     """The labels that the line reads at different levels, and where it first does so."""
-    levels: dict[str, float] = {}
+    firsts: dict[str, ReducedSight] = {}
     found: dict[str, str] = {}
     for own in line.reduced():
-        if abs(levels.setdefault(own.sight.label, own.level) - own.level) > _OTHER_PLACE:
+        first = firsts.setdefault(own.sight.label, own)
+        if abs(first.level - own.level) > (_SAME_READING if _may_be_two_places(first, own) else _OTHER_PLACE):
             found.setdefault(own.sight.label, line.source_of(own.sight))
     return found
+
+
+def _may_be_two_places(first: ReducedSight, later: ReducedSight) -> bool:
+    """Along a flat road, every CL is near the level of the last."""
+    remarks = {first.sight.remark, later.sight.remark} - {""}
+    is_numbered = bool(re.search(r"\d", first.sight.label))
+    return first.setup is later.setup or len(remarks) > 1 or not (is_numbered or (first.is_fore and later.is_fore))
+
+
+def _backsights_read_again(line: LevelLine) -> Iterator[Finding]:
+    for setup in line.setups:
+        for own in setup.intermediates:
+            if own.name == setup.back.name and (gap := abs(own.reading - setup.back.reading)) > _SAME_READING:
+                message = f"{own.name} reads {gap:.3f} m differently from its own backsight. That reading is not used."
+                remedy = "If it is another point, give it its own name. If not, the level moved or a reading is wrong."
+                yield warning("level-namesakes", message, line.source_of(own), remedy)

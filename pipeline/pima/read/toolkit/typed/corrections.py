@@ -8,6 +8,7 @@ from pima.read.toolkit.typed.setups import Setups
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import FAHRENHEIT, PRESSURE_UNITS
 
+_MOST_MERCURY = 775  # mm, at sea level. As hPa it is the pressure at 2,200 m
 _CHECK_UNIT = "Check it and its unit (°C or hPa, unless the heading says otherwise)."
 
 
@@ -40,9 +41,13 @@ def celsius(numbers: Numbers, quantity: str) -> Floats:
 def _hectopascals(numbers: Numbers) -> Floats:
     table = numbers.table
     unit = table.columns["pressure"].unit if "pressure" in table else ""
-    read = numbers.plain("pressure", table.cells("pressure", repeats=True), unit or "hPa|mb|mbar")
+    cells = table.cells("pressure", repeats=True)
+    read = numbers.plain("pressure", cells, unit or "hPa|mb|mbar")
     read *= PRESSURE_UNITS.get(unit, 1.0)
     table.refuse((read < 400) | (read > 1100), "The pressure {} is not possible.", _CHECK_UNIT, "pressure")
+    if not unit and (low := (read < _MOST_MERCURY) & np.array([own[-1:].isdigit() for own in cells], bool)).any():
+        message = f"The pressures under {table.title('pressure')} were taken as hPa, but could be mm of mercury."
+        table.cite(low).warn("unit-doubtful", message, 'End the heading with "(hPa)" or "(mmHg)".')
     return read
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -21,6 +22,7 @@ from pima.read.toolkit.values import rough_number
 
 # The remark "BM1 on culvert" or "TBM 2 (RL 100.000)" opens with the point's name.
 _NAME_FIRST = re.compile(r"([A-Z][A-Z.]{0,5} ?\d[\w/.-]*|[A-Z.]*B\.?M\.?(?: [A-Z])?(?= *[,(=:;]))[\s,(=:;]+(.*?)\)?")
+_AGAIN = re.compile(r"\b(?:check|chk|again|repeat|clos(?:e|ing)|RL)\b", re.IGNORECASE)
 _MARK = re.compile(r"[A-Z][ .]*\d|B\.?M\b")
 _INVERTED = re.compile(
     r"[\s,(]*\b(?<!not )(?<!non-)"
@@ -110,7 +112,20 @@ class LevelColumns:
             is_described = not name and re.search(r"\d", inter) and not _MARK.search(bare)
             labels.append(chainage if chainage and (is_described or not bare) else named[1] if named else bare)
             remarks.append(" ".join(filter(None, [text * (text != labels[-1]), remark * bool(name)])))
-        return labels, remarks
+        return self._told_apart(labels), remarks
+
+    def _told_apart(self, labels: list[str]) -> list[str]:
+        """Intermediates keep what tells them from a namesake, as in "MH1 inlet" and "CL 0+020"."""
+        table, fuller = self.table, defaultdict[str, set[str]](set)
+        columns = (labels, *map(table.names, ("name", "description", "chainage")))
+        texts = []
+        for label, name, remark, chainage in zip(*columns, strict=True):
+            whole = _INVERTED.sub("", name or remark).strip(" ,")
+            text = whole if whole.startswith(f"{label} ") and not _AGAIN.search(whole) else label
+            texts.append(f"{text} {chainage}".strip() if chainage != label else text)
+            fuller[label].add(texts[-1])
+        rows = zip(labels, texts, table.cells("staff_inter"), strict=True)
+        return [text if re.search(r"\d", inter) and len(fuller[label]) > 1 else label for label, text, inter in rows]
 
     def _bare_unit(self) -> LengthUnit:
         """Of the values whose heading names none."""

@@ -311,7 +311,10 @@ class Numbers:
         if _FAILED_FORMULA.fullmatch(cell):
             message = f"The formula in the column {column} has no result ({cell[:40]})."
             return self.table.bad_row(row, message, "Open it in the spreadsheet, mend any error there, and save it.")
-        return self.table.bad_row(row, str(fault), f"Correct it in the column {column}.{bracket_hint(cell)}")
+        in_parts = " Parts are degrees, minutes and seconds: type gon in one column." * bool(
+            quantity in self.table and self.table.columns[quantity].parts
+        )
+        return self.table.bad_row(row, str(fault), f"Correct it in the column {column}.{bracket_hint(cell)}{in_parts}")
 
 
 def _two_meanings(text: str) -> BadValue:

@@ -23,6 +23,8 @@ _DESCRIBES = re.compile(
     r"|crew|party|day|zone|datum|crs|system|county|district|location|locality|place|owner|project|job|name|sheet"
 )
 _NAME_AND_MORE = re.compile(r"[^\s(/]+(?:\s+(?!\d+\.\d$)|(?=\()|/(?=\d\.\d\d$))")
+# Where each row follows the last, such a point was taken as a station of the traverse.
+_OFF_ROUTE = re.compile(r"\b(?:side|s[./]?s|radia\w+|detail|spur|tie|topo|ray|shot|i\.?s|inter\w*)\b", re.IGNORECASE)
 _QUADRANTS = frozenset({"NE", "SE", "SW", "NW"})
 
 
@@ -54,11 +56,12 @@ def quote_rows_left_behind(page: TypedTable, laid_out: TypedTable) -> None:
 def _quote_column(table: TypedTable, heading: Heading, cells: list[str], lines: Ints) -> None:
     reading, names = table.reading, names_in(table)
     is_headed_remarks = letters_of(heading.text) in REMARKS
+    is_chain = any(layout.name.startswith("one row a ") for layout in table.layouts)
     is_remark = is_headed_remarks or not _is_routine(heading)
     is_amended = may_amend if is_a_list(table) else speaks_of_measuring  # a beacon is described by its ties
     for text, reading.line in _first_lines(table, cells, lines).items():
         rest = "" if is_headed_remarks and text.upper() == "F2" else _unheeded(table, text)  # the layouts weigh F2
-        if (is_remark or is_amended(rest)) and not is_harmless(rest, names):
+        if ((is_remark or is_amended(rest)) and not is_harmless(rest, names)) or (is_chain and _OFF_ROUTE.search(text)):
             reading.quote(text)
 
 
@@ -117,10 +120,11 @@ def other_stations(table: TypedTable) -> Iterator[tuple[int, str, str]]:
 
 
 def quadrants(table: TypedTable) -> Iterator[tuple[int, str, str]]:
-    for heading in _remarked(table) if "bearing" in table else ():
-        rows = zip(table.cells("bearing"), table.cells_at(heading.column), strict=True)
+    quantity = "direction" if table.oriented else "bearing"
+    for heading, _ in columns_of_words(table, set()) if quantity in table else ():
+        rows = zip(table.cells(quantity), table.cells_at(heading.column), strict=True)
         remarks = {text.upper().replace(".", "") for bearing, text in rows if bearing[:1].isdigit()}
-        if remarks <= _QUADRANTS and remarks - {"NE"}:
+        if remarks - {""} <= _QUADRANTS and remarks - {"NE", ""}:
             message = f'The quadrants under "{heading.text}" were not applied to the bearings.'
             yield table.header_line, message, 'If the bearings are reduced ones, head that column "Quadrant".'
 

@@ -7,7 +7,8 @@ from itertools import islice
 from pima.model.findings import refusal
 from pima.read.toolkit.remarks import is_harmless, may_amend
 from pima.read.toolkit.typed.grid import Row, cell_at, filled_cells
-from pima.read.toolkit.typed.headings import words_of
+from pima.read.toolkit.typed.header import Kind
+from pima.read.toolkit.typed.headings import read_heading, words_of
 from pima.read.toolkit.typed.questions import is_about_signs, other_units, remedy_needed, unsigned_axes
 from pima.read.toolkit.typed.remark_columns import (
     columns_of_words,
@@ -20,7 +21,7 @@ from pima.read.toolkit.typed.remark_columns import (
     quote_words_in_names,
 )
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.vocabulary import MAY_BE_NEGATIVE, SIGNED, Measure
+from pima.read.toolkit.typed.vocabulary import BOOK_WORDS, MAY_BE_NEGATIVE, SIGNED, Measure
 from pima.read.toolkit.typed.wording import (
     Wording,
     face_named,
@@ -53,6 +54,7 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
     quote_remarks(table, told)
     quote_words_in_names(table)
     _quote_notes(table)
+    page.warn_of_its_name()
     _quote_notes_among_headings(table, told)
 
 
@@ -103,6 +105,8 @@ class _Page:
             said, is_title = wording_of(text), line <= table.header_line
             under = next((h for h in self.valued if not is_title and cell_at(row, h.column)), None)
             quoted = f'"{text[:80]}" ' + (f'under "{under.text}"' if under else f"in column {_first_column(row)}")
+            if not is_title:
+                self._refuse_new_headings(row, line)
             if said.subjects and said.subjects.isdisjoint(self.subjects):
                 continue
             if self._bears(said, line):
@@ -133,6 +137,23 @@ class _Page:
                         self._ask_if_plain(said, line, quoted, "reword the remark")
                     remedy = "If it changes a value, correct that value or give it a column."
                     yield line, f"{quoted} was not applied to its row.", remedy
+
+    def warn_of_its_name(self) -> None:
+        """Of the file or the sheet, such as "Slope distances"."""
+        said = wording_of(name := self.table.header.name.replace("_", " "))
+        if (said.is_strong or not said.subjects.isdisjoint(self.subjects)) and self._unexplained(said):
+            message = f'The name "{name[:80]}" was not applied to the values.'
+            remedy = "If it changes what they mean, put that in their headings."
+            self.table.cite().warn("not-understood", message, remedy)
+
+    def _refuse_new_headings(self, row: Row, line: int) -> None:
+        for old in self.valued if self.table.header.kind is Kind.BOOK else ():
+            new = read_heading(old.column, cell_at(row, old.column), BOOK_WORDS)
+            if new.measure is old.measure and new.quantity not in ("", old.quantity):
+                self.table.reading.line = line
+                message = f'"{new.text}" stands under "{old.text}", and seems to head the values below it.'
+                remedy = "Type the whole row of headings there. If it is only a note, start the row with #."
+                raise refusal("bad-record", message, self.table.reading.place, remedy)
 
     def _lost_headings(self) -> dict[int, Row]:
         """The cells of a header of several rows that became part of no heading."""
