@@ -8,6 +8,10 @@ from pima.model.table import Floats
 
 # The station of a sighting that is an RTK position, and so was taken from no point of the survey.
 RECEIVER = "(RTK)"
+# One mark under one base gets the same coordinates, to this.
+SAME_BASE = 0.02
+# A base that finds its own position is out by some metres. One farther off than this is on another mark.
+NEAR_BASE = 15.0
 GEOGRAPHIC, OWN_GRID = "latitude and longitude", "the controller's grid"
 
 # The geoid's height above the ellipsoid, at longitudes and latitudes in degrees.

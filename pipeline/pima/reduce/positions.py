@@ -18,7 +18,7 @@ from pima.model.findings import (
     warning,
 )
 from pima.model.geodesy import DatumShift, site_grid, utm_line
-from pima.model.gnss import GEOGRAPHIC, OWN_GRID, Base, Fix
+from pima.model.gnss import GEOGRAPHIC, NEAR_BASE, OWN_GRID, SAME_BASE, Base, Fix
 from pima.model.job import Job
 from pima.model.table import Bools, Ints, Places, group_numbers, number_texts
 from pima.model.verdict import HEIGHTS
@@ -35,10 +35,6 @@ _NEW_DAY = 8 * 3600.0
 _COPIED_METRES, _TIME_ZONES = 0.0005, 15 * 3600.0
 # A solution of no stated kind is taken as float where the receiver doubts it by more than this.
 _FIXED_SD = 0.1
-# One mark under one base gets the same coordinates, to this.
-_SAME_BASE = 0.02
-# A base that finds its own position is out by some metres. One farther off than this is on another mark.
-_NEAR_BASE = 15.0
 SEPARATE_BASES = "[gnss]\nseparate_bases = true"
 
 
@@ -219,13 +215,13 @@ def _moved_bases(job: Job) -> list[Finding]:
     """One base with two sets of coordinates."""
     first: dict[str, Base] = {}
     findings = {}
-    for base in (base for file in job.files for base in file.bases if base.name):
+    for base in (base for file in job.files for base in file.bases):
         earlier = first[base.name] = first.get(base.name, base)
         north, east = base.latitude - earlier.latitude, base.longitude - earlier.longitude
         gap = float(np.radians(np.hypot(north, east * np.cos(np.radians(base.latitude)))) * 6_371_000)
-        if _SAME_BASE < gap < _NEAR_BASE:
+        if SAME_BASE < gap < NEAR_BASE:
             message = (
-                f"Base {base.name} has coordinates here that are {length_words(gap)} from those at "
+                f"Base {base.name or 'station'} has coordinates here that are {length_words(gap)} from those at "
                 f"{place_words(earlier.source)}. "
                 "If it stood on the same mark, all its positions are out by as much."
             )

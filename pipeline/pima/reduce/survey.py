@@ -33,6 +33,7 @@ def reduce_job(job: Job) -> tuple[Survey, list[Finding]]:
     if not (is_observed or job.parcels or len(job.pairs) or job.design):
         message = f"There are coordinates only ({counted(len(job.points), 'point')}), and no observations to compute."
         remedy = "Add the field book, or export the job from the instrument with its raw observations."
+        remedy += ' If a table holds RTK positions, head a column "Solution", with Fixed or Float on each row.'
         raise refusal("no-observations", message, job.points.file[0], remedy)
     reasons = exclusion_reasons(job)
     control_names = set(job.points.name[job.points.origin == control_origin(job)])

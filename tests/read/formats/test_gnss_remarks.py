@@ -1,5 +1,6 @@
 """What is written beside the figures of an RTK point table."""
 
+import pyproj
 import pytest
 
 from pima.model.findings import Refusal
@@ -90,3 +91,20 @@ def test_a_row_of_units_under_the_headings_is_read():
 def test_a_point_whose_name_starts_with_a_hash_is_not_lost_in_silence():
     text = TABLE.format("Elevation", "Code", "").replace("\nB,", "\n#2,")
     assert finding(read_text(text, "rover.csv"), "comment-row").source == "rover.csv:3"
+
+
+def test_a_base_that_moves_a_little_on_the_grid_gets_a_warning():
+    table = "Name,N,E,Solution,Base N,Base E\nA,10,20,Fixed,100.0,200\nB,30,40,Fixed,{},200\n"
+    assert "1.20 m" in finding(read_text(table.format(101.2), "rover.csv"), "base-moved").message
+    assert "base-moved" not in codes(read_text(table.format(350.0), "rover.csv"))
+
+
+@pytest.mark.parametrize("slip", [0, 1.1])
+def test_grid_values_are_compared_with_the_latitudes_and_longitudes(slip):
+    to_degrees = pyproj.Transformer.from_crs("EPSG:32737", "EPSG:4326")
+    rows = ["Name,N,E,Lat,Lon,Solution"]
+    for n, (north, east) in enumerate([(0, 0), (900, 50), (100, 800), (950, 870), (400, 500), (300, 100)]):
+        latitude, longitude = to_degrees.transform(258000 + east, 9858000 + north)
+        rows.append(f"P{n},{9858000 + north + slip * (n == 4)},{258000 + east},{latitude:.9f},{longitude:.9f},Fixed")
+    told = [own.source for own in read_text("\n".join(rows), "rover.csv").findings if own.code == "grid-differs"]
+    assert told == ["rover.csv:6"] * bool(slip)

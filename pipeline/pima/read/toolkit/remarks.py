@@ -19,14 +19,16 @@ PARTICULARS = re.compile(
     r"\b\d{1,4}([/.-])\d\d?\1\d{2,4}\b|(?<![\d:])[012]?\d:\d\d(?::\d\d)?\b|\b\d\d?\.\d\d ?(?:[ap]\.?m|hrs)\b"
     r"|\b(?:zone|utm) ?\d\d? ?(?:south|north|[a-z])?\b|\b1 ?(?::|in) ?[\d ,]+|[\d.,]+ ?(?:ha|hectares?|acres?)\b"
     r"|\b(?:no|l\.?r|f[./]?r|plot|job|page|sheet|serial|epsg|version|km|ch|time|date|tel|area)\b[ .:=]*\+?\d[\d/.+-]*"
-    r"|\b(?:prism )?constant[ :=]*0(?: ?mm)?(?![\d.,])"
+    r"|\b(?:prism )?constant[ :=]*0(?: ?mm)?(?![\d.,])|\bscale(?: factor)?[ :=]*1(?:\.0+)?(?![\d.,:])"
 )
 # The size of a thing, a bench mark's level, a chainage, and set phrases.
 _DESCRIBING = re.compile(
     r"(?<![\d.+-])(?:\d+ ?mm(?= (?:dia\w* |iron |steel )?(?:pin|peg|pipe|rod|bar|rebar|nail|bolt|culvert))"
     r"|[\d.]+ ?(?:[cm]?m|ft) (?:wide|deep|dia\w*)|\d+ ?(?:m|ft) long|[\d.]+ ?m?m/km"
     r"|\d/\d\d?[\"″]|\d\d+ ?(?:m|ft)(?=$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
-    r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed|\bunit of length|\bchain[ -]link|\b\w+ of slope"
+    r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed"
+    r"|\b(?:staff )?not inverted|\binverted(?= s[iy]phon)"
+    r"|\bunit of length|\bchain[ -]link|\b\w+ of slope"
     r"|\bstaff (?:quarters|hous\w+|room)|\b(?:staff\W+[3-7]|tape\W+\d\d+) ?m\b(?! mark)"
     r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$"
     r"|\b(?:rl|level|elevation|elev)\b[ .:=]*\d+(?:[.,]\d+)? ?(?:m|ft)?"

@@ -34,7 +34,7 @@ QUALITIES = _words(
     "front rear left right north south east west northern southern eastern western ne nw se sw inner outer "
     "main big small large tall upper lower temporary permanent proposed natural original finished red white blue "
     "yellow black painted buried cut burnt wooden metal wire barbed live electric electricity power telephone light "
-    "face mabati brick mud flag angle survey second third ext"
+    "kplc mugumo face mabati brick mud flag angle survey second third ext"
 )
 TOOLS = _words("prism reflector staff tape tapes antenna tripod bipod")
 # What a measurement is, or is made with.

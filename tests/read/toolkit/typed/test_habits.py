@@ -102,11 +102,12 @@ def test_an_instrument_height_may_be_in_feet_and_inches():
     assert height_of(computed(book)) == pytest.approx(98 + 62 * 0.0254, abs=0.001)
 
 
-def test_a_gradient_formatted_as_a_percentage_is_read_as_shown():
+@pytest.mark.parametrize("shown", ["0.0%", "0%", "0.00%"])  # the last two are built into the spreadsheet
+def test_a_gradient_formatted_as_a_percentage_is_read_as_shown(shown):
     book = openpyxl.Workbook()
     book.active.append(["From", "To", "Bearing", "Slope length", "Slope %"])
     book.active.append(["A", "P", "90 00 00", 41, -0.225])
-    book.active["E2"].number_format = "0.0%"
+    book.active["E2"].number_format = shown
     book.save(data := io.BytesIO())
     assert math.tan(read_text(data.getvalue(), "book.xlsx").sightings.zenith[0]) == pytest.approx(-40 / 9)
 

@@ -1,11 +1,14 @@
 """A value whose meaning hangs on its form, or on words that stand apart from it."""
 
+import datetime
 import io
+import math
 import zipfile
 
 import openpyxl
 import pytest
 
+from levels import heights
 from pima.model.findings import Refusal
 from support import codes, compute_texts, finding, read_text
 
@@ -189,11 +192,8 @@ def test_staff_readings_that_cannot_be_as_they_were_taken_get_a_warning(book, co
 
 def test_intermediates_may_follow_the_row_of_their_setup():
     book = "From,To,BS,IS,FS\nBM1,K1,1.5,,0.9\n,P,,1.2,\n,Q,,2.05,\nK1,BM2,2.0,,1.4\n,R,,1.55,\n"
-    found = compute_texts({"levels.csv": book, "control.csv": "name,height\nBM1,100\n"}).coordinates
-    heights = dict(zip(found.name, found.height, strict=True))
-    assert [heights[name] for name in ("K1", "P", "Q", "R", "BM2")] == pytest.approx(
-        [100.6, 100.3, 99.45, 101.05, 101.2]
-    )
+    found = heights(compute_texts({"levels.csv": book, "control.csv": "name,height\nBM1,100\n"}))
+    assert [found[name] for name in ("K1", "P", "Q", "R", "BM2")] == pytest.approx([100.6, 100.3, 99.45, 101.05, 101.2])
 
 
 @pytest.mark.parametrize(
@@ -246,3 +246,39 @@ def test_quadrants_under_a_description_get_a_warning(back):
 def test_a_pressure_that_could_be_of_mercury(heading, value, is_doubted):
     book = f"Station,Target,Hz,HD,Temp,Pressure{heading}\nA,P,0 00 00,50.0,24,{value}\n"
     assert ("unit-doubtful" in codes(read_text(book, "book.csv"))) == is_doubted
+
+
+def formatted(heading, value, shown):
+    def change(book):
+        book.active["E1"], book.active["E3"] = heading, value
+        book.active["E3"].number_format = shown
+
+    return read_text(workbook(change), "book.xlsx").sightings
+
+
+@pytest.mark.parametrize("shown", ['"-"[h]:mm:ss', "-h:mm:ss"])
+def test_a_minus_in_a_times_format_is_read(shown):
+    zenith = formatted("Elevation angle", datetime.timedelta(hours=1, minutes=30), shown).zenith[1]
+    assert math.degrees(zenith) == pytest.approx(91.5)
+
+
+def test_brackets_in_a_format_are_read_as_typed_ones():
+    assert formatted("dH", 1.55, r"\(0.000\)").height_difference[1] == -1.55
+
+
+@pytest.mark.parametrize("title", ["Red = depression", "Instrument in HL mode"])
+def test_a_key_or_a_mode_in_a_title_is_quoted(title):
+    assert title in finding(read_text(f"{title}\n{BOOK.format('90 00 00', 50.0)}", "b.csv"), "not-understood").message
+
+
+@pytest.mark.parametrize("words", ["roof apex NP", "wall corner DR"])
+def test_a_sight_that_may_have_had_no_pole_does_not_take_its_height_in_silence(words):
+    book = f"Station,Target,HI,HT,Hz,VA,SD,Code\nA,B,1.5,2.15,0 00 00,90 00 00,100,\n,P,,,9 00 00,80 00 00,50,{words}\n"
+    assert finding(read_text(book, "book.csv"), "target-height-assumed").source == "book.csv:3"
+
+
+def test_lengths_beside_a_line_of_levels_are_told_their_heading():
+    book = "From,To,dH,{}\nBM1,P,0.3,50\nP,Q,-0.85,50\n"
+    assert "level_length" in finding(read_text(book.format("Dist"), "book.csv"), "level-distances").remedy
+    result = compute_texts({"book.csv": book.format("level_length"), "control.csv": "name,height\nBM1,100\n"})
+    assert heights(result)["Q"] == pytest.approx(99.45)

@@ -10,6 +10,7 @@ from pima.model.findings import listing
 from pima.model.gnss import RECEIVER, Base, Fix
 from pima.model.table import Floats, group_numbers, number_texts
 from pima.model.units import METRE, LengthUnit, find_length_unit
+from pima.read.formats.gnss_table.agreement import warn_if_base_moved, warn_if_grid_differs
 from pima.read.formats.gnss_table.antenna import antenna_level
 from pima.read.formats.gnss_table.columns import Columns
 from pima.read.formats.gnss_table.degrees import warn_if_packed
@@ -36,6 +37,8 @@ def read_positions(table: Columns) -> FieldFile:
         for row in np.flatnonzero(wrong)[:1].tolist():
             raise table.fault(row, f"The point {names[row]} {what}.".replace("  ", " "))
     warn_if_packed(table, latitude, longitude, north, east)
+    warn_if_grid_differs(table, latitude, longitude, north, east)
+    warn_if_base_moved(table, unit.metres)
     if not (table.unit("north") or table.unit("x") or reading.job.coordinate_unit):
         warn_of_titled_units(reading, table.titles, unit)
     ellipsoidal, height = table.lengths("ellipsoidal_height"), table.lengths("height", unit.metres)

@@ -19,6 +19,7 @@ STATION_COORDINATES = (Word.STATION_EAST, Word.STATION_NORTH, Word.STATION_HEIGH
 # In order of preference: where 21 marks the stations, 1 and 2 open the job or give a backsight.
 _STATION_CODES = ("21", "STATION", "STN", "STA", "ST", "SETUP", "OCC", "1", "2")
 _LOWEST_TRIPOD, _HIGHEST_TRIPOD = 0.1, 2.5
+_LOWEST_EYE = 0.2  # metres: a pillar's is over this, and a tripod's typed in centimetres is under
 _COMPUTED_MODE = ord("4")
 
 
@@ -90,7 +91,9 @@ def station_codes(values: Values, is_code: Bools, is_sighting: Bools, others: bo
         f"Code block {code} is taken as a station record, with the name in word 42 and the instrument height in "
         f"word 43 (in {small_unit} where it has no decimal point)."
     )
-    tell = reading.note if code in _STATION_CODES else reading.warn
+    is_low = any(0 < block.instrument_height < _LOWEST_EYE for block in blocks[code])
+    message += f" That puts an instrument under {_LOWEST_EYE} m above its mark." * is_low
+    tell = reading.note if code in _STATION_CODES and not is_low else reading.warn
     tell("station-code", message, "Check the stations and heights against the field notes.")
     return blocks[code]
 

@@ -6,7 +6,9 @@ from functools import cache
 
 # Quoted text, an escaped character, what only pads or colours, a section's end, or any one character.
 _TOKEN = re.compile(r'"([^"]*)"|\\(.)|(\[[^\]]*\]|[_*].)|(General|.)', re.DOTALL | re.IGNORECASE)
-_TELLS = re.compile(r"[^\W_]|[°'′’\"″”−–-]")
+_TELLS = re.compile(r"[^\W_]|[°'′’\"″”−–()-]")
+# A spreadsheet cannot hold a negative time, so people put the minus in its format.
+_NEGATIVE_TIME = re.compile(r'(?:\[(?!h)[^\]]*\])*["\\]?[-−]"?\[?h', re.IGNORECASE)
 _DIGITS = "0#?"
 
 
@@ -32,7 +34,9 @@ class Marks:
 
 @cache
 def marks_of(code: str) -> Marks | None:
-    """None where the format adds nothing to the number, or is one for dates and times."""
+    """None where the format adds nothing to the number. Of one for dates and times, only a minus counts."""
+    if _NEGATIVE_TIME.match(code):
+        return Marks("-", "")
     shape, texts, commas = "", [""], 0
     for quoted, escaped, ignored, plain in _TOKEN.findall(code[:255]):
         if plain == ";":

@@ -125,6 +125,8 @@ def _shown(rows: Iterable[Sequence[object]], styles: dict[Place, Style]) -> list
                 cells[column] = style.left_standing
             elif style.marks and isinstance(value := values[column], int | float):
                 cells[column] = style.marks.show(value)
+            elif style.marks and style.marks.before == "-" and isinstance(value, datetime.time | datetime.timedelta):
+                cells[column] = "-" + cells[column].lstrip("-")
         shown.append(tuple(cells))
     return shown
 

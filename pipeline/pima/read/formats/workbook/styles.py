@@ -20,6 +20,8 @@ Place = tuple[int, int]  # row and column, from 0
 _PARSER = etree.XMLParser(resolve_entities=False)
 _XLSX_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)(?<!/)>(?:<(?:\w+:)?v>(\d+)<)?")
 _XLSX_ATTRIBUTE = re.compile(rb"(\w+)=[\"']([^\"']*)")
+_BUILT_IN = {9: "0%", 10: "0.00%"}  # a file gives only the numbers of these (ECMA-376, 18.8.30)
+_ODS_FORMATS = ("{*}number-style", "{*}percentage-style")
 _MOST_REPEATS = 1000  # of one filled cell or row in .ods
 
 
@@ -48,10 +50,13 @@ class XlsxStyles:
         self._texts: dict[bytes, Style] = {}
         if "xl/styles.xml" in archive.namelist():
             root = etree.fromstring(archive.read("xl/styles.xml"), _PARSER)
-            codes = {own.get("numFmtId"): own.get("formatCode", "") for own in root.iterfind("{*}numFmts/{*}numFmt")}
+            codes = {str(number): code for number, code in _BUILT_IN.items()}
+            codes |= {
+                own.get("numFmtId", ""): own.get("formatCode", "") for own in root.iterfind("{*}numFmts/{*}numFmt")
+            }
             struck = {str(at) for at, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _has_strike(font)}
             for at, own in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
-                if style := Style(marks_of(codes.get(own.get("numFmtId"), "")), own.get("fontId") in struck):
+                if style := Style(marks_of(codes.get(own.get("numFmtId", ""), "")), own.get("fontId") in struck):
                     self._styles[b"%d" % at] = style
         if "xl/sharedStrings.xml" in archive.namelist() and b"strike" in (xml := archive.read("xl/sharedStrings.xml")):
             for at, (_, text) in enumerate(etree.iterparse(io.BytesIO(xml), tag="{*}si", resolve_entities=False)):
@@ -95,7 +100,7 @@ def ods_styles(archive: zipfile.ZipFile) -> dict[str, dict[Place, Style]]:
     if not any(b"line-through-style" in xml or b"number:text" in xml for xml in parts):
         return {}
     roots = [etree.fromstring(xml, _PARSER) for xml in parts]
-    codes = {_own(own, "name"): _ods_code(own) for root in roots for own in root.iter("{*}number-style")}
+    codes = {_own(own, "name"): _ods_code(own) for root in roots for own in root.iter(*_ODS_FORMATS)}
     styles: dict[str, Style] = {}
     for own in (own for root in roots for own in root.iter("{*}style")):
         parent = styles.get(_own(own, "parent-style-name"), Style())
@@ -111,6 +116,8 @@ def _own(element: etree._Element, name: str) -> str:
 
 def _ods_code(style: etree._Element) -> str:
     """As Excel would write the format. Text among the digits is placed by its distance from the point."""
+    if str(style.tag).endswith("}percentage-style"):
+        return "0%"
     code = ""
     for part in style:
         if str(part.tag).endswith("}text"):
@@ -166,7 +173,7 @@ _STRIKE_OUT = 0x08
 def xls_styles(data: bytes) -> list[dict[Place, Style]]:
     """For each sheet in turn. Workbooks older than Excel 97 give none."""
     stream = stream_in(data, "Workbook")
-    fonts, codes, styles, starts = list[bool](), dict[int, str](), list[Style](), list[int]()
+    fonts, codes, styles, starts = list[bool](), dict(_BUILT_IN), list[Style](), list[int]()
     for kind, body in _records(stream, 0):
         if kind == _FONT:
             fonts += [bool(body[2] & _STRIKE_OUT)] * (2 if len(fonts) == 3 else 1)  # there is no font number 4

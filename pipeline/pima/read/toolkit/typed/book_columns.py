@@ -80,6 +80,9 @@ def _settle_levelled_lengths(table: TypedTable) -> None:
         message = f"The values under {table.title('distance')} were taken as the lengths levelled."
         table.cite().note("level-distances", message, "If they are distances in plan, give them in metres.")
         table.columns["level_length"] = replace(table.columns.pop("distance"), quantity="level_length")
+    elif only and len(table) < 2 * len({*table.cells("station"), *table.cells("target")} - {""}) - 3:
+        message = f"The values under {table.title('distance')} were taken as distances in plan, too few to fix a point."
+        table.cite().warn("level-distances", message, 'If they are the lengths levelled, head them "level_length".')
 
 
 def _warn_if_beside_the_backsight(table: TypedTable) -> None:

@@ -32,7 +32,8 @@ _INVERTED = re.compile(
 )
 # "Inv." is as often the invert of a drain.
 _MAYBE_INVERTED = re.compile(
-    r"\b(?:inv|inverted(?! s[iy]phon)|staff reversed|reversed? staff|soffit|ceiling|under[ -]?side|held up"
+    r"\b(?<!not )(?<!non-)(?:inv|inverted(?! s[iy]phon)|staff reversed|reversed? staff|soffit"
+    r"|ceiling|under[ -]?side|held up"
     r"|u/s (?:of )?(?:\w+ )?(?:beam|slab|deck|lintel))\b",
     re.IGNORECASE,
 )

@@ -1,11 +1,13 @@
 """The target height of each row of a field book, where a blank repeats the one above."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pima.model.table import Bools, Floats
 from pima.read.toolkit.typed.setups import Setups
 from pima.read.toolkit.typed.table import TypedTable
-from pima.read.toolkit.typed.wording import says_no_prism
+from pima.read.toolkit.typed.wording import hints_at_no_prism, says_no_prism
 
 
 def target_heights(
@@ -32,14 +34,14 @@ def _warn_if_not_blank(table: TypedTable, cells: list[str], carried: Bools) -> N
 
 
 def _warn_if_no_prism(table: TypedTable, carried: Bools) -> None:
-    if (rows := carried & rows_with_no_prism(table)).any():
-        message = "A sight with no prism has a blank target height, and took that of the row above."
+    if (rows := carried & rows_with_no_prism(table, hints_at_no_prism)).any():
+        message = "A sight that seems to have had no prism has a blank target height, and took that of the row above."
         table.cite(rows).warn("target-height-assumed", message, "Type 0 as its target height.")
 
 
-def rows_with_no_prism(table: TypedTable) -> Bools:
+def rows_with_no_prism(table: TypedTable, says_so: Callable[[str], bool] = says_no_prism) -> Bools:
     rows = np.zeros(len(table), bool)
     for heading in (*table.spare, *table.find("code", "instrument")):
-        if said := set(filter(says_no_prism, set(table.filled(heading)))):
+        if said := set(filter(says_so, set(table.filled(heading)))):
             rows |= np.array([cell in said for cell in table.cells_at(heading.column)], bool)
     return rows

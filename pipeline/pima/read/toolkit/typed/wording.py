@@ -46,7 +46,8 @@ ANGLE_UNIT_WORDS = frozenset(word for word, unit in UNITS.items() if unit in ("g
 _STRONG = re.compile(
     r"\b(?:magnetic|declination|deflection|anti ?clockwise|counter ?clockwise|ccw|eccentric\w*|ecc|uncorrected"
     r"|unreduced|face (?:left|right|[12]|ii?)|(?:left|right) face|swapped"
-    r"|interchanged|transposed|index error|too (?:long|short)|stadia intercept|compass (?:traverse|survey))"
+    r"|interchanged|transposed|index error|too (?:long|short)|stadia intercept|compass (?:traverse|survey)"
+    r"|hl mode|mode hl|(?:red|bold|italics?|shaded|highlighted)(?= (?:\w+ )?(?:is|are|means?|denotes?|shows?)\b))"
     r"s?\b"
 )
 # These do so beside the name of a value, or alone: there are roads and estates called Slope and West.
@@ -69,6 +70,10 @@ _TERSELY = re.compile(
     rf"(?:\w+ )?(?:{'|'.join(word for word in _SUBJECTS if word.endswith('s'))})"
     r" (?!of|for|and|along|list|sheet|book|table|schedule|\d)\w"
 )
+# As in "Red = depression".
+_KEY = re.compile(r"(?:(?<=red)|(?<=bold)|(?<=italic)|(?<=italics)|(?<=shaded)) ?[=:-] ?(?=[a-z])")
+# The makers' names for it, and things that nobody stands a pole on.
+_OUT_OF_REACH = re.compile(r"\b(?:n[./]?p|d\.?r|r/l|laser|direct|eaves?|apex|spire|wire|cable)\b", re.IGNORECASE)
 _FILLERS = frozenset(
     _by_word(
         filler="a an the all and or of in on at to for from as are is was were be been have has note notes nb n b here "
@@ -117,7 +122,7 @@ def wording_of(typed: str) -> Wording:
     text = PARTICULARS.sub(" ", re.sub(r"\bh\.([it])\b\.?", r"h\1", text))
     text = _A_THING.sub("thing", text)
     words = re.findall(r"[^\W\d_]+", text)
-    spaced = " ".join(re.findall(r"[^\W_]+", text))
+    spaced = " ".join(re.findall(r"[^\W_]+", _KEY.sub(" means ", text)))
     subjects = {_SUBJECTS[word] for word in words if word in _SUBJECTS}
     if re.search(r"\b(?:target|instrument|inst|signal) h(?:eigh)?ts?\b|\bheights? of (?:target|inst)", spaced):
         subjects = subjects - {"height"} | {"rod"}
@@ -168,6 +173,10 @@ def kind_of_length(text: str) -> str:
 
 def says_no_prism(text: str) -> bool:
     return bool(NO_PRISM.search(text[:LONGEST]))
+
+
+def hints_at_no_prism(text: str) -> bool:
+    return says_no_prism(text) or bool(_OUT_OF_REACH.search(text[:LONGEST]))
 
 
 def face_named(text: str) -> str:
