@@ -168,3 +168,44 @@ def test_three_kinds_of_table():
     assert read(xlsx(Corners=pairs)).format == "Cassini and UTM points (workbook)"
     assert list(read(xlsx(Theoretical=listed, Notes=[["none"]])).points.origin) == ["theoretical"]
     assert set(read_text(xlsx(One=listed, Two=listed), "theoretical.xlsx").points.origin) == {"theoretical"}
+
+
+_NUMBER = '<number:number number:decimal-places="3"/>'
+_SECTIONS = (
+    f'<number:number-style style:name="P">{_NUMBER}</number:number-style>'
+    f'<number:number-style style:name="N"><number:text>-</number:text>{_NUMBER}'
+    '<style:map style:condition="value()&gt;=0" style:apply-style-name="P"/></number:number-style>'
+)
+_PERCENT = f'<number:percentage-style style:name="N">{_NUMBER}<number:text>%</number:text></number:percentage-style>'
+_BELOW = '<number:time-style style:name="N"><number:text>-</number:text><number:hours/></number:time-style>'
+
+
+@pytest.mark.parametrize(
+    ("formats", "heading", "cell", "elevation"),
+    [
+        (_SECTIONS, "Elevation angle (decimal)", 'office:value-type="float" office:value="1.5"', 1.5),
+        (_PERCENT, "Slope %", 'office:value-type="percentage" office:value="1"', 45),
+        (_BELOW, "Elevation angle", 'office:value-type="time" office:time-value="PT01H30M00S"', -1.5),
+    ],
+)
+def test_ods_formats_as_libreoffice_stores_them(formats, heading, cell, elevation):
+    def cells(*texts):
+        return "".join(
+            f'<table:table-cell office:value-type="string"><text:p>{t}</text:p></table:table-cell>' for t in texts
+        )
+
+    value = f'<table:table-cell table:style-name="c" {cell}><text:p/></table:table-cell>'
+    rows = (cells("From", "To", "SD", heading), cells("A", "B", "10") + value)
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    names = ("office", "table", "text", "style", "number")
+    spaces = " ".join(f'xmlns:{s}="urn:oasis:names:tc:opendocument:xmlns:{s}:1.0"' for s in names)
+    with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content {spaces}>{formats}<style:style style:name="c" style:data-style-name="N"/>'
+            f'<office:body><office:spreadsheet><table:table table:name="Book">{table}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    assert math.degrees(read_text(saved.getvalue(), "book.ods").sightings.zenith[0]) == pytest.approx(90 - elevation)

@@ -282,3 +282,8 @@ def test_lengths_beside_a_line_of_levels_are_told_their_heading():
     assert "level_length" in finding(read_text(book.format("Dist"), "book.csv"), "level-distances").remedy
     result = compute_texts({"book.csv": book.format("level_length"), "control.csv": "name,height\nBM1,100\n"})
     assert heights(result)["Q"] == pytest.approx(99.45)
+
+
+@pytest.mark.parametrize("shown", ["0.00;(0.00)", '[<0]"-"0.0;0.0'])
+def test_the_marks_for_negatives_are_not_put_on_a_positive(shown):
+    assert formatted("dH", 1.55, shown).height_difference[1] == 1.55

@@ -9,6 +9,7 @@ _TOKEN = re.compile(r'"([^"]*)"|\\(.)|(\[[^\]]*\]|[_*].)|(General|.)', re.DOTALL
 _TELLS = re.compile(r"[^\W_]|[°'′’\"″”−–()-]")
 # A spreadsheet cannot hold a negative time, so people put the minus in its format.
 _NEGATIVE_TIME = re.compile(r'(?:\[(?!h)[^\]]*\])*["\\]?[-−]"?\[?h', re.IGNORECASE)
+_FOR_NEGATIVES = re.compile(r"^[^;]*\[<=?0\][^;]*;")
 _DIGITS = "0#?"
 
 
@@ -35,6 +36,7 @@ class Marks:
 @cache
 def marks_of(code: str) -> Marks | None:
     """None where the format adds nothing to the number. Of one for dates and times, only a minus counts."""
+    code = _FOR_NEGATIVES.sub("", code)
     if _NEGATIVE_TIME.match(code):
         return Marks("-", "")
     shape, texts, commas = "", [""], 0

@@ -21,7 +21,7 @@ _PARSER = etree.XMLParser(resolve_entities=False)
 _XLSX_CELL = re.compile(rb"<(?:\w+:)?c ([^>]*)(?<!/)>(?:<(?:\w+:)?v>(\d+)<)?")
 _XLSX_ATTRIBUTE = re.compile(rb"(\w+)=[\"']([^\"']*)")
 _BUILT_IN = {9: "0%", 10: "0.00%"}  # a file gives only the numbers of these (ECMA-376, 18.8.30)
-_ODS_FORMATS = ("{*}number-style", "{*}percentage-style")
+_ODS_FORMATS = ("{*}number-style", "{*}percentage-style", "{*}time-style")
 _MOST_REPEATS = 1000  # of one filled cell or row in .ods
 
 
@@ -100,7 +100,8 @@ def ods_styles(archive: zipfile.ZipFile) -> dict[str, dict[Place, Style]]:
     if not any(b"line-through-style" in xml or b"number:text" in xml for xml in parts):
         return {}
     roots = [etree.fromstring(xml, _PARSER) for xml in parts]
-    codes = {_own(own, "name"): _ods_code(own) for root in roots for own in root.iter(*_ODS_FORMATS)}
+    formats = {_own(own, "name"): own for root in roots for own in root.iter(*_ODS_FORMATS)}
+    codes = {name: _ods_code(_for_positives(own, formats)) for name, own in formats.items()}
     styles: dict[str, Style] = {}
     for own in (own for root in roots for own in root.iter("{*}style")):
         parent = styles.get(_own(own, "parent-style-name"), Style())
@@ -114,10 +115,18 @@ def _own(element: etree._Element, name: str) -> str:
     return next((str(value) for key, value in element.items() if str(key).endswith(f"}}{name}")), "")
 
 
+def _for_positives(style: etree._Element, formats: dict[str, etree._Element]) -> etree._Element:
+    """A format of several sections is stored as its last, which names the others."""
+    names = (_own(own, "apply-style-name") for own in style.iterfind("{*}map") if ">" in _own(own, "condition"))
+    return formats.get(next(names, ""), style)
+
+
 def _ods_code(style: etree._Element) -> str:
     """As Excel would write the format. Text among the digits is placed by its distance from the point."""
     if str(style.tag).endswith("}percentage-style"):
         return "0%"
+    if str(style.tag).endswith("}time-style"):
+        return f"{style[0].text or ''}h" if len(style) else ""
     code = ""
     for part in style:
         if str(part.tag).endswith("}text"):
