@@ -1,7 +1,6 @@
 """The list of readers, and the reading of one file with the right one."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -32,6 +31,7 @@ from pima.read.formats import (
     workbook,
 )
 from pima.read.formats.workbook.sheets import read_sheets
+from pima.read.toolkit.doubtful_values import doubtful_values
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.source import Source
 from pima.read.toolkit.values import BadValue
@@ -71,7 +71,6 @@ LIMITS = {
     "instrument_height": (-1000.0, 1000.0, "instrument height"),
     "target_height": (-1000.0, 1000.0, "target height"),
 }
-_TALLEST_POLE = 10.0  # metres: poles and staffs reach about 8, and 1.5 without its point is 15
 
 
 def read_source(source: Source, job: FileSettings | None = None) -> FieldFile | None:
@@ -87,7 +86,7 @@ def read_source(source: Source, job: FileSettings | None = None) -> FieldFile | 
         raise reading.damaged(str(fault)) from None
     _refuse_impossible_values(field_file)
     field_file = _with_stated_grid(field_file, job)
-    findings = (*field_file.findings, *_code_page_doubt(source, field_file), *_tall_heights(field_file))
+    findings = (*field_file.findings, *_code_page_doubt(source, field_file), *doubtful_values(field_file))
     return replace(
         _with_switches_on_rows(field_file), findings=findings, sha256=hashlib.sha256(source.data).hexdigest()
     )
@@ -153,20 +152,6 @@ def _code_page_doubt(source: Source, file: FieldFile) -> list[Finding]:
     )
     message = f"The file is not UTF-8, so names such as {listing(names[:3])} were read as Western European text."
     return [warning("code-page", message, source.name, "If they look wrong, save it as UTF-8.")] if names else []
-
-
-def _tall_heights(file: FieldFile) -> Iterator[Finding]:
-    """Nothing else shows a lost decimal point in the height of a side shot's pole."""
-    if any(finding.code == "setting-needed" for finding in file.findings):
-        return
-    sightings = file.sightings
-    for column, points in (("instrument_height", sightings.station), ("target_height", sightings.target)):
-        heights = getattr(sightings, column)
-        if len(rows := np.flatnonzero(np.abs(heights) > _TALLEST_POLE)):
-            names = listing(list(dict.fromkeys(points[rows]))[:3])
-            message = f"The {LIMITS[column][2]} at {names} is beyond any tripod or pole: {heights[rows[0]]:.3f} m."
-            remedy = "Check its decimal point and its unit. It is measured from the mark, and is not a level."
-            yield warning("height-unlikely", message, sightings.source(rows[0]), remedy)
 
 
 def unknown_format(source: Source) -> Finding:

@@ -30,7 +30,7 @@ _DESCRIBING = re.compile(
     r"|\b(?:staff )?not inverted|\binverted(?= s[iy]phon)"
     r"|\bunit of length|\bchain[ -]link|\b\w+ of slope"
     r"|\bstaff (?:quarters|hous\w+|room)|\b(?:staff\W+[3-7]|tape\W+\d\d+) ?m\b(?! mark)"
-    r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$"
+    r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$|^prism$"
     r"|\b(?:rl|level|elevation|elev)\b[ .:=]*\d+(?:[.,]\d+)? ?(?:m|ft)?"
 )
 _AMOUNT = re.compile(

@@ -271,7 +271,7 @@ def test_a_key_or_a_mode_in_a_title_is_quoted(title):
     assert title in finding(read_text(f"{title}\n{BOOK.format('90 00 00', 50.0)}", "b.csv"), "not-understood").message
 
 
-@pytest.mark.parametrize("words", ["roof apex NP", "wall corner DR"])
+@pytest.mark.parametrize("words", ["roof apex NP", "wall corner DR", "RL"])
 def test_a_sight_that_may_have_had_no_pole_does_not_take_its_height_in_silence(words):
     book = f"Station,Target,HI,HT,Hz,VA,SD,Code\nA,B,1.5,2.15,0 00 00,90 00 00,100,\n,P,,,9 00 00,80 00 00,50,{words}\n"
     assert finding(read_text(book, "book.csv"), "target-height-assumed").source == "book.csv:3"
@@ -287,3 +287,23 @@ def test_lengths_beside_a_line_of_levels_are_told_their_heading():
 @pytest.mark.parametrize("shown", ["0.00;(0.00)", '[<0]"-"0.0;0.0'])
 def test_the_marks_for_negatives_are_not_put_on_a_positive(shown):
     assert formatted("dH", 1.55, shown).height_difference[1] == 1.55
+
+
+@pytest.mark.parametrize("heading", ["Angle", "Bearing"])
+def test_an_angle_or_bearing_on_face_right_alone_gets_a_warning(heading):
+    book = f"Stn,BS,Point,{heading},VA,SD\nA,B,P,252 10 08,273 47 00,52.739\n"
+    assert finding(read_text(book, "book.csv"), "face-right-alone").source == "book.csv:2"
+    assert "face-right-alone" not in codes(read_text(book + "A,B,P,252 10 06,86 13 00,52.739\n", "book.csv"))
+
+
+@pytest.mark.parametrize(
+    ("title", "is_quoted"), [("RO set to 90 00 00", True), ("Set on 90°", True), ("Hot, 31°C", False)]
+)
+def test_an_angle_in_a_title_is_quoted(title, is_quoted):
+    file = read_text(f'"{title}"\nStn,RO,Point,HA,HD\nA,B,P,162 10 08,52.6\n', "book.csv")
+    assert ("not-understood" in codes(file)) == is_quoted
+
+
+def test_readings_beside_the_bearing_of_their_ro_may_be_oriented():
+    file = read_text("Stn,RO,RO bearing,Point,HA,HD\nA,B,340 14 33,P,52 24 41,52.6\n", "book.csv")
+    assert finding(file, "angle-from-backsight").severity == "warning"

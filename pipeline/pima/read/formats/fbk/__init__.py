@@ -136,6 +136,8 @@ class _Reader:
         elif command.name == "JOB":
             self._warn_of_carried_settings()
         else:
+            if command.name in ("LEFT", "RIGHT", "SOUTH", "NORTH"):
+                self._reading.quote(line)
             self._log.unknown(command.name, measures=bool(re.search(r"\d\.\d", line.partition("!")[0])))
 
     def finish(self) -> FieldFile:

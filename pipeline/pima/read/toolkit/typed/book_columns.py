@@ -147,7 +147,10 @@ def _horizontal_angle(table: TypedTable, headings: list[Heading]) -> str:
     if not any(backsights) or any(back and back == to and reading for back, to, reading in rows):
         return "direction"
     message = f'"{first["horizontal_angle"].text}" was taken as the angle clockwise from the backsight.'
-    table.cite().note("angle-from-backsight", message, 'If it holds circle readings, head it "direction".')
+    # Whoever books the RO's bearing may have set it on the circle.
+    may_be_set = "bearing" in first and re.search("[1-9]", "".join(table.filled(first["bearing"])))
+    tell = table.cite().warn if may_be_set else table.cite().note
+    tell("angle-from-backsight", message, 'If it holds circle readings, head it "direction"; if bearings, "bearing".')
     return "angle"
 
 

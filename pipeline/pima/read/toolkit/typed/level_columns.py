@@ -155,7 +155,8 @@ class LevelColumns:
 
     def _staff(self, quantity: str, is_inverted: Bools) -> Floats:
         table, values = self.table, self._lengths(quantity, self._staff_unit())
-        if 0 < np.abs(np.nan_to_num(values)).max(initial=0) < _LOWEST_SIGHT and not self._numbers.stated_unit(quantity):
+        is_borrowed = self._staff_unit() and not self._numbers.stated_unit(quantity)
+        if 0 < np.abs(np.nan_to_num(values)).max(initial=0) < _LOWEST_SIGHT and is_borrowed:
             message = (
                 f"Every reading under {table.title(quantity)} is under {_LOWEST_SIGHT} m, in the unit that was taken."
             )

@@ -73,7 +73,7 @@ _TERSELY = re.compile(
 # As in "Red = depression".
 _KEY = re.compile(r"(?:(?<=red)|(?<=bold)|(?<=italic)|(?<=italics)|(?<=shaded)) ?[=:-] ?(?=[a-z])")
 # The makers' names for it, and things that nobody stands a pole on.
-_OUT_OF_REACH = re.compile(r"\b(?:n[./]?p|d\.?r|r/l|laser|direct|eaves?|apex|spire|wire|cable)\b", re.IGNORECASE)
+_OUT_OF_REACH = re.compile(r"\b(?:n[./]?p|d\.?r|r/?l|laser|direct|eaves?|apex|spire|wire|cable)\b", re.IGNORECASE)
 _FILLERS = frozenset(
     _by_word(
         filler="a an the all and or of in on at to for from as are is was were be been have has note notes nb n b here "
@@ -90,7 +90,10 @@ _USUAL = frozenset(
         "known control checked correct ok good means both faces two rounds reduced target instrument included"
     )
 )
-_MEASUREMENT = re.compile(r"(?<![\w./-])\d+\.\d{2,}(?![\d./])|= ?[-+]?\d|(?<!\S)[-+]\d{2,}|\d ?° ?\d|\d ?ppm\b")
+_MEASUREMENT = re.compile(
+    r"(?<![\w./-])\d+\.\d{2,}(?![\d./])|= ?[-+]?\d|(?<!\S)[-+]\d{2,}|\d ?° ?\d|\d ?ppm\b"
+    r"|\b[1-9]\d{0,2}(?: ?°(?! ?[cf])|(?: [0-5]\d){2}\b)|\b0+ (?!00 00)[0-5]\d [0-5]\d\b"
+)
 _ROUGH_AMOUNT = re.compile(r"\d\.\d|\d ?(?:[cm]?m|ft)\b|(?:\+ ?|(?<!\S)-)\.?\d")
 _AS_UNIT = re.compile(r"(?:\bin|\bunits?\W*|[(\[]) ?(?:[a-z']+ ){0,2}?([a-z]+)\b")
 _A_THING = re.compile(r"\b(?:foot|chain|link|yard)(?=[ -][a-z])")  # foot of slope, Link Road
