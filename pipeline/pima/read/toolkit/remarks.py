@@ -21,24 +21,29 @@ PARTICULARS = re.compile(
     r"|\b(?:no|l\.?r|f[./]?r|plot|job|page|sheet|serial|epsg|version|km|ch|time|date|tel|area)\b[ .:=]*\+?\d[\d/.+-]*"
     r"|\b(?:prism )?constant[ :=]*0(?: ?mm)?(?![\d.,])|\bscale(?: factor)?[ :=]*1(?:\.0+)?(?![\d.,:])"
 )
-# The size of a thing, a bench mark's level, a chainage, and set phrases.
-_DESCRIBING = re.compile(
-    r"(?<![\d.+-])(?:\d+ ?mm(?= (?:dia\w* |iron |steel )?(?:pin|peg|pipe|rod|bar|rebar|nail|bolt|culvert))"
-    r"|[\d.]+ ?(?:[cm]?m|ft) (?:wide|deep|dia\w*)|\d+ ?(?:m|ft) long|[\d.]+ ?m?m/km"
-    r"|\d/\d\d?[\"″]|\d\d+ ?(?:m|ft)(?=$| road)|\d+\+\d{2,3}(?:\.\d+)?)"
-    r"|\babove (?:mean sea level|sea level|msl|datum)|\bnot disturbed"
-    r"|\b(?:staff )?not inverted|\binverted(?= s[iy]phon)"
-    r"|\bunit of length|\bchain[ -]link|\b\w+ of slope"
-    r"|\bstaff (?:quarters|hous\w+|room)|\b(?:staff\W+[3-7]|tape\W+\d\d+) ?m\b(?! mark)"
-    r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$|^prism$"
-    r"|\b(?:rl|level|elevation|elev)\b[ .:=]*\d+(?:[.,]\d+)? ?(?:m|ft)?"
+_SIZES = (
+    r"\d+ ?mm(?= (?:dia\w* |iron |steel )?(?:pin|peg|pipe|rod|bar|rebar|nail|bolt|culvert))|\d/\d\d?[\"″]"
+    r"|[\d.]+ ?(?:[cm]?m|ft) (?:wide|deep|dia\w*)|\d+ ?(?:m|ft) long|\d\d+ ?(?:m|ft)(?= road)"
 )
+_CHAINAGES = r"\d\d+ ?(?:m|ft)$|\d+\+\d{2,3}(?:\.\d+)?"
+_LEVELS = r"\b(?:rl|level|elevation|elev)\b[ .:=]*\d+(?:[.,]\d+)? ?(?:m|ft)?|\babove (?:(?:mean )?sea level|msl|datum)"
+_EQUIPMENT = (
+    r"\b(?:staff\W+[3-7]|tape\W+\d\d+) ?m\b(?! mark)|[\d.]+ ?m?m/km"
+    r"|^(?:by |with )?(?:\d+ ?(?:m|ft) )?(?:steel )?taped?$|^prism$"
+)
+_SET_PHRASES = (
+    r"\bnot disturbed|\b(?:staff )?not inverted|\binverted(?= s[iy]phon)|\bunit of length|\bchain[ -]link"
+    r"|\b\w+ of slope|\bstaff (?:quarters|hous\w+|room)"
+)
+# Figures and words that would tell of measuring, but here only describe.
+_DESCRIBING = re.compile(rf"(?<![\d.+-])(?:{_SIZES}|{_CHAINAGES})|{_LEVELS}|{_EQUIPMENT}|{_SET_PHRASES}")
 _AMOUNT = re.compile(
     r"(?<![a-z\d.])\d*[.,]\d|\d ?(?:[cm]?m|ft|in|k)\b|\d['\"°]|(?:(?<!\w)-|[+=×*]|\bx) ?\d"
     r"|(?:\d|\b(?:a|one|two|three|half)) ?(?:met(?:re|er)|feet|foot\b|inch)"
     r"|\b(?:ppm|add|less|plus|minus|ht|th) \d|\bos ?\d"
 )
 _SIGNED = re.compile(r"(?:(?<!\S)-|\+ ?)\d*[.,]\d+ ?(?:[cm]?m|ft)?")
+# As in "1 m S of corner" and "R 0.5".
 _DISPLACEMENT = re.compile(
     r"(?:\.\d+|\d ?(?:[cm]?m|ft)) ?(?:[nsewlr]|[ns][ew]|[lr]t|[lr]hs|from|to|of|on|in|\w+side|past|before)\b"
     r"|\b(?:[nsewlr]|[lr]t|on(?: an?)?|by) ?\d*\.\d"
@@ -52,7 +57,9 @@ _TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
 _THE_COLLECTORS = re.compile(
     r"(?!(?i:\W*(?:note|nb|n\.b|remark)s?\b))[^:=]{1,50}:|\w+=\S+ \w+=|[A-Z][A-Z\d]{1,10},\S|Geoid Separation"
 )
+# After such a label, these are a person's words.
 _PLEADING = DOUBTS | {"should", "actually", "really", "instead", "forgot", "was", "were", "last", "next", "now", "for"}
+# Harmless words that together tell of another station, zero or face.
 _ELSEWHERE = re.compile(
     r"\b(?:at|on|from) (?:stn|sta|station)\b|\bnew (?:ro|bs|backsight|orientation)\b|\bf2\b|\bface (?:r|right|2|ii)\b"
 )
