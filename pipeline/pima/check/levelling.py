@@ -81,13 +81,16 @@ def close_level_lines(job: Job, outcome: Outcome) -> tuple[tuple[ClosedLevelLine
 def _runs(job: Job, lines: list[LevelLine], excluded: set[str]) -> Iterator[_Run]:
     sightings = job.sightings
     rows = np.flatnonzero(np.isfinite(sightings.level_length))
-    ends = {sightings.source(row): (sightings.station[row], sightings.target[row]) for row in rows}
+    ends: dict[str, list[tuple[str, str]]] = {}  # tables that stand side by side share their lines
+    for row in rows:
+        ends.setdefault(sightings.source(row), []).append((sightings.station[row], sightings.target[row]))
     for number, line in enumerate(lines, 1):
         names, setups, intermediates = list[str](), list[Step](), list[Step]()
         for own in line.reduced():
             setup, sight, source = own.setup, own.sight, line.source_of(own.sight)
             own_name = job.settings.aliases.get(sight.name, sight.name)
-            start, end = ends.get(source, (own_name, own_name))
+            has_row = ends.get(source) and sight.name != setup.back.name
+            start, end = ends[source].pop(0) if has_row else (own_name, own_name)
             names += [end] if names else [start, end]
             rise = setup.back.reading - sight.reading
             step = Step(start, end, rise, setup.length_to(sight), setup.has_length(sight), number, source)

@@ -1,5 +1,7 @@
 """What is written beside the figures of an RTK point table."""
 
+import math
+
 import pyproj
 import pytest
 
@@ -61,7 +63,7 @@ def test_nor_is_any_other_that_no_receiver_is_known_to_write(column):
     assert "unknown-column" not in codes(compute_texts(files))
 
 
-@pytest.mark.parametrize("column", ["Satellites", "GDOP", "Correction age", "Base elevation", "Tilt angle", "Height"])
+@pytest.mark.parametrize("column", ["Satellites", "GDOP", "Correction age", "Base elevation", "Tilt angle"])
 def test_a_receivers_own_figures_are(column):
     assert "unknown-column" not in codes(read(column=column, words="12.5"))
 
@@ -108,3 +110,15 @@ def test_grid_values_are_compared_with_the_latitudes_and_longitudes(slip):
         rows.append(f"P{n},{9858000 + north + slip * (n == 4)},{258000 + east},{latitude:.9f},{longitude:.9f},Fixed")
     told = [own.source for own in read_text("\n".join(rows), "rover.csv").findings if own.code == "grid-differs"]
     assert told == ["rover.csv:6"] * bool(slip)
+
+
+@pytest.mark.parametrize(("first", "second"), [("RL", "Height"), ("h", "H")])
+def test_of_two_columns_of_heights_the_one_that_is_not_used_is_named(first, second):
+    assert {f'"{first}"', f'"{second}"'} <= set(
+        finding(read(first, second, "2.0"), "unknown-column").message.replace(".", "").split()
+    )
+
+
+def test_a_height_of_nought_far_below_the_rest_is_none():
+    file = read_text("Name,N,E,Z,Solution\nA,1,2,1650,Fixed\nB,3,4,0,Fixed\n", "rover.csv")
+    assert finding(file, "zero-height").source == "rover.csv:3" and math.isnan(file.sightings.rtk_height[1])

@@ -62,6 +62,7 @@ _PLEADING = DOUBTS | {"should", "actually", "really", "instead", "forgot", "was"
 # Harmless words that together tell of another station, zero or face.
 _ELSEWHERE = re.compile(
     r"\b(?:at|on|from) (?:stn|sta|station)\b|\bnew (?:ro|bs|backsight|orientation)\b|\bf2\b|\bface (?:r|right|2|ii)\b"
+    r"|\(r\)"
 )
 
 
@@ -100,7 +101,7 @@ def speaks_of_measuring(text: str) -> bool:
     """Whether it has an amount, or any word that could be about a measurement."""
     plain = _plain(text)
     return (
-        bool(_AMOUNT.search(plain))
+        bool(_AMOUNT.search(plain) or _ELSEWHERE.search(plain))
         or not _OF_MEASURING.isdisjoint(re.findall(r"f2|[^\W\d_]+", plain))
         or may_amend(text)
     )

@@ -24,7 +24,7 @@ THINGS = _words(
     "ground gl ngl ogl egl level rl surface formation toe crest ridge hill valley embankment grass tree stump "
     "bush sisal cedar mango chainage ch lhs rhs siphon section profile",
     "found fd placed adopted existing intact undisturbed good ok okay fine firm sound stable condition "
-    "new old known given fixed fix held assumed computed checked confirmed verified final first last nil none "
+    "new old known given fixed fix held assumed checked confirmed verified final first last nil none "
     "na ditto do edm rtk gps gnss sunny cloudy clear windy hot rain weather calm note nb",
     "kona mpaka kigingi jiwe mti barabara nyumba ukuta lango mto ua sawa",
 )
@@ -54,6 +54,7 @@ CHANGES = _words(
 # The form that a value is in.
 FORMS = _words(
     "face fr f2 cr reverse transit horizontal horiz hor slope sloping slant inclined vertical magnetic deflection "
+    "rf dep depr depression elev rise fall downhill uphill "
     "anticlockwise negative ft feet links chains yards inches gon grads cm mm inv overhead"
 )
 # These cast doubt on a value with no other word.

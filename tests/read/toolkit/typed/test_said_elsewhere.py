@@ -136,7 +136,7 @@ def test_the_form_of_a_value_is_quoted_from_a_description(words):
     assert words in finding(read_text(book, "book.csv"), "not-understood").message
 
 
-@pytest.mark.parametrize("name", ["S1 (FR)", "S1 FR", "S1 (HT 2.15)", "S1/2.15", "S1 (from B)", "S1 (ft)"])
+@pytest.mark.parametrize("name", ["S1 (FR)", "S1 FR", "S1 (HT 2.15)", "S1/2.15", "S1 (from B)", "S1 (ft)", "S1 (R)"])
 def test_and_from_a_name(name):
     assert (
         name in finding(read_text(f"Station,Target,Hz,HD\nA,{name},90 00 00,50\n", "b.csv"), "not-understood").message
@@ -307,3 +307,60 @@ def test_an_angle_in_a_title_is_quoted(title, is_quoted):
 def test_readings_beside_the_bearing_of_their_ro_may_be_oriented():
     file = read_text("Stn,RO,RO bearing,Point,HA,HD\nA,B,340 14 33,P,52 24 41,52.6\n", "book.csv")
     assert finding(file, "angle-from-backsight").severity == "warning"
+
+
+@pytest.mark.parametrize(("second", "is_doubted"), [("20 30 02", True), ("200 30 02", False)])
+def test_a_lone_face_right_is_doubted_where_the_pairs_are_booked_reduced(second, is_doubted):
+    book = f"Station,Target,Face,Hz,HD\nA,B,L,20 30 00,\nA,B,R,{second},\nA,P,R,209 00 01,47.2\n"
+    assert ("face-right-alone" in codes(read_text(book, "book.csv"))) == is_doubted
+
+
+@pytest.mark.parametrize(("up", "down"), [("elev", "dep"), ("+", "-")])
+def test_the_sign_of_a_slope_among_the_descriptions_is_quoted(up, down):
+    book = (
+        f"Station,Target,Hz,Elevation angle,SD,Code\nA,B,0 00 00,0 59 16,201.6,{up}\nA,P,9 00 00,1 31 59,47.2,{down}\n"
+    )
+    assert f'"{down}"' in finding(read_text(book, "book.csv"), "not-understood").message
+
+
+@pytest.mark.parametrize(("last", "is_doubted"), [(0.4, True), (-0.4, False)])
+def test_many_height_differences_with_no_sign_get_a_warning(last, is_doubted):
+    book = f"From,To,dH\nA,B,1.1\nB,C,0.2\nC,D,0.3\nD,E,{last}\n"
+    assert ("slope-unsigned" in codes(read_text(book, "book.csv"))) == is_doubted
+
+
+def test_a_lone_column_of_falls_is_read_downwards():
+    assert list(read_text("From,To,Fall\nA,B,0.3\nB,C,-0.85\n", "book.csv").sightings.height_difference) == [-0.3, 0.85]
+
+
+def test_a_unit_in_a_bench_marks_description_is_quoted():
+    file = read_text("name,height,description\nBM1,328.084,Old SoK bench mark (feet)\n", "control.csv")
+    assert "(feet)" in finding(file, "not-understood").message
+
+
+def test_an_arrow_in_a_heading_gives_the_sense_of_the_circle():
+    assert (
+        math.degrees(read_text("Station,Target,Hz ↺,HD\nA,P,90 00 00,5\n", "b.csv").sightings.direction[0]) % 360 == 270
+    )
+
+
+@pytest.mark.parametrize(
+    "book",
+    [
+        "Station,Target,HI,HT,Hz,VA,SD\nA,B,1.5,1.8,0 00 00,90 00 00,100\n,P,,+0.35,9 00 00,90 00 00,50\n",
+        "Point,BS,IS (-),FS\nBM1,1.5,,\nP,,+1.12,\nQ,,1.3,\nBM2,,,1.4\n",
+    ],
+)
+def test_a_plus_sign_among_values_with_none_gets_a_warning(book):
+    assert finding(read_text(book, "book.csv"), "plus-sign").source == "book.csv:3"
+
+
+def test_a_column_that_sounds_worked_is_not_passed_over_when_it_has_the_only_angles():
+    file = read_text("Station,Target,Hz (reduced to FL),HD\nA,P,90 00 00,5.0\n", "book.csv")
+    assert "reduced to FL" in finding(file, "unknown-column").message
+
+
+def test_level_tables_side_by_side_close_as_one_line():
+    book = "Stn,BS,IS,FS,,Stn,BS,IS,FS\nBM1,1.5,,,,K1,2,,\nP1,,1.2,,,P3,,1.12,\nP2,,2.345,,,BM2,,,1.4\nK1,,,0.9,,,,,\n"
+    result = compute_texts({"book.csv": book, "control.csv": "name,height\nBM1,100\nBM2,101.203\n"})
+    assert [own.misclosure for line in result.level_lines for own in line.closures] == pytest.approx([-0.003])

@@ -11,7 +11,8 @@ import numpy as np
 from pima.model.field import COVARIANCE_COLUMNS, FieldFile
 from pima.model.findings import listing, refusal
 from pima.model.settings import FileSettings
-from pima.read.formats.gnss_table.columns import SEARCHED_ROWS, Columns, Header, find_header
+from pima.read.formats.gnss_table.columns import Columns
+from pima.read.formats.gnss_table.header import SEARCHED_ROWS, Header, find_header
 from pima.read.formats.gnss_table.positions import read_positions
 from pima.read.toolkit.reading import Format, Reading
 from pima.read.toolkit.receiver import PROCESSOR_LEEWAY, baseline_columns, covariance_from

@@ -19,6 +19,7 @@ from pima.read.toolkit.receiver import per_axis, solution_of
 
 NAME = "RTK point table"
 _TALLEST_POLE = 20.0
+_FAR_FROM_ZERO = 50.0  # metres: nearer the sea than this, a point may truly be at 0
 _MOST_SOLUTIONS = 5  # a column of more different values is a measure, and no list of codes
 
 
@@ -42,6 +43,7 @@ def read_positions(table: Columns) -> FieldFile:
     if not (table.unit("north") or table.unit("x") or reading.job.coordinate_unit):
         warn_of_titled_units(reading, table.titles, unit)
     ellipsoidal, height = table.lengths("ellipsoidal_height"), table.lengths("height", unit.metres)
+    ellipsoidal, height = _without_blank_zeros(table, ellipsoidal), _without_blank_zeros(table, height)
     is_only_geodetic = "ellipsoidal_height" not in table and np.isnan(north).all()
     if is_only_geodetic:
         height = table.lengths("height")
@@ -90,6 +92,15 @@ def read_positions(table: Columns) -> FieldFile:
     return replace(
         reading.finish(NAME, sightings), bases=bases, equipment=equipment, length_unit=unit, setups=len(bases)
     )
+
+
+def _without_blank_zeros(table: Columns, heights: Floats) -> Floats:
+    others = heights[np.abs(heights) > 0]
+    if not (len(others) and np.abs(others).min() > _FAR_FROM_ZERO and (zero := heights == 0).any()):
+        return heights
+    table.reading.line = table.lines[zero.argmax()]
+    table.reading.warn("zero-height", "A height of 0, far from all the others, was taken as not measured.", "Check it.")
+    return np.where(zero, np.nan, heights)
 
 
 def _warn_of_unread_status(table: Columns) -> None:

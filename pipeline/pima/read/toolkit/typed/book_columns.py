@@ -9,6 +9,7 @@ from pima.read.toolkit.typed.counts import refuse_counts
 from pima.read.toolkit.typed.grid import NUMERIC
 from pima.read.toolkit.typed.header import OBSERVED
 from pima.read.toolkit.typed.headings import Heading, letters_of, read_heading, words_of
+from pima.read.toolkit.typed.layouts.moves import WRITTEN_ANGLE
 from pima.read.toolkit.typed.level_header import LONGEST_STAFF
 from pima.read.toolkit.typed.senses import refuse_loose_hands, words_in
 from pima.read.toolkit.typed.spare_columns import missing, report_spare
@@ -100,7 +101,10 @@ def _warn_if_beside_the_backsight(table: TypedTable) -> None:
 
 def _find_worked_columns(table: TypedTable) -> None:
     """Such as "Correction" and "Adjusted angle". "Corrected distance" may be the only distance, and is not one."""
+    has_angles = bool(table.columns.keys() & {"direction", "angle", "bearing"})
     for heading in sorted(table.headings, key=lambda heading: heading.column):
+        if not has_angles and any(map(WRITTEN_ANGLE.match, table.filled(heading)[:20])):
+            continue  # whatever it is called, it has the only angles
         if heading.is_worked and not heading.quantity:
             rest = read_heading(0, " ".join(word for word in words_of(heading.text) if word not in WORKED), BOOK_WORDS)
             if rest.quantity not in ("distance", "slope_distance", "bearing") or rest.quantity in table:
@@ -194,10 +198,10 @@ def _missing(table: TypedTable, quantity: str) -> Refusal:
 
 
 def _is_level_book(table: TypedTable) -> bool:
-    if any(words_in(table, heading) == {"bs", "is", "fs"} for heading in table.headings):
+    if any(words_in(table, heading) | {"is"} == {"bs", "is", "fs"} for heading in table.headings):
         circles = [cell for own in ("direction", "angle") for cell in table.cells(own) if cell]
         if "station" not in table or (
-            circles and all(abs(rough_number(own)) < LONGEST_STAFF and "." in own for own in circles)
+            circles and all(rough_number(f"0{own}") < LONGEST_STAFF and re.fullmatch(r"[\d.]+", own) for own in circles)
         ):
             return True
     if "backsight" not in table or table.columns.keys() & {"angle", "direction", "bearing"}:

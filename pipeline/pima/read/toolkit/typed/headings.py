@@ -27,6 +27,8 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("'′’", " min ")
     | dict.fromkeys('"″”', " sec ")
     | dict.fromkeys("Δδ∆", " delta ")
+    | dict.fromkeys("↺⟲", " anticlockwise ")
+    | dict.fromkeys("↻⟳", " clockwise ")
     | {"σ": " sd ", "%": " percent "}
 )
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")

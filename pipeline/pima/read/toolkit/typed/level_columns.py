@@ -18,6 +18,7 @@ from pima.read.toolkit.typed.numbers import Numbers
 from pima.read.toolkit.typed.spare_columns import report_spare
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.vocabulary import LEVEL_WORDS, STAFF_COLUMNS, WEAK_LEVEL_WORDS
+from pima.read.toolkit.typed.written_signs import warn_of_plus_signs
 from pima.read.toolkit.values import rough_number
 
 # The remark "BM1 on culvert" or "TBM 2 (RL 100.000)" opens with the point's name.
@@ -155,13 +156,14 @@ class LevelColumns:
 
     def _staff(self, quantity: str, is_inverted: Bools) -> Floats:
         table, values = self.table, self._lengths(quantity, self._staff_unit())
+        warn_of_plus_signs(table, quantity, "an inverted staff, type a minus sign")
         is_borrowed = self._staff_unit() and not self._numbers.stated_unit(quantity)
         if 0 < np.abs(np.nan_to_num(values)).max(initial=0) < _LOWEST_SIGHT and is_borrowed:
             message = (
                 f"Every reading under {table.title(quantity)} is under {_LOWEST_SIGHT} m, in the unit that was taken."
             )
             table.cite().warn("unit-doubtful", message, "Put the unit in each heading.")
-        remedy = 'Correct it. If the book is in millimetres, head its columns as in "BS (mm)".'
+        remedy = 'Correct it. If the book is not in metres, head its columns as in "BS (mm)" or "BS (ft)".'
         too_long = np.abs(values) > LONGEST_STAFF * FOOT.metres
         table.refuse(too_long, "The reading {} is longer than any staff.", remedy, quantity)
         if (unsigned := is_inverted & (values > 0)).any():

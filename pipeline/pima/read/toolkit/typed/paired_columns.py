@@ -19,7 +19,16 @@ def with_pairs_joined(table: TypedTable) -> TypedTable:
     for first, second in pairwise(list(table.headings)):
         if first not in joined and (_join_signed(table, first, second) or _join_parts(table, first, second)):
             joined.append(second)
+    _negate_lone_falls(table)
     return table.relaid(range(len(table)), joined) if joined else table
+
+
+def _negate_lone_falls(table: TypedTable) -> None:
+    falls = [own for own in table.headings if letters_of(own.text) == "fall" and not own.quantity]
+    if falls and table.find("target", "line") and not table.find(*_VERTICALS):
+        texts = (own.lstrip("+") for own in _texts(table, falls[0]))
+        cells = [Cell(own and (f"+{own[1:]}" if own[0] in "-−–" else f"-{own}"), falls[0].text) for own in texts]
+        table.put(replace(falls[0], quantity="height_difference", word="risefall"), cells)
 
 
 def _texts(table: TypedTable, heading: Heading) -> list[str]:

@@ -10,7 +10,7 @@ from pima.read.toolkit.remarks import is_harmless, may_amend, speaks_of_measurin
 from pima.read.toolkit.typed.headings import Heading, letters_of, words_of
 from pima.read.toolkit.typed.table import NAMES, TypedTable
 from pima.read.toolkit.typed.vocabulary import COORDINATES, INCIDENTAL
-from pima.read.toolkit.typed.wording import face_named, kind_of_length
+from pima.read.toolkit.typed.wording import face_named, has_survey_word, kind_of_length, wording_of
 
 REMARKS = frozenset({"remark", "remarks", "note", "notes", "comment", "comments"})
 _SIGHTED_FROM = re.compile(  # but not "2 m from T1"
@@ -58,10 +58,11 @@ def _quote_column(table: TypedTable, heading: Heading, cells: list[str], lines: 
     is_headed_remarks = letters_of(heading.text) in REMARKS
     is_chain = any(layout.name.startswith("one row a ") for layout in table.layouts)
     is_remark = is_headed_remarks or not _is_routine(heading)
-    is_amended = may_amend if is_a_list(table) else speaks_of_measuring  # a beacon is described by its ties
+    is_amended = _amends_a_list if is_a_list(table) else speaks_of_measuring  # a beacon is described by its ties
     for text, reading.line in _first_lines(table, cells, lines).items():
         rest = "" if is_headed_remarks and text.upper() == "F2" else _unheeded(table, text)  # the layouts weigh F2
-        if ((is_remark or is_amended(rest)) and not is_harmless(rest, names)) or (is_chain and _OFF_ROUTE.search(text)):
+        is_doubted = (is_remark or is_amended(rest)) and not is_harmless(rest, names)
+        if is_doubted or (is_chain and _OFF_ROUTE.search(text)) or (text == "-" and "+" in cells):
             reading.quote(text)
 
 
@@ -79,8 +80,14 @@ def _quote_names(table: TypedTable, lines: dict[str, int]) -> None:
         if (first := _NAME_AND_MORE.match(name)) and not name[first.end() :].isdigit():
             more = _unheeded(table, name[first.end() :])
             is_doubted = may_amend(more) if is_list else "(" in name or speaks_of_measuring(more)
-            if is_doubted and not is_harmless(more.strip("() "), names):
+            if is_doubted and (more.lower() == "(r)" or not is_harmless(more.strip("() "), names)):
                 table.reading.quote(name)
+
+
+def _amends_a_list(description: str) -> bool:
+    return may_amend(description) or bool(
+        has_survey_word(description) and wording_of(description).units - {"metre", "mm"}
+    )
 
 
 def _first_lines(table: TypedTable, cells: list[str], lines: Ints) -> dict[str, int]:

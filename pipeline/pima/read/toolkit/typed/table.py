@@ -158,6 +158,10 @@ class TypedTable:
             first = self.columns.get(heading.quantity)
             if heading.measure is Measure.ANGLE and ANGLE_PARTS.get(heading.unit):
                 remedy = "Type degrees, minutes and seconds in three columns side by side, or all in one."
+                remedy += (
+                    ' If its letter means magnetic or south, write "Magnetic bearing" or "Azimuth (from south)".'
+                    * (heading.quantity == "bearing")
+                )
                 raise self.bad_header(f'The column "{heading.text}" is only part of an angle.', remedy)
             if not heading.quantity or (first and heading.word in weak):
                 self.spare.append(replace(heading, quantity=""))

@@ -8,6 +8,7 @@ from pima.model.table import Bools, Floats
 from pima.read.toolkit.typed.setups import Setups
 from pima.read.toolkit.typed.table import TypedTable
 from pima.read.toolkit.typed.wording import hints_at_no_prism, says_no_prism
+from pima.read.toolkit.typed.written_signs import warn_of_plus_signs
 
 
 def target_heights(
@@ -17,6 +18,7 @@ def target_heights(
     cells = table.cells("target_height", repeats=True)
     if nils := {cell for cell in set(cells) if cell.lower() == "nil"}:
         typed = np.where(sloping & np.array([cell in nils for cell in cells]), 0.0, typed)
+    warn_of_plus_signs(table, "target_height", "so much more than the last height, type the whole height")
     given = ~np.isnan(typed)
     heights = np.where(taped, setups.carried(typed, given), setups.carried_from(typed, given, ~taped))
     if (carried := sighted & ~given & ~np.isnan(heights)).any():

@@ -12,6 +12,14 @@ _SIGN_AFTER = re.compile(r"(\d[^-+−]*?) ?([-+−])")
 _ENDS_SO = re.compile(r"\d.{0,3}[-+−)]$", re.MULTILINE)
 
 
+def warn_of_plus_signs(table: TypedTable, quantity: str, meaning: str) -> None:
+    """Among values that have no sign, a plus says something."""
+    plus = np.array([cell.startswith("+") for cell in table.cells(quantity)], bool)
+    if plus.any() and any(cell[:1].isdigit() for cell in table.cells(quantity)):
+        message = f"The plus sign under {table.title(quantity)} was passed over."
+        table.cite(plus).warn("plus-sign", message, f"If it means {meaning}.")
+
+
 def bracket_hint(cell: str) -> str:
     """To follow the message about a cell that is no number."""
     return " If its brackets mean a minus sign, type that." * bool(_BRACKETED.fullmatch(cell))

@@ -12,6 +12,7 @@ from pima.read.toolkit.values import BadValue, number, rough_number
 
 _MINUSES = ("-", "−", "–")
 _VERTICAL = ("zenith", "vertical", "elevation_angle")
+_TOO_MANY_RISING = 4  # so many lines seldom all go uphill
 _LEAST_ZENITH, _GREATEST_ZENITH = 60, 340  # of an ordinary sight on either face, in degrees or gon
 _LONGEST_POLE = 25.0  # in feet, and so in metres too
 
@@ -34,6 +35,14 @@ def lay_out(table: TypedTable) -> TypedTable:
             _warn_if_unsigned(table, heading)
             if heading.word in GRADIENTS:
                 table.put(heading, [_from_percent(table, row, c) for row, c in enumerate(table.movable(heading))])
+    for heading in (
+        table.find("elevation_angle", "height_difference", "dh")
+        if len(table.find(*_VERTICAL, "height_difference", "dh")) == 1
+        else ()
+    ):
+        is_told = heading.word in SLOPES | DEPRESSIONS | GRADIENTS | {"risefall"}
+        if not is_told and sum(bool(re.search("[1-9]", cell)) for cell in table.filled(heading)) >= _TOO_MANY_RISING:
+            _warn_if_unsigned(table, heading)
     return table
 
 
