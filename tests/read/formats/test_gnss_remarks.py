@@ -122,3 +122,9 @@ def test_of_two_columns_of_heights_the_one_that_is_not_used_is_named(first, seco
 def test_a_height_of_nought_far_below_the_rest_is_none():
     file = read_text("Name,N,E,Z,Solution\nA,1,2,1650,Fixed\nB,3,4,0,Fixed\n", "rover.csv")
     assert finding(file, "zero-height").source == "rover.csv:3" and math.isnan(file.sightings.rtk_height[1])
+
+
+@pytest.mark.parametrize("column", ["Height unit", "Units"])
+def test_a_column_of_units_is_named_unless_it_says_metres(column):
+    assert column in finding(read(column=column, words="ft"), "unknown-column").message
+    assert "unknown-column" not in codes(read(column=column, words="m"))

@@ -144,3 +144,15 @@ def test_a_scale_factor_that_runs_on_into_a_second_download_gets_a_warning():
     day = "JOB X\n" + FILES["day.fbk"].format("")
     assert "settings-carried" in codes(read_text(day.replace("NEZ", "SF 0.9996\nNEZ") + day, "day.fbk"))
     assert "settings-carried" not in codes(read_text(day + day, "day.fbk"))
+
+
+@pytest.mark.parametrize("code", ["OFFSET0.5", "OFFSET 500", "FENCE OFFS500", "OFFSET", "HT2.15", "VOID"])
+def test_a_code_keyed_with_no_spaces_or_as_an_order_is_quoted(code):
+    assert code in quoted(FILES["day.rw5"].format("").replace("PEG", code), "day.rw5")
+
+
+@pytest.mark.parametrize(("words", "is_doubted"), [("All lengths in feet", True), ("Foot bridge network", False)])
+def test_feet_in_a_gama_description_get_a_warning(words, is_doubted):
+    points = '<points-observations><point id="A" x="1" y="2" fix="xy"/></points-observations>'
+    text = f"<gama-local><network><description>{words}</description>{points}</network></gama-local>"
+    assert ("feet-mentioned" in codes(read_text(text, "net.gkf"))) == is_doubted

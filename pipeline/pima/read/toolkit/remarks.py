@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Container, Iterable, Mapping
 
 from pima.model.findings import Finding, warning
-from pima.read.toolkit.vernacular import CHANGES, DOUBTS, FORMS, MEASURES, QUALITIES, THINGS, TOOLS
+from pima.read.toolkit.vernacular import CHANGES, DOUBTS, FORMS, MEASURES, ORDERS, QUALITIES, THINGS, TOOLS
 
 LONGEST = 300  # characters that are looked at
 _CLOSE = 5  # words. Further apart, two signs are seldom about one thing
@@ -40,7 +40,7 @@ _DESCRIBING = re.compile(rf"(?<![\d.+-])(?:{_SIZES}|{_CHAINAGES})|{_LEVELS}|{_EQ
 _AMOUNT = re.compile(
     r"(?<![a-z\d.])\d*[.,]\d|\d ?(?:[cm]?m|ft|in|k)\b|\d['\"°]|(?:(?<!\w)-|[+=×*]|\bx) ?\d"
     r"|(?:\d|\b(?:a|one|two|three|half)) ?(?:met(?:re|er)|feet|foot\b|inch)"
-    r"|\b(?:ppm|add|less|plus|minus|ht|th) \d|\bos ?\d"
+    r"|\b(?:ppm|add|less|plus|minus|ht|th) \d|\b(?:os|offs|offset) ?\d"
 )
 _SIGNED = re.compile(r"(?:(?<!\S)-|\+ ?)\d*[.,]\d+ ?(?:[cm]?m|ft)?")
 # As in "1 m S of corner" and "R 0.5".
@@ -49,7 +49,9 @@ _DISPLACEMENT = re.compile(
     r"|\b(?:[nsewlr]|[lr]t|on(?: an?)?|by) ?\d*\.\d"
 )
 _OF_MEASURING = MEASURES | FORMS | (CHANGES - QUALITIES - THINGS)
-_TELLING = MEASURES | CHANGES | DOUBTS
+_TELLING = MEASURES | CHANGES | DOUBTS | ORDERS
+# An instrument's keypad has no space, so an amount is keyed hard against its word.
+_JOINED = re.compile(rf"\b({'|'.join(sorted(MEASURES | CHANGES))})(?=\d*\.\d)")
 _UNITS = frozenset({"m", "cm", "mm", "ft"})
 _INITIALS = re.compile(r"\b(?:[a-z][./]){1,3}[a-z]\b")
 _TOKEN = re.compile(r"([^\W\d_]+)(\d\w*)?")
@@ -68,7 +70,7 @@ _ELSEWHERE = re.compile(
 
 def _plain(text: str) -> str:
     text = " ".join(text[:LONGEST].lower().replace("−", "-").replace("–", "-").split())
-    text = _DESCRIBING.sub(" ", PARTICULARS.sub(" ", text))
+    text = _JOINED.sub(r"\1 ", _DESCRIBING.sub(" ", PARTICULARS.sub(" ", text)))
     return _INITIALS.sub(lambda found: re.sub(r"\W", "", found[0]), text).strip()
 
 
@@ -113,7 +115,7 @@ def code_may_amend(text: str) -> bool:
     words = [word for word, _ in _TOKEN.findall(plain) if word not in _UNITS]
     is_placed = _DISPLACEMENT.search(plain)
     names_a_tool = len(words) > 2 and not TOOLS.isdisjoint(words)
-    return bool(is_placed or names_a_tool or _SIGNED.search(plain)) or may_amend(text)
+    return bool(is_placed or plain in ORDERS or names_a_tool or _SIGNED.search(plain)) or may_amend(text)
 
 
 def recorded_may_amend(text: str, judge: Callable[[str], bool] = may_amend) -> bool:

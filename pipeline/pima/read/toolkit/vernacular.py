@@ -25,7 +25,7 @@ THINGS = _words(
     "bush sisal cedar mango chainage ch lhs rhs siphon section profile",
     "found fd placed adopted existing intact undisturbed good ok okay fine firm sound stable condition "
     "new old known given fixed fix held assumed checked confirmed verified final first last nil none "
-    "na ditto do edm rtk gps gnss sunny cloudy clear windy hot rain weather calm note nb",
+    "na ditto do edm rtk gps gnss sunny cloudy clear windy hot rain weather calm note nb day",
     "kona mpaka kigingi jiwe mti barabara nyumba ukuta lango mto ua sawa",
 )
 # Beside a thing these say which one, or where. Alone, they may be about the value.
@@ -48,7 +48,8 @@ CHANGES = _words(
     "add added plus less minus subtract deduct extra more offset os ext extn extension extended raised lowered "
     "changed higher lower high low short long behind beyond further front infront back forward beside against along "
     "left right north south east west above below up down off out away under top centre center held hold burnt burned "
-    "inv cut zero reset zeroed inverted upside reversed mini peanut other another different not should actually really "
+    "offs inv "
+    "cut zero reset zeroed inverted upside reversed mini peanut other another different not should actually really "
     "instead true correct forgot was ongeza toa punguza"
 )
 # The form that a value is in.
@@ -59,3 +60,5 @@ FORMS = _words(
 )
 # These cast doubt on a value with no other word.
 DOUBTS = _words("eccentric ecc paced pacing wrong mistake blunder disregard cancelled misnamed swapped")
+# A code that is only one of these is an order about its shot.
+ORDERS = _words("void del delete deleted cancel ignore reject redo bad error offset offs")

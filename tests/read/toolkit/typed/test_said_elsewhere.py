@@ -266,7 +266,7 @@ def test_brackets_in_a_format_are_read_as_typed_ones():
     assert formatted("dH", 1.55, r"\(0.000\)").height_difference[1] == -1.55
 
 
-@pytest.mark.parametrize("title", ["Red = depression", "Instrument in HL mode"])
+@pytest.mark.parametrize("title", ["Red = depression", "Falls shown in red", "Instrument in HL mode"])
 def test_a_key_or_a_mode_in_a_title_is_quoted(title):
     assert title in finding(read_text(f"{title}\n{BOOK.format('90 00 00', 50.0)}", "b.csv"), "not-understood").message
 
@@ -364,3 +364,16 @@ def test_level_tables_side_by_side_close_as_one_line():
     book = "Stn,BS,IS,FS,,Stn,BS,IS,FS\nBM1,1.5,,,,K1,2,,\nP1,,1.2,,,P3,,1.12,\nP2,,2.345,,,BM2,,,1.4\nK1,,,0.9,,,,,\n"
     result = compute_texts({"book.csv": book, "control.csv": "name,height\nBM1,100\nBM2,101.203\n"})
     assert [own.misclosure for line in result.level_lines for own in line.closures] == pytest.approx([-0.003])
+
+
+def test_an_outer_hair_is_not_taken_for_the_staff_reading():
+    rows = "BM1,1.6,1.5,1.4,,,\nBM2,,,,1.42,1.4,1.38\n"
+    with pytest.raises(Refusal, match="outer hair"):
+        read_text(f"Point,BS,,,FS,,\n,Upper,Middle,Lower,Upper,Middle,Lower\n{rows}", "levels.csv")
+    file = read_text(f"Point,ignore,BS,ignore,ignore,FS,ignore\n{rows}", "levels.csv")
+    assert list(file.sightings.height_difference) == pytest.approx([0.1])
+
+
+def test_elevations_round_the_whole_circle_have_their_signs():
+    rows = "".join(f"A,P{n},{n}0 00 00,{angle} 00 00,50.0\n" for n, angle in enumerate((1, 2, 3, 358), 1))
+    assert "slope-unsigned" not in codes(read_text(f"Station,Target,Hz,Elevation angle,SD\n{rows}", "book.csv"))

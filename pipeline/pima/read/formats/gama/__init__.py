@@ -12,6 +12,7 @@ from pima.read.formats.gama.document import Document
 from pima.read.formats.gama.points import Role
 from pima.read.formats.gama.sightings import tabulate
 from pima.read.toolkit.reading import Format, Reading
+from pima.read.toolkit.typed.wording import wording_of
 from pima.read.toolkit.xml import root_name
 
 _NAME = "GNU Gama (gama-local XML)"
@@ -36,6 +37,9 @@ def _read(reading: Reading) -> FieldFile:
     both_unknown = all(Role.ADJUSTED in roles or Role.DATUM in roles for roles in (marks.plan_role, marks.height_role))
     _state_settings(reading, document, spatial=bool(sloping or both_unknown))
     covariances = Covariances.concat([point_covariances, covariances])
+    if wording_of(document.description).units & {"foot", "link", "chain", "yard"}:
+        message = "The description names another unit of length, but gama-local is always read in metres."
+        reading.warn("feet-mentioned", message, "If its values are not metres, convert them.")
     return replace(reading.finish(_NAME, sightings), points=points, covariances=covariances)
 
 

@@ -11,7 +11,7 @@ from pima.read.toolkit.typed.headings import Heading, words_of
 from pima.read.toolkit.typed.named_columns import column_lines
 
 _DECIMAL = re.compile(r"[-+]?\d+[.,]\d+")
-_NOTHING = re.compile(r"[-+]?0*[.,]?0*|n/?a|none|null|nan|no|false|off", re.IGNORECASE)
+_NOTHING = re.compile(r"[-+]?0*[.,]?0*|n/?a|none|null|nan|no|false|off|m|met(?:re|er)s?|deg\w*", re.IGNORECASE)
 _ROWS_SEEN = 20
 # Of the quality, the time, the base, the equipment or the grid, whatever else the heading says.
 _ROUTINE = re.compile(
@@ -19,9 +19,9 @@ _ROUTINE = re.compile(
     r"|sats?|satellites?|svs?|gps|glonass|galileo|beidou|bds|qzss|sbas|snr|mask|cutoff|age|latency|delay|epochs?"
     r"|samples?|count|time|date|duration|start|end|utc|week|base|baseline|mount|mountpoint|device|receiver|serial"
     r"|firmware|cs|crs|datum|zone|projection|geoid|undulation|type|method|mode|origin|source|index|id|no|sn|number"
-    r"|name|code|layer|author|operator|surveyor|project|job|photos?|tilt|incline|imu|ecef|units?"
+    r"|name|code|layer|author|operator|surveyor|project|job|photos?|tilt|incline|imu|ecef"
 )
-_MOVES_THE_POINT = re.compile(r"offsets?|ecc\w*|ext\w*|shift|add\w*")
+_MOVES_THE_POINT = re.compile(r"units?|offsets?|ecc\w*|ext\w*|shift|add\w*")
 
 
 def warn_of_unread_columns(

@@ -10,6 +10,7 @@ import numpy as np
 
 from pima.model.table import Bools, Floats
 from pima.model.units import FOOT, METRE, LengthUnit
+from pima.read.toolkit.typed.grid import cell_at
 from pima.read.toolkit.typed.headings import letters_of
 from pima.read.toolkit.typed.level_header import LONGEST_STAFF
 from pima.read.toolkit.typed.level_totals import reading_rows
@@ -76,6 +77,7 @@ class LevelColumns:
         table.settle(table.headings, WEAK_LEVEL_WORDS)
         if "from" in table and "name" not in table:
             table.columns["name"] = table.columns.pop("from")
+        _refuse_outer_hairs(table)
         _warn_of_intermediates(table)
         table.heeded = _HEEDED
         rows = reading_rows(table)
@@ -213,6 +215,17 @@ class LevelColumns:
                 values.append(float(match[3]) if match else math.nan)
         stated = self._numbers.unit_named(self.table.columns["chainage"].unit) if "chainage" in self.table else None
         return np.array([value * (stated or self.unit).metres for value in values], float)
+
+
+def _refuse_outer_hairs(table: TypedTable) -> None:
+    """A heading over the three hairs of a sight stands in the column of the first."""
+    beneath = table.grid.rows[table.header.row + 1] if table.header.row + 1 < len(table.grid.rows) else ()
+    for heading in (table.columns[quantity] for quantity in STAFF_COLUMNS if quantity in table):
+        if letters_of(cell_at(beneath, heading.column)) in ("upper", "top", "lower", "bottom"):
+            message = f'The column under "{heading.text}" holds an outer hair, and a level is read on the middle one.'
+            raise table.bad_header(
+                message, 'Head the middle hairs "BS", "IS" and "FS" on one row, and the rest "ignore".'
+            )
 
 
 def _warn_of_intermediates(table: TypedTable) -> None:

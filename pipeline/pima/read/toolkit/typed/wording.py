@@ -47,7 +47,8 @@ _STRONG = re.compile(
     r"\b(?:magnetic|declination|deflection|anti ?clockwise|counter ?clockwise|ccw|eccentric\w*|ecc|uncorrected"
     r"|unreduced|face (?:left|right|[12]|ii?)|(?:left|right) face|swapped"
     r"|interchanged|transposed|index error|too (?:long|short)|stadia intercept|compass (?:traverse|survey)"
-    r"|hl mode|mode hl|(?:red|bold|italics?|shaded|highlighted)(?= (?:\w+ )?(?:is|are|means?|denotes?|shows?)\b))"
+    r"|hl mode|mode hl|in (?:red|bold|italics|brackets)"
+    r"|(?:red|bold|italics?|shaded|highlighted)(?= (?:\w+ )?(?:is|are|means?|denotes?|shows?)\b))"
     r"s?\b"
 )
 # These do so beside the name of a value, or alone: there are roads and estates called Slope and West.

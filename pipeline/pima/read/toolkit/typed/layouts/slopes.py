@@ -142,7 +142,8 @@ def _falling(table: TypedTable, heading: Heading) -> list[Cell]:
 def _warn_if_unsigned(table: TypedTable, heading: Heading) -> None:
     """To reduce a length, people book the size of the slope and not its sense."""
     cells = [cell.text for cell in table.movable(heading) if re.search("[1-9]", cell.text)]
-    if cells and not any(cell.startswith(("+", *_MINUSES)) for cell in cells):
+    is_whole_circle = heading.quantity == "elevation_angle" and any(rough_number(cell) > 180 for cell in cells)
+    if cells and not is_whole_circle and not any(cell.startswith(("+", *_MINUSES)) for cell in cells):
         message = f'No value under "{heading.text}" has a sign, so every line was taken as rising.'
         remedy = "Give each its + or -. If heights are not wanted, say so in job.toml:"
         table.cite().warn("slope-unsigned", message, remedy, "[adjustment]\nheights = false")
