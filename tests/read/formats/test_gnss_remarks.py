@@ -128,3 +128,9 @@ def test_a_height_of_nought_far_below_the_rest_is_none():
 def test_a_column_of_units_is_named_unless_it_says_metres(column):
     assert column in finding(read(column=column, words="ft"), "unknown-column").message
     assert "unknown-column" not in codes(read(column=column, words="m"))
+
+
+def test_a_row_of_dashes_and_a_row_of_totals_change_nothing():
+    heads, rows = TABLE.format("Elevation", "Code", "").split("\n", 1)
+    file = read_text(f"{heads}\n-,-,-,-,-,-,-\n{rows}Total,2100.0,4000.0,101.0,,0.02,\n", "rover.csv")
+    assert list(file.sightings.rtk_north) == [1000, 1100]

@@ -28,7 +28,8 @@ from pima.read.formats.gnss_table.remarks import (
 from pima.read.formats.gnss_table.unread_columns import warn_of_unread_columns
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.covering_words import may_change_values
-from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, cell_at
+from pima.read.toolkit.typed.grid import NUMERIC, PLAIN_CHARACTERS, Grid, Row, cell_at
+from pima.read.toolkit.typed.totals import is_total
 from pima.read.toolkit.typed.written_signs import bracket_hint
 from pima.read.toolkit.values import BadValue, number, typed_angle
 
@@ -45,6 +46,12 @@ def _warn_of_commented_points(reading: Reading, grid: Grid, start: int) -> None:
     for reading.line, row in zip(grid.lines[start:], grid.rows[start:], strict=True):
         if row and row[0].startswith("#") and sum(bool(NUMERIC.match(cell)) for cell in row[1:]) > 1:
             reading.warn("comment-row", "A row that starts with # is a comment.", "Rename a point so named.")
+
+
+def _is_a_total(row: Row, header: Header) -> bool:
+    """A point of that name would have its solution."""
+    name, solution = (cell_at(row, header.columns.get(quantity)) for quantity in ("name", "solution"))
+    return is_total(name) and "solution" in header.columns and not solution
 
 
 class Columns:
@@ -67,6 +74,9 @@ class Columns:
             for cell in (cell for column, cell in enumerate(beneath) if column not in taken and " " in cell.strip()):
                 if may_change_values(cell, is_in_feet=False):
                     reading.quote(cell)
+        if kept and _is_a_total(grid.rows[kept[-1]], header):
+            reading.line = grid.lines[kept.pop()]
+            reading.unused("totals")
         headings = headings_of(heads or (), dict(header.columns))
         self._rows, self.lines = heeding_remarks(reading, grid, headings, kept)
         reading.line = grid.lines[max(header.row, 0)]

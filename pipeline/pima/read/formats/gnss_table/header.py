@@ -10,6 +10,7 @@ from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.receiver import solution_of
 from pima.read.toolkit.typed.grid import NUMERIC, Row, cell_at
 from pima.read.toolkit.typed.headings import Heading
+from pima.read.toolkit.typed.table import DASHES
 
 SEARCHED_ROWS = 30
 _WORDS = {
@@ -126,7 +127,9 @@ def find_header(rows: list[Row], meanings: Mapping[str, str], is_stated: bool) -
 
 
 def with_units_beneath(header: Header, row: Row) -> Header:
-    units = {key: own or cell_at(row, header.columns[key]).strip("()[] ").lower() for key, own in header.units.items()}
+    """A dash there only fills its cell."""
+    beneath = {key: cell_at(row, column).strip("()[] ").lower() for key, column in header.columns.items()}
+    units = {key: own or beneath[key] * (beneath[key] not in DASHES) for key, own in header.units.items()}
     return replace(header, units=units)
 
 
