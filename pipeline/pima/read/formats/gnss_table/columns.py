@@ -16,7 +16,6 @@ from pima.read.formats.gnss_table.header import (
     PLACING,
     SMALL_UNITS,
     Header,
-    meaning_of,
     quote_brackets,
     warn_of_rival_heights,
     with_units_beneath,
@@ -83,7 +82,7 @@ class Columns:
         if not header.is_baselines:
             quote_brackets(reading, header, heads or ())
             warn_of_rival_heights(reading, header, headings, self._rows)
-            warn_of_unread_columns(reading, headings, self._rows, self.lines, lambda text: bool(meaning_of(text)[0]))
+            warn_of_unread_columns(reading, headings, self._rows, self.lines)
         self.titles = {grid.lines[at]: " ".join(row).strip() for at, row in enumerate(grid.rows[: max(header.row, 0)])}
         for reading.line, title in self.titles.items():
             if may_change_values(title, is_in_feet=True):  # feet have a warning of their own

@@ -1,9 +1,9 @@
 """The columns of a point table that were not read. Receivers export many figures that nothing needs."""
 
 import re
-from collections.abc import Callable
 
 from pima.model.findings import listing
+from pima.read.formats.gnss_table.header import meaning_of
 from pima.read.toolkit.reading import Reading
 from pima.read.toolkit.typed.covering_words import may_change_values
 from pima.read.toolkit.typed.grid import Row, cell_at
@@ -24,10 +24,8 @@ _ROUTINE = re.compile(
 _MOVES_THE_POINT = re.compile(r"units?|offsets?|ecc\w*|ext\w*|shift|add\w*")
 
 
-def warn_of_unread_columns(
-    reading: Reading, headings: tuple[Heading, ...], rows: list[Row], lines: list[int], is_known: Callable[[str], bool]
-) -> None:
-    """`is_known` tells a heading that would have been read, had a plainer one not stood beside it."""
+def warn_of_unread_columns(reading: Reading, headings: tuple[Heading, ...], rows: list[Row], lines: list[int]) -> None:
+    """A known heading is not told of: it would have been read, had a plainer one not stood beside it."""
     named = {" ".join(key.casefold().split()) for key in reading.job.columns}
     unread = [
         own
@@ -36,7 +34,7 @@ def warn_of_unread_columns(
     ]
     told = _warn_of_heights(reading, headings, unread, rows)
     first_lines = {}
-    for own in (own for own in unread if own not in told and not is_known(own.text) and not _is_routine(own.text)):
+    for own in (own for own in unread if own not in told and not meaning_of(own.text)[0] and not _is_routine(own.text)):
         filled = (
             line for row, line in zip(rows, lines, strict=True) if not _NOTHING.fullmatch(cell_at(row, own.column))
         )

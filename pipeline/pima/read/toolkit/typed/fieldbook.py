@@ -65,8 +65,7 @@ def read_fieldbook(table: TypedTable, first_row: int) -> tuple[Sightings, Length
     if "angle" in values:
         backsight = _checked_backsights(table, values, setups.station, target, backsight)
     kept = _any_given(len(table), values, MEASURED)
-    _report_empty_rows(table, station, target, kept)
-    _warn_of_lone_heights(table, values, ~kept & (target == "") & (station == ""))
+    _report_empty_rows(table, values, station, target, kept)
     warn_of_lone_values(table, values, (setups.station, target, backsight))
     warn_of_corrected_distances(table)
     if not kept.any():
@@ -208,7 +207,9 @@ def _checked_backsights(
     return np.where(np.isnan(angle), "", backsight)
 
 
-def _report_empty_rows(table: TypedTable, station: Texts, target: Texts, kept: Bools) -> None:
+def _report_empty_rows(
+    table: TypedTable, values: dict[str, Floats], station: Texts, target: Texts, kept: Bools
+) -> None:
     empty = ~kept & (target != "")
     if empty.any():
         table.cite(empty).warn(
@@ -217,10 +218,7 @@ def _report_empty_rows(table: TypedTable, station: Texts, target: Texts, kept: B
     table.unused(empty, "rows with no observation")
     unnamed = ~kept & (target == "") & (station == "")
     table.unused(unnamed & (table.texts("code") != ""), "notes")
-
-
-def _warn_of_lone_heights(table: TypedTable, values: dict[str, Floats], is_bare: Bools) -> None:
-    if (rows := is_bare & _any_given(len(table), values, ("target_height",))).any():
+    if (rows := unnamed & _any_given(len(table), values, ("target_height",))).any():
         message = "A target height stands on a row of its own, and was not given to the sighting above it."
         table.cite(rows).warn("target-height-assumed", message, "Type it on the row of its sighting.")
 

@@ -36,7 +36,7 @@ def is_a_list(table: TypedTable) -> bool:
     return bool(table.columns.keys() & (COORDINATES | {"height"}))
 
 
-def names_in(table: TypedTable) -> set[str]:
+def lowered_names(table: TypedTable) -> set[str]:
     return {name.lower() for quantity in NAMES if quantity in table for name in set(table.cells(quantity))}
 
 
@@ -54,7 +54,7 @@ def quote_rows_left_behind(page: TypedTable, laid_out: TypedTable) -> None:
 
 
 def _quote_column(table: TypedTable, heading: Heading, cells: list[str], lines: Ints) -> None:
-    reading, names = table.reading, names_in(table)
+    reading, names = table.reading, lowered_names(table)
     is_headed_remarks = letters_of(heading.text) in REMARKS
     is_chain = any(layout.name.startswith("one row a ") for layout in table.layouts)
     is_remark = is_headed_remarks or not _is_routine(heading)
@@ -75,7 +75,7 @@ def quote_words_in_names(table: TypedTable) -> None:
 
 
 def _quote_names(table: TypedTable, lines: dict[str, int]) -> None:
-    names, is_list = names_in(table), is_a_list(table)
+    names, is_list = lowered_names(table), is_a_list(table)
     for name, table.reading.line in lines.items():
         if (first := _NAME_AND_MORE.match(name)) and not name[first.end() :].isdigit():
             more = _unheeded(table, name[first.end() :])

@@ -13,7 +13,7 @@ from pima.read.toolkit.typed.questions import is_about_signs, other_units, remed
 from pima.read.toolkit.typed.remark_columns import (
     columns_of_words,
     is_a_list,
-    names_in,
+    lowered_names,
     other_lengths,
     other_stations,
     quadrants,
@@ -59,7 +59,9 @@ def report_unread(table: TypedTable, told: set[int]) -> None:
 
 
 def _quote_notes(table: TypedTable) -> None:
-    reading, names = table.reading, names_in(table)
+    if not table.notes:
+        return
+    reading, names = table.reading, lowered_names(table)
     for reading.line, row in table.notes.items():
         text = " ".join(filled_cells(row))
         is_loose = reading.line > table.header_line and not _ROUTINE.search(text) and not wording_of(text).is_bare

@@ -35,15 +35,18 @@ def lay_out(table: TypedTable) -> TypedTable:
             _warn_if_unsigned(table, heading)
             if heading.word in GRADIENTS:
                 table.put(heading, [_from_percent(table, row, c) for row, c in enumerate(table.movable(heading))])
-    for heading in (
-        table.find("elevation_angle", "height_difference", "dh")
-        if len(table.find(*_VERTICAL, "height_difference", "dh")) == 1
-        else ()
-    ):
-        is_told = heading.word in SLOPES | DEPRESSIONS | GRADIENTS | {"risefall"}
-        if not is_told and sum(bool(re.search("[1-9]", cell)) for cell in table.filled(heading)) >= _TOO_MANY_RISING:
-            _warn_if_unsigned(table, heading)
+    _warn_if_all_rise(table)
     return table
+
+
+def _warn_if_all_rise(table: TypedTable) -> None:
+    """For a book's only column of rises or angles of elevation, where the steps above have not weighed its signs."""
+    found = table.find(*_VERTICAL, "height_difference", "dh")
+    if len(found) != 1 or found[0].quantity in ("zenith", "vertical"):
+        return
+    is_told = found[0].word in SLOPES | DEPRESSIONS | GRADIENTS | {"risefall"}
+    if not is_told and sum(bool(re.search("[1-9]", cell)) for cell in table.filled(found[0])) >= _TOO_MANY_RISING:
+        _warn_if_unsigned(table, found[0])
 
 
 def _name_by_values(table: TypedTable) -> None:
